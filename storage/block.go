@@ -1,0 +1,74 @@
+package storage
+
+import "math"
+
+// A Block is one leaf, encoded and ready to store. The zero value is empty,
+// and encoding into a used Block reuses its memory.
+type Block struct {
+	values [kinds][]byte
+	crcs   [kinds]uint32
+	count  int
+	first  uint64    // the id of the first point
+	floats []float64 // minima, maxima, and the coordinates of the first point
+}
+
+// Encode sets b to the points, which must be valid for h and number from one
+// to h.LeafSize.
+func (b *Block) Encode(h *Header, points []Point) {
+	n, dims := len(points), h.Dims
+	b.count, b.first = n, points[0].ID
+	b.values[leafKind] = resize(b.values[leafKind], leafBytes(dims, n))
+	leaf := viewLeaf(b.values[leafKind], n)
+	for i := range points {
+		p := &points[i]
+		leaf.IDs[i] = p.ID
+		for axis, x := range p.Coords {
+			leaf.Columns[axis*n+i] = x
+		}
+	}
+
+	sketch := b.values[sketchKind][:0]
+	if h.Sketches {
+		sketch = resize(sketch, sketchBytes(dims, n))
+		clear(sketch)
+	}
+	b.floats = append(append(b.floats[:0], make([]float64, 2*dims)...), points[0].Coords...)
+	for axis := range dims {
+		column := leaf.Columns[axis*n:][:n]
+		low, high := extremes(column)
+		b.floats[axis], b.floats[dims+axis] = low, high
+		if h.Sketches {
+			sketchColumn(sketch, axis, column, NewGrid(low, high))
+		}
+	}
+	b.values[sketchKind] = sketch
+	b.values[payloadKind] = appendPayloads(b.values[payloadKind][:0], points)
+	for k := sketchKind; k < kinds; k++ {
+		b.crcs[k] = crc(b.values[k])
+	}
+}
+
+// extremes compares floats as integers that sort the same way, which compiles
+// to code without branches and orders -0 before +0.
+func extremes(column []float64) (low, high float64) {
+	flip := func(bits int64) int64 { return bits ^ int64(uint64(bits>>63)>>1) }
+	least, most := int64(math.MaxInt64), int64(math.MinInt64)
+	for _, x := range column {
+		v := flip(int64(math.Float64bits(x)))
+		least, most = min(least, v), max(most, v)
+	}
+	return math.Float64frombits(uint64(flip(least))), math.Float64frombits(uint64(flip(most)))
+}
+
+// summary describes b as leaf id, with slices of b's memory.
+func (b *Block) summary(id uint32) Summary {
+	s := Summary{Ref: Ref{ID: id, Count: uint32(b.count), payloadSize: uint32(len(b.values[payloadKind]))}}
+	for k := sketchKind; k < kinds; k++ {
+		if len(b.values[k]) > 0 {
+			s.sums[k-sketchKind] = k.key(id).seal(b.crcs[k])
+		}
+	}
+	s.setFloats(b.floats)
+	s.First.ID = b.first
+	return s
+}

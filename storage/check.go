@@ -1,0 +1,81 @@
+package storage
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"slices"
+)
+
+// CheckPages verifies the bbolt structure: every page is in use once or free,
+// and there are no values but those that the summaries call for.
+func (s *Snapshot) CheckPages() (err error) {
+	defer s.Recover(&err, debug.SetPanicOnFault(true))
+	want := 1 + int(s.root.chunks())
+	for summary, err := range s.Summaries() {
+		if err != nil {
+			return err
+		}
+		sketch, payloads := s.Sizes(&summary.Ref)
+		want += 1 + min(sketch, 1) + min(payloads, 1)
+	}
+	values, err := s.tree.VerifyAll()
+	if err == nil && values != want {
+		err = fmt.Errorf("%d values instead of %d", values, want)
+	}
+	if err != nil {
+		return corrupt(s.path, err)
+	}
+	return nil
+}
+
+// A Checker verifies leaves for one goroutine. It reads the file afresh, even
+// where a Reader has verified it before. See [Snapshot.Recover].
+type Checker struct {
+	reader Reader
+	rows   rowBuffer
+	block  Block
+}
+
+// Checker returns a new Checker of s.
+func (s *Snapshot) Checker() *Checker { return &Checker{reader: s.Reader()} }
+
+// Check verifies a leaf's checksums, and that its summary, sketch and payloads
+// are exactly what its points give. It returns those, valid until the next call.
+func (c *Checker) Check(summary *Summary) ([]Point, error) {
+	s, at := c.reader.snapshot, leafKind.key(summary.ID)
+	points, err := c.rows.read(&c.reader, &summary.Ref)
+	if err != nil {
+		return nil, err
+	}
+	if s.root.Sketches {
+		sketch, err := c.reader.Sketch(&summary.Ref)
+		if err != nil {
+			return nil, err
+		}
+		if k := sketchKind.key(summary.ID); k.checksum(sketch) != summary.sums[0] {
+			return nil, s.corrupt(k, errChecksum)
+		}
+	}
+	bounds := s.root.Header
+	for i := range points {
+		bounds.Reserve(points[i].ID)
+	}
+	c.block.Encode(s.Header(), points)
+	want := c.block.summary(summary.ID)
+	switch {
+	case want.Ref != summary.Ref:
+		err = errors.New("its points, sketch and payloads do not give its checksums")
+	case !slices.Equal(want.Min, summary.Min) || !slices.Equal(want.Max, summary.Max):
+		err = errors.New("its box is not the tight box of its points")
+	case Point{Coords: want.Min}.Validate(s.root.Dims) != nil || Point{Coords: want.Max}.Validate(s.root.Dims) != nil:
+		err = errors.New("a coordinate is not finite")
+	case want.First.ID != summary.First.ID || !slices.Equal(want.First.Coords, summary.First.Coords):
+		err = errors.New("its summary has the wrong first point")
+	case bounds.NextID != s.root.NextID:
+		err = errors.New("it has an id that the header calls unused")
+	default:
+		return points, nil
+	}
+	return nil, s.corrupt(at, err)
+}

@@ -1,0 +1,200 @@
+package storage
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/hortree/hortree/storage/internal/osfile"
+	"github.com/hortree/hortree/storage/internal/pages"
+)
+
+// A Draft is a new index file that nobody can see yet. Append its leaves in
+// order, Finish it, and then Publish it or hand it to [File.Replace]. Always
+// Discard it at the end. It is for one goroutine at a time.
+type Draft struct {
+	path    string
+	replace bool
+	temp    *osfile.Temp
+	builder *pages.Builder
+	root    root
+	chunk   []byte // the last summaries, not yet stored
+}
+
+// Create starts a file that will appear at path. Unless replace is set, it
+// fails with [fs.ErrExist] if something is there already.
+func Create(path string, replace bool) (*Draft, error) {
+	if !littleEndian() {
+		return nil, errBigEndian
+	}
+	old, err := os.Stat(path)
+	exists := err == nil
+	if exists {
+		if !replace || !old.Mode().IsRegular() {
+			return nil, &fs.PathError{Op: "create", Path: path, Err: fs.ErrExist}
+		}
+		// Replace the file that a link points to, and not the link.
+		if path, err = filepath.EvalSymlinks(path); err != nil {
+			return nil, err
+		}
+	}
+	temp, err := osfile.CreateTemp(path)
+	if err != nil {
+		return nil, err
+	}
+	if exists {
+		_ = temp.Chmod(old.Mode().Perm()) // some file systems have no modes
+	}
+	d := &Draft{path: path, replace: replace, temp: temp, builder: pages.NewBuilder(temp, int(kinds))}
+	d.root = root{commit: pages.FirstTxID, first: NoLeaf}
+	return d, nil
+}
+
+// Dir returns the folder in which the file will appear.
+func (d *Draft) Dir() string { return filepath.Dir(d.path) }
+
+// Append adds a leaf after those already there.
+func (d *Draft) Append(b *Block) error {
+	id := d.root.slots
+	if id == NoLeaf {
+		return errTooManyLeaves
+	}
+	summary := b.summary(id)
+	size := recordSize(len(summary.Min))
+	if id == 0 {
+		d.root.first = 0
+	} else {
+		setNext(d.chunk[len(d.chunk)-size:], id)
+	}
+	if len(d.chunk)+size > blockSize {
+		if err := d.putChunk(len(summary.Min)); err != nil {
+			return err
+		}
+	}
+	d.chunk = append(d.chunk, make([]byte, size)...)
+	record := d.chunk[len(d.chunk)-size:]
+	summary.put(record)
+	setNext(record, NoLeaf)
+	d.root.slots++
+	for k := sketchKind; k < kinds; k++ {
+		if err := d.put(k.key(id), b.values[k]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+var errTooManyLeaves = fmt.Errorf("%w: more than %d leaves", ErrInvalid, uint32(NoLeaf))
+
+func (d *Draft) put(k key, value []byte) error {
+	if len(value) == 0 {
+		return nil
+	}
+	return d.builder.Put(int(k.kind()), uint64(k), value)
+}
+
+func (d *Draft) putChunk(dims int) error {
+	k, chunk := summaryKind.key((d.root.slots-1)/recordsPerChunk(dims)), d.chunk
+	d.root.summarySum += k.checksum(chunk)
+	d.chunk = d.chunk[:0]
+	return d.put(k, chunk)
+}
+
+// Finish completes the file and syncs it. h must be what the leaves were
+// encoded for.
+func (d *Draft) Finish(h *Header) error {
+	if err := h.Validate(); err != nil {
+		return err
+	}
+	if d.root.slots > 0 {
+		if err := d.putChunk(h.Dims); err != nil {
+			return err
+		}
+	}
+	d.root.Header = *h
+	if err := d.put(headerKind.key(0), d.root.encode()); err != nil {
+		return err
+	}
+	if err := d.builder.Finish(); err != nil {
+		return err
+	}
+	d.builder = nil
+	return d.temp.Sync()
+}
+
+// Publish makes the finished file appear, atomically and durably. It fails
+// with [ErrLocked] rather than replace a file that is open for writing, whose
+// later commits would be lost. Readers of the old file keep their view of it.
+func (d *Draft) Publish() error {
+	if d.builder != nil {
+		return errUnfinished
+	}
+	if d.replace && osfile.RenamesOpenFiles {
+		old, err := openLocked(d.path, false)
+		if err == nil {
+			defer old.Close() //nolint:errcheck // it was only locked
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	if err := d.temp.Publish(d.replace); err != nil {
+		return err
+	}
+	return osfile.SyncDir(d.Dir())
+}
+
+var errUnfinished = fmt.Errorf("%w: the draft is not finished", ErrInvalid)
+
+// Discard frees the draft, and removes its file unless that was published.
+func (d *Draft) Discard() {
+	if d.temp != nil {
+		d.temp.Discard()
+		d.temp = nil
+	}
+}
+
+// Replace atomically puts the finished draft, created for the same path, in
+// the place of f, which must be writable. Open snapshots keep the old content.
+// Windows cannot replace a file in use: there it fails with [ErrBusy] unless
+// every snapshot is closed.
+//
+// If it fails, a new snapshot shows which content f has.
+func (f *File) Replace(d *Draft) error {
+	if d.builder != nil {
+		return errUnfinished
+	}
+	if !osfile.RenamesOpenFiles {
+		return f.replaceClosed(d)
+	}
+	if !isAt(f.handle.file, d.path) {
+		return fmt.Errorf("%s: %w: the file was moved or replaced while open", f.path, fs.ErrNotExist)
+	}
+	// The new file is locked before it can be seen, so no other writer gets in.
+	h, err := openBolt(f.path, d.temp.File, true)
+	if err != nil {
+		return err
+	}
+	if err := d.temp.Publish(true); err != nil {
+		return errors.Join(err, h.release())
+	}
+	old := f.handle
+	f.handle, d.temp = h, nil
+	return errors.Join(osfile.SyncDir(d.Dir()), old.release())
+}
+
+func (f *File) replaceClosed(d *Draft) error {
+	if f.handle.users.Load() > 1 {
+		return ErrBusy
+	}
+	if err := f.handle.db.Close(); err != nil {
+		return err
+	}
+	published := d.temp.Publish(true)
+	h, err := openPath(d.path, true)
+	if err == nil {
+		f.handle = h
+	}
+	return errors.Join(published, err)
+}

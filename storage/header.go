@@ -1,0 +1,141 @@
+package storage
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/hortree/hortree/storage/internal/pages"
+)
+
+const (
+	// FormatVersion is the version of the files that this package writes.
+	FormatVersion = 1
+	// MaxLeafSize is the most points a leaf can hold.
+	MaxLeafSize = 16384
+
+	// maxDescription limits the column names and metadata together.
+	maxDescription = 1 << 20
+	// blockSize is the largest value of which two fill a two-page bbolt node.
+	blockSize = 4064
+)
+
+// DefaultLeafSize returns how many points fill one 4 KiB block.
+func DefaultLeafSize(dims int) int { return blockSize / leafBytes(dims, 1) }
+
+// A Header describes an index as a whole.
+type Header struct {
+	Dims     int
+	LeafSize int      // the most points in a leaf
+	Sketches bool     // whether every leaf has a sketch
+	Columns  []string // one name for each axis, or none
+	Metadata []byte   // the application's own
+	Order    []byte   // how the points are sorted; empty if they are not
+	Fitted   int64    // how many points there were when Order was chosen
+	NextID   uint64   // above every id ever stored, or else the largest id there is
+}
+
+// Validate returns an [ErrInvalid] unless h can be stored.
+func (h *Header) Validate() error {
+	description := len(h.Metadata)
+	for _, name := range h.Columns {
+		description += len(name)
+	}
+	switch {
+	case h.Dims < 1 || h.Dims > MaxDims:
+		return fmt.Errorf("%w: %d dimensions, but an index has 1 to %d", ErrInvalid, h.Dims, MaxDims)
+	case h.LeafSize < 1 || h.LeafSize > MaxLeafSize:
+		return fmt.Errorf("%w: leaf size %d, but a leaf holds 1 to %d points", ErrInvalid, h.LeafSize, MaxLeafSize)
+	case len(h.Columns) != 0 && len(h.Columns) != h.Dims:
+		return fmt.Errorf("%w: %d column names for %d dimensions", ErrInvalid, len(h.Columns), h.Dims)
+	case description > maxDescription:
+		return fmt.Errorf("%w: %d bytes of column names and metadata, and the limit is %d", ErrInvalid, description, maxDescription)
+	}
+	return nil
+}
+
+// Reserve raises NextID above id.
+func (h *Header) Reserve(id uint64) { h.NextID = max(h.NextID, min(id, math.MaxUint64-1)+1) }
+
+// A root is the Header and the way into the rest of the file:
+//
+//	 0  "hortree\0"
+//	 8  version u32   | checksum u32, of the value from byte 16
+//	16  commit u64    | next id u64 | fitted u64
+//	40  dims u32      | leaf size u32 | sketches u32
+//	52  slots u32     | first leaf u32 | summary checksum u32
+//	64  order, metadata, then each column name, as length u32 | bytes
+//	    length 0xFFFFFFFF | padding
+type root struct {
+	Header
+	commit     uint64 // the bbolt transaction that wrote it
+	slots      uint32 // leaf ids are below this
+	first      uint32
+	summarySum uint32 // the sum of the summary chunks' checksums
+}
+
+const (
+	rootFixedSize = 64
+	endOfFields   = math.MaxUint32
+)
+
+var errMalformed = errors.New("malformed")
+
+func (r *root) encode() []byte {
+	b := le.AppendUint64([]byte(pages.Bucket), FormatVersion)
+	for _, field := range []uint64{r.commit, r.NextID, uint64(r.Fitted)} {
+		b = le.AppendUint64(b, field)
+	}
+	var sketches uint32
+	if r.Sketches {
+		sketches = 1
+	}
+	for _, field := range []uint32{uint32(r.Dims), uint32(r.LeafSize), sketches, r.slots, r.first, r.summarySum} {
+		b = le.AppendUint32(b, field)
+	}
+	for _, field := range append([]string{string(r.Order), string(r.Metadata)}, r.Columns...) {
+		b = append(le.AppendUint32(b, uint32(len(field))), field...)
+	}
+	b = pad(le.AppendUint32(b, endOfFields))
+	le.PutUint32(b[12:], headerKind.key(0).checksum(b[16:]))
+	return b
+}
+
+// decodeRoot returns an [ErrVersion], or else says what is wrong with b.
+func decodeRoot(b []byte) (root, error) {
+	if len(b) < 16 || !bytes.HasPrefix(b, []byte(pages.Bucket)) {
+		return root{}, pages.ErrForeign
+	}
+	if version := le.Uint32(b[8:]); version > FormatVersion {
+		return root{}, fmt.Errorf("%w: the file has format %d, and this program reads up to %d", ErrVersion, version, FormatVersion)
+	} else if version == 0 || len(b) < rootFixedSize {
+		return root{}, errMalformed
+	}
+	if le.Uint32(b[12:]) != headerKind.key(0).checksum(b[16:]) {
+		return root{}, errChecksum
+	}
+	r := root{commit: le.Uint64(b[16:]), slots: le.Uint32(b[52:]), first: le.Uint32(b[56:]), summarySum: le.Uint32(b[60:])}
+	r.NextID, r.Fitted = le.Uint64(b[24:]), int64(le.Uint64(b[32:]))
+	r.Dims, r.LeafSize, r.Sketches = int(le.Uint32(b[40:])), int(le.Uint32(b[44:])), le.Uint32(b[48:]) != 0
+	b = b[rootFixedSize:]
+	for i := 0; len(b) < 4 || le.Uint32(b) != endOfFields; i++ {
+		if len(b) < 4 || int64(le.Uint32(b)) > int64(len(b)-4) || i == 2+MaxDims {
+			return root{}, errMalformed
+		}
+		field := b[4:][:le.Uint32(b)]
+		b = b[4+len(field):]
+		switch i {
+		case 0:
+			r.Order = append(r.Order, field...)
+		case 1:
+			r.Metadata = append(r.Metadata, field...)
+		default:
+			r.Columns = append(r.Columns, string(field))
+		}
+	}
+	if r.Validate() != nil {
+		return root{}, errMalformed
+	}
+	return r, nil
+}

@@ -1,0 +1,55 @@
+//go:build unix
+
+package osfile
+
+import (
+	"errors"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+// RenamesOpenFiles is whether an open file can be renamed or replaced.
+const RenamesOpenFiles = true
+
+// CanMap reports whether there is address space to map size bytes of f, which
+// may be far more than it has.
+func CanMap(f *os.File, size int) bool {
+	b, err := unix.Mmap(int(f.Fd()), 0, size, unix.PROT_READ, unix.MAP_SHARED)
+	return err == nil && unix.Munmap(b) == nil
+}
+
+// TryLock takes the lock that bbolt uses, until f is closed. It returns false
+// if another holder is in the way.
+func TryLock(f *os.File, exclusive bool) (bool, error) {
+	how := unix.LOCK_SH
+	if exclusive {
+		how = unix.LOCK_EX
+	}
+	err := unix.Flock(int(f.Fd()), how|unix.LOCK_NB)
+	if errors.Is(err, unix.EWOULDBLOCK) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// SyncDir makes the names in a folder durable.
+func SyncDir(dir string) error {
+	f, err := os.Open(dir)
+	if err != nil {
+		return err
+	}
+	err = f.Sync()
+	if errors.Is(err, unix.EINVAL) || errors.Is(err, unix.ENOTSUP) {
+		err = nil // this file system has no such step
+	}
+	return errors.Join(err, f.Close())
+}
+
+// Prefetch asks for part of a mapping to be read in the background. Like all
+// advice it may be ignored, as it is if b does not start a memory page.
+func Prefetch(b []byte) { _ = unix.Madvise(b, unix.MADV_WILLNEED) }
+
+// Unload takes part of a mapping out of the process's resident memory. It
+// stays readable, and in the system's cache.
+func Unload(b []byte) { _ = unix.Madvise(b, unix.MADV_DONTNEED) }

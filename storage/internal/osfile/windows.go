@@ -1,0 +1,23 @@
+//go:build windows
+
+package osfile
+
+import "os"
+
+// RenamesOpenFiles is whether an open file can be renamed or replaced.
+const RenamesOpenFiles = false
+
+// CanMap is false, because Windows would grow the file to the mapping's size.
+func CanMap(*os.File, int) bool { return false }
+
+// TryLock is not needed on Windows, which refuses to replace an open file.
+func TryLock(*os.File, bool) (bool, error) { return true, nil }
+
+// SyncDir has no counterpart on Windows.
+func SyncDir(string) error { return nil }
+
+// Prefetch does nothing: Windows reads ahead in mappings by itself.
+func Prefetch([]byte) {}
+
+// Unload does nothing: Windows trims mapped pages by itself.
+func Unload([]byte) {}

@@ -1,0 +1,105 @@
+package pages
+
+import (
+	"errors"
+	"fmt"
+)
+
+// ErrMissing reports that no value has the key.
+var ErrMissing = errors.New("missing")
+
+// A Tree is the bucket as one transaction sees it. It is safe for concurrent
+// use for as long as that transaction stays open.
+type Tree struct {
+	file []byte
+	meta meta
+	root node
+}
+
+// Open finds the bucket as of transaction txid in a mapped file.
+func Open(file []byte, txid uint64) (*Tree, error) {
+	m, err := findMeta(file, txid)
+	if err != nil {
+		return nil, err
+	}
+	if m.pages > uint64(len(file)/Size) {
+		return nil, fmt.Errorf("truncated to %d of its %d bytes", len(file), m.pages*Size)
+	}
+	t := &Tree{file: file, meta: m}
+	if t.root, err = t.node(m.root); err != nil {
+		return nil, err
+	}
+	bucket, err := t.Get(bucketKey)
+	if err != nil || t.root.flags() != leafNode || t.root.count() != 1 || len(bucket) < bucketSize {
+		return nil, ErrForeign
+	}
+	if page := le.Uint64(bucket); page != 0 {
+		t.root, err = t.node(page)
+		return t, err
+	}
+	if t.root = bucket[bucketSize:]; !t.root.wellFormed() || t.root.flags() != leafNode || t.root.id() != 0 {
+		return nil, damaged(m.root, "its bucket is malformed")
+	}
+	return t, nil
+}
+
+// pages returns the page and its overflow pages.
+func (t *Tree) pages(page uint64) (node, error) {
+	if page < 2 || page >= t.meta.pages {
+		return nil, damaged(page, "outside the file")
+	}
+	n := node(t.file[page*Size:])
+	if n.id() != page || n.span() > t.meta.pages-page {
+		return nil, damaged(page, "wrong header")
+	}
+	return n[:n.span()*Size], nil
+}
+
+func (t *Tree) node(page uint64) (node, error) {
+	n, err := t.pages(page)
+	if err == nil && !n.wellFormed() {
+		err = damaged(page, "neither branch nor leaf")
+	}
+	return n, err
+}
+
+// descend returns the leaf in which key belongs, and the levels above it.
+func (t *Tree) descend(key uint64) (leaf node, depth int, err error) {
+	for leaf = t.root; leaf.flags() == branchNode; depth++ {
+		if depth == maxDepth {
+			return nil, 0, damaged(leaf.id(), "part of a cycle")
+		}
+		i, err := leaf.floor(key)
+		if err != nil {
+			return nil, 0, err
+		}
+		if leaf, err = t.node(leaf.child(i)); err != nil {
+			return nil, 0, err
+		}
+	}
+	return leaf, depth, nil
+}
+
+// Get returns the value of key as a slice of the file, with a capacity that
+// reaches the end of the file.
+func (t *Tree) Get(key uint64) ([]byte, error) {
+	leaf, _, err := t.descend(key)
+	if err != nil {
+		return nil, err
+	}
+	if leaf.count() == 0 {
+		return nil, ErrMissing
+	}
+	i, err := leaf.floor(key)
+	if err != nil {
+		return nil, err
+	}
+	start, end, ok := leaf.extent(i)
+	if !ok {
+		return nil, damaged(leaf.id(), "an element lies outside it")
+	}
+	if leaf.keyAt(start) != key {
+		return nil, ErrMissing
+	}
+	return leaf[start+keySize : end], nil
+}

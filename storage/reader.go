@@ -1,0 +1,114 @@
+package storage
+
+// A Reader fetches values from a snapshot for one goroutine. A value's first
+// use in a snapshot looks it up and verifies its checksum; later uses cost a few
+// nanoseconds. When leaves are read in order, the Reader has the system fetch
+// ahead of them, and drops what lies far behind from resident memory.
+//
+// Each Ref must come from the Reader's snapshot. See [Snapshot.Recover].
+type Reader struct {
+	snapshot *Snapshot
+	ahead    [kinds - sketchKind]readahead
+}
+
+// Reader returns a new Reader of s.
+func (s *Snapshot) Reader() Reader { return Reader{snapshot: s} }
+
+// Leaf returns a leaf's points.
+func (r *Reader) Leaf(ref *Ref) (Leaf, error) {
+	value, err := r.value(leafKind, ref, leafBytes(r.snapshot.root.Dims, int(ref.Count)))
+	if err != nil {
+		return Leaf{}, err
+	}
+	return viewLeaf(value, int(ref.Count)), nil
+}
+
+// Sketch returns a leaf's sketch, if [Header.Sketches] is set. Byte
+// axis/2*ref.Count+i has the [Grid] cell of point i on that axis: in its low
+// four bits if the axis is even, else in its high four.
+func (r *Reader) Sketch(ref *Ref) ([]byte, error) {
+	return r.value(sketchKind, ref, sketchBytes(r.snapshot.root.Dims, int(ref.Count)))
+}
+
+// Payloads returns the payloads of a leaf's points.
+func (r *Reader) Payloads(ref *Ref) (Payloads, error) {
+	if ref.payloadSize == 0 {
+		return Payloads{}, nil
+	}
+	value, err := r.value(payloadKind, ref, int(ref.payloadSize))
+	if err != nil {
+		return Payloads{}, err
+	}
+	return viewPayloads(value, int(ref.Count)), nil
+}
+
+// Points returns a leaf's points in new memory, except that their payloads
+// are views.
+func (r *Reader) Points(ref *Ref) ([]Point, error) {
+	var rows rowBuffer
+	return rows.read(r, ref)
+}
+
+func (r *Reader) value(k kind, ref *Ref, size int) ([]byte, error) {
+	s := r.snapshot
+	entry := &s.verified[ref.ID/addressesPerPage]
+	page := entry.Load()
+	if page == nil {
+		entry.CompareAndSwap(nil, new(addressPage))
+		page = entry.Load()
+	}
+	slot := &page[ref.ID%addressesPerPage][k-sketchKind]
+	start := slot.Load()
+	if start == nil {
+		value, err := s.verify(k, ref, size)
+		if err != nil {
+			return nil, err
+		}
+		start = &value[0]
+		slot.Store(start)
+	}
+	value := valueAt(start, size)
+	r.ahead[k-sketchKind].note(s.file, ref.ID, value)
+	return value, nil
+}
+
+func (s *Snapshot) verify(k kind, ref *Ref, size int) ([]byte, error) {
+	key := k.key(ref.ID)
+	value, err := s.value(key, size)
+	switch {
+	case err != nil:
+		return nil, err
+	case key.checksum(value) != ref.sums[k-sketchKind]:
+		return nil, s.corrupt(key, errChecksum)
+	case k == payloadKind && !validPayloads(value, int(ref.Count)):
+		return nil, s.corrupt(key, errMalformed)
+	}
+	return value, nil
+}
+
+// A rowBuffer turns a leaf's columns back into points, reusing its memory.
+type rowBuffer struct {
+	points []Point
+	coords []float64
+}
+
+func (b *rowBuffer) read(r *Reader, ref *Ref) ([]Point, error) {
+	leaf, err := r.Leaf(ref)
+	if err != nil {
+		return nil, err
+	}
+	payloads, err := r.Payloads(ref)
+	if err != nil {
+		return nil, err
+	}
+	if len(b.points) < len(leaf.IDs) {
+		b.points, b.coords = make([]Point, len(leaf.IDs)), make([]float64, len(leaf.Columns))
+	}
+	dims := r.snapshot.root.Dims
+	for i, id := range leaf.IDs {
+		p := &b.points[i]
+		p.ID, p.Coords, p.Payload = id, b.coords[i*dims:][:dims:dims], payloads.At(i)
+		leaf.Coords(p.Coords, i)
+	}
+	return b.points[:len(leaf.IDs)], nil
+}
