@@ -1,0 +1,194 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// chooseID returns the column of ids, or -1.
+func (f *file) chooseID(first *plan) (int, error) {
+	name := f.opts.ID
+	switch {
+	case name == "none" && f.byName(name) < 0:
+		return -1, nil
+	case name != "":
+		found, err := f.resolve("--id", []string{name})
+		if err != nil {
+			return -1, err
+		}
+		return found[0], nil
+	case first == nil || first.queries:
+		return f.defaultID(), nil
+	case first.id.index < 0:
+		return -1, nil
+	case f.sameShape(first):
+		return first.id.index, nil
+	}
+	i := f.byName(first.id.name)
+	if i < 0 && f.records > 0 {
+		return -1, table.Errorf("there is no column %q, from which the first file took its ids; --id none numbers all records", first.id.name)
+	}
+	return i, nil
+}
+
+func (f *file) defaultID() int {
+	i := -1
+	if match := f.opts.Match; match != nil && match.ID != "" && f.named {
+		i = f.byName(match.ID)
+	}
+	if i < 0 {
+		i = f.byName("id")
+	}
+	if i < 0 {
+		return -1
+	}
+	// An odd word among whole numbers is a bad id, to be reported as one.
+	c := &f.columns[i]
+	if c.wholes == c.numbers && c.wholes > c.words+c.times || f.records == 0 && (c.Type == table.Null || c.kind == Integer) {
+		return i
+	}
+	return -1
+}
+
+// sameShape reports whether the file's columns stand where the first file's
+// do, there being no names to go by.
+func (f *file) sameShape(first *plan) bool {
+	return first != nil && !f.named && len(f.columns) == first.width
+}
+
+// chooseAxes returns the columns of the coordinates.
+func (f *file) chooseAxes(id int, want *Schema, first *plan) ([]int, error) {
+	if len(f.opts.Columns) == 0 || first != nil && f.opts.Match == nil && (first.named && f.named || f.sameShape(first)) {
+		if want == nil {
+			return f.defaultAxes(id)
+		}
+		return f.matchAxes(id, want.Names(), first)
+	}
+	axes, err := f.resolve("--columns", f.opts.Columns)
+	if err == nil && want != nil && len(axes) != len(want.Coords) {
+		err = table.Usagef("--columns gives %d coordinates, but %d are needed", len(axes), len(want.Coords))
+	}
+	return axes, err
+}
+
+// isCandidate reports whether a column could be a coordinate by default. A
+// nameless column among named ones holds row numbers, as pandas and R save them.
+func (f *file) isCandidate(c *column, id int) bool {
+	return c.index != id && foldName(c.name) != "id" && (c.Name != "" || !f.named) && c.Name != "__index_level_0__"
+}
+
+// measures returns the candidates that hold numbers or times.
+func (f *file) measures(id int) []int {
+	return f.where(func(c *column) bool {
+		return f.isCandidate(c, id) && (c.isNumeric() || c.isTime() || f.records == 0 && c.Type == table.Null)
+	})
+}
+
+func (f *file) defaultAxes(id int) ([]int, error) {
+	if len(f.head.Point) > 0 {
+		return f.head.Point, nil
+	}
+	candidates := f.where(func(c *column) bool { return f.isCandidate(c, id) })
+	measures := f.measures(id)
+	isCode := func(i int) bool { return f.columns[i].codes > 0 }
+	if len(measures) > 0 && len(measures) == len(candidates) && !slices.ContainsFunc(measures, isCode) {
+		return measures, nil
+	}
+	if axes := f.usualAxes(); axes != nil {
+		return axes, nil
+	}
+	numeric := slices.DeleteFunc(slices.Clone(measures), func(i int) bool { return f.columns[i].isTime() || isCode(i) })
+	switch {
+	case len(numeric) > 0:
+		return numeric, nil
+	case len(measures) > 0:
+		return measures, nil
+	case len(f.columns) == 0:
+		return nil, table.ErrEmpty
+	}
+	return nil, table.Errorf("no column holds numbers; %s; check --delimiter, --header and --input-format, or name the coordinates with --columns", f.describe())
+}
+
+func (f *file) names() []string {
+	names := make([]string, len(f.columns))
+	for i, c := range f.columns {
+		names[i] = c.name
+	}
+	return names
+}
+
+// usualAxes finds longitude and latitude, or x, y and z, by name.
+func (f *file) usualAxes() []int {
+	if !f.named {
+		return nil
+	}
+	names := f.names()
+	lon, lat, ok := LonLat(names)
+	axes := []int{lon, lat}
+	if !ok {
+		if axes = []int{table.FindRole(names, table.X), table.FindRole(names, table.Y)}; slices.Contains(axes, -1) {
+			return nil
+		}
+		if z := table.FindRole(names, table.Z); z >= 0 && f.columns[z].numbers > 0 {
+			axes = append(axes, z)
+		}
+	}
+	slices.Sort(axes)
+	return axes
+}
+
+func (f *file) keepsAll() bool {
+	keep := f.opts.Keep
+	return f.opts.Queries == NoQueries && (len(keep) == 0 && !f.head.Cloud || slices.Equal(keep, []string{"all"}))
+}
+
+// chooseKept returns the columns to keep.
+func (f *file) chooseKept(id int, axes []int) ([]int, error) {
+	keep := f.opts.Keep
+	switch {
+	case f.keepsAll():
+		return f.where(func(c *column) bool { return c.index != id && !slices.Contains(axes, c.index) }), nil
+	case f.opts.Queries != NoQueries || slices.Equal(keep, []string{"none"}):
+		return nil, nil
+	}
+	kept, err := f.resolve("--keep", keep)
+	// The id and the coordinates come back anyway.
+	return slices.DeleteFunc(kept, func(i int) bool { return i == id || slices.Contains(axes, i) }), err
+}
+
+// matchKept returns a field for each wanted column, from among those to keep.
+func (f *file) matchKept(kept []int, want []Column, first *plan) []field {
+	fields := make([]field, len(want))
+	left := slices.Clone(kept)
+	for k, w := range want {
+		i := f.byName(w.Name)
+		switch {
+		case f.sameShape(first):
+			i = first.kept[k].index
+		case !f.named && len(kept) == len(want):
+			i = kept[k]
+		case i < 0 && f.keepsAll():
+			if growing, ok := f.src.(table.Growing); ok && growing.Expect(w.Name) {
+				i = len(f.columns)
+				f.columns = append(f.columns, column{field: field{index: i, name: w.Name, notation: f.notation}})
+				left = append(left, i)
+			}
+		}
+		fields[k].index = -1
+		if at := slices.Index(left, i); at >= 0 {
+			fields[k] = f.columns[i].field
+			fields[k].kind = w.Kind
+			left = slices.Delete(left, at, at+1)
+		}
+	}
+	if len(left) > 0 {
+		owner := "the index"
+		if f.opts.Match == nil {
+			owner = "the first file"
+		}
+		f.notes = append(f.notes, fmt.Sprintf("left out %s, which %s does not keep", f.list(left), owner))
+	}
+	return fields
+}

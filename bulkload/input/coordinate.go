@@ -1,0 +1,38 @@
+package input
+
+import (
+	"math"
+
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// ParseCoordinate reads a coordinate as typed on a command line: a decimal
+// number, inf or -inf, or an ISO 8601 date or time, which becomes Unix
+// seconds. A time without a zone is in UTC. Anything else, NaN included, is
+// an [ErrUsage].
+func ParseCoordinate(text string) (float64, error) {
+	b := scalar.Trim([]byte(text))
+	if x, err := (scalar.Notation{Decimal: '.'}).Float(b); err == nil && !math.IsNaN(x) {
+		return x, nil
+	}
+	if x, err := (scalar.Notation{}).Time(b); err == nil {
+		return x, nil
+	}
+	return 0, table.Usagef("%s is neither a number nor an ISO 8601 time such as 2021-03-04T05:06:07Z", table.Quote(b))
+}
+
+// AppendTime appends Unix seconds as the shortest ISO 8601 time in UTC that
+// reads back to the same float64. Outside the years 0 to 9999 it appends the
+// number, which a column of times also accepts.
+func AppendTime(dst []byte, seconds float64) []byte {
+	return scalar.AppendSeconds(dst, seconds)
+}
+
+// LonLat finds longitude and latitude among names by their usual spellings,
+// such as lon, lng, Longitude, "lat (deg)" or pickup_latitude. It returns
+// their indexes, and false unless it finds both.
+func LonLat(names []string) (lon, lat int, ok bool) {
+	lon, lat = table.FindRole(names, table.Lon), table.FindRole(names, table.Lat)
+	return lon, lat, lon >= 0 && lat >= 0
+}

@@ -1,0 +1,195 @@
+package delimited
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// A tokenizer splits text into records and fields. It follows RFC 4180, but
+// takes any line end, drops blanks around fields, and lets a quote that does
+// not start a field stand for itself.
+type tokenizer struct {
+	text      []byte
+	at        int
+	line      int64
+	delimiter byte // a space stands for any run of blanks
+	cells     []table.Cell
+	unescaped []byte
+}
+
+func isLineEnd(c byte) bool { return c == '\n' || c == '\r' }
+
+// isPadding reports whether c is a blank that does not itself end a field.
+func isPadding(c, delimiter byte) bool { return c == ' ' || c == '\t' && delimiter != '\t' }
+
+func skipPadding(text []byte, i int, delimiter byte) int {
+	for i < len(text) && isPadding(text[i], delimiter) {
+		i++
+	}
+	return i
+}
+
+// fieldEnd returns the index of the first delimiter or line end from i on.
+func fieldEnd(text []byte, i int, delimiter byte) int {
+	for ; i < len(text); i++ {
+		if c := text[i]; c == delimiter || c <= '\r' && (isLineEnd(c) || c == '\t' && delimiter == ' ') {
+			break
+		}
+	}
+	return i
+}
+
+// skipLineEnd returns the index after the line end, or the end of text, at i.
+func skipLineEnd(text []byte, i int) int {
+	if i+1 < len(text) && text[i] == '\r' && text[i+1] == '\n' {
+		return i + 2
+	}
+	return min(i+1, len(text))
+}
+
+// closingQuote returns the index of the quote that ends the field opened at
+// text[open], or -1.
+func closingQuote(text []byte, open int) int {
+	for i := open + 1; ; i += 2 {
+		n := bytes.IndexByte(text[i:], '"')
+		if n < 0 {
+			return -1
+		}
+		if i += n; i+1 == len(text) || text[i+1] != '"' {
+			return i
+		}
+	}
+}
+
+// next reads one record into t.cells.
+func (t *tokenizer) next() error {
+	t.cells, t.unescaped = t.cells[:0], t.unescaped[:0]
+	text, i := t.text, skipPadding(t.text, t.at, t.delimiter)
+	for {
+		if len(t.cells) == table.MaxColumns {
+			return table.AtLine(t.line, table.ErrColumns)
+		}
+		var cell table.Cell
+		if i < len(text) && text[i] == '"' {
+			var err error
+			if cell.Text, i, err = t.quoted(i); err != nil {
+				return table.AtLine(t.line, err)
+			}
+			cell.Type = table.Field
+		} else {
+			start := i
+			i = fieldEnd(text, i, t.delimiter)
+			if cell.Text = trimEnd(text[start:i]); len(cell.Text) > 0 {
+				cell.Type = table.Field
+			}
+		}
+		t.cells = append(t.cells, cell)
+		if t.delimiter == ' ' {
+			i = skipPadding(text, i, ' ')
+		}
+		if i == len(text) || isLineEnd(text[i]) {
+			t.at = skipLineEnd(text, i)
+			t.line++
+			return nil
+		}
+		if t.delimiter != ' ' {
+			i = skipPadding(text, i+1, t.delimiter)
+		}
+	}
+}
+
+// trimEnd drops padding, and the end-of-file mark of DOS.
+func trimEnd(field []byte) []byte {
+	for n := len(field); n > 0 && (field[n-1] == ' ' || field[n-1] == '\t' || field[n-1] == 0x1a); n-- {
+		field = field[:n-1]
+	}
+	return field
+}
+
+// quoted reads the field that opens at text[open], and returns where it ends.
+func (t *tokenizer) quoted(open int) (field []byte, end int, err error) {
+	closing := closingQuote(t.text, open)
+	if closing < 0 {
+		return nil, 0, table.Errorf("a quote is opened and never closed")
+	}
+	field = t.text[open+1 : closing]
+	lines := table.CountLines(field)
+	end = fieldEnd(t.text, closing+1, t.delimiter)
+	if len(trimEnd(t.text[closing+1:end])) > 0 {
+		if lines > 0 { // it has probably swallowed records
+			return nil, 0, table.Errorf("a quote is left open until the middle of a field on line %d", t.line+lines)
+		}
+		return trimEnd(t.text[open:end]), end, nil // "Big" Apple
+	}
+	t.line += lines
+	if bytes.IndexByte(field, '"') < 0 {
+		return field, end, nil
+	}
+	start := len(t.unescaped)
+	for i := 0; i < len(field); i++ {
+		t.unescaped = append(t.unescaped, field[i])
+		if field[i] == '"' {
+			i++
+		}
+	}
+	return t.unescaped[start:], end, nil
+}
+
+// wholeRecords returns the length of text up to its last line end outside
+// quotes, or 0. It visits only the quotes, and agrees with the tokenizer on
+// which of them open a field.
+func wholeRecords(text []byte, delimiter byte) int {
+	text = bytes.TrimSuffix(text, []byte{'\r'}) // its LF may be still to come
+	whole := 0
+	for i := 0; ; {
+		plain := text[i:]
+		n := bytes.IndexByte(plain, '"')
+		if n >= 0 {
+			plain = plain[:n]
+		}
+		for k, c := range slices.Backward(plain) {
+			if isLineEnd(c) {
+				whole = i + k + 1
+				break
+			}
+		}
+		if n < 0 {
+			return whole
+		}
+		if i += n; opensField(text, i, delimiter) {
+			if i = closingQuote(text, i); i < 0 {
+				return whole
+			}
+		}
+		i++
+	}
+}
+
+func opensField(text []byte, quote int, delimiter byte) bool {
+	i := quote
+	for i > 0 && isPadding(text[i-1], delimiter) {
+		i--
+	}
+	return i == 0 || text[i-1] == delimiter || isLineEnd(text[i-1]) || delimiter == ' ' && i < quote
+}
+
+// filled returns the number of cells up to the last that is not empty.
+func filled(cells []table.Cell) int {
+	n := len(cells)
+	for n > 0 && len(cells[n-1].Text) == 0 {
+		n--
+	}
+	return n
+}
+
+// commentMark returns the length of the mark that makes text a comment, or 0.
+func commentMark(text []byte) int {
+	for _, mark := range []string{"#", "//", "%", "```"} {
+		if bytes.HasPrefix(text, []byte(mark)) {
+			return len(mark)
+		}
+	}
+	return 0
+}

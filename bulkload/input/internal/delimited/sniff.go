@@ -1,0 +1,223 @@
+package delimited
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// A class is what a field looks like.
+type class uint8
+
+const (
+	empty class = iota
+	missing
+	word
+	value // a number or a time
+)
+
+func classify(field []byte) class {
+	field = scalar.Trim(field)
+	if len(field) == 0 {
+		return empty
+	}
+	if scalar.IsMissing(field) {
+		return missing
+	}
+	if _, err := (scalar.Notation{Decimal: '.'}).Float(field); !errors.Is(err, scalar.ErrNumber) {
+		return value
+	}
+	if _, err := (scalar.Notation{}).Time(field); !errors.Is(err, scalar.ErrTime) {
+		return value
+	}
+	return word
+}
+
+// A line is one record of the sample that is not blank.
+type line struct {
+	fields     []string
+	classes    []class
+	used       int // fields up to the last that is not empty
+	start, end int
+	number     int64
+	comment    bool
+}
+
+func (l line) count(c class) (n int) {
+	for _, have := range l.classes {
+		if have == c {
+			n++
+		}
+	}
+	return n
+}
+
+// A sample is the top of a file, split by one delimiter.
+type sample struct {
+	delimiter byte
+	lines     []line
+	width     int   // the most common number of fields
+	err       error // what ended the sample early
+}
+
+func newSample(text []byte, firstLine int64, delimiter byte) sample {
+	const enough = 200
+	s := sample{delimiter: delimiter}
+	t := tokenizer{text: text, line: firstLine, delimiter: delimiter}
+	widths := map[int]int{}
+	for records := 0; t.at < len(text) && records < enough; {
+		l := line{start: t.at, number: t.line}
+		// A comment is free text, in which a quote means nothing.
+		raw, rest := table.CutLine(text[t.at:])
+		mark := commentMark(raw)
+		if mark > 0 {
+			t.text = text[:len(text)-len(rest)]
+		}
+		err := t.next()
+		if t.text = text; err != nil && mark > 0 {
+			t.at, t.line = len(text)-len(rest), l.number+1
+			continue
+		} else if err != nil {
+			s.err = err
+			break
+		}
+		if l.end, l.used = t.at, filled(t.cells); l.used == 0 {
+			continue
+		}
+		for _, cell := range t.cells {
+			l.fields = append(l.fields, string(scalar.Trim(cell.Text)))
+			l.classes = append(l.classes, classify(cell.Text))
+		}
+		// "#1,2,3" and "#N/A,2,3" are records.
+		l.comment = mark > 0 && l.classes[0] != missing && (mark == len(raw) || raw[mark] <= ' ' || l.count(value) == 0)
+		s.lines = append(s.lines, l)
+		if !l.comment {
+			records++
+			// Lines with values count double, so that titles cannot outvote them.
+			widths[len(l.fields)] += 1 + min(1, l.count(value))
+			if widths[len(l.fields)] >= widths[s.width] {
+				s.width = len(l.fields)
+			}
+		}
+	}
+	return s
+}
+
+// score says how well the delimiter explains the sample: it should give lines
+// of one width, and leave numbers standing alone.
+func (s sample) score() float64 {
+	if s.width < 2 {
+		return 0
+	}
+	var lines, regular, values, fields float64
+	for _, l := range s.lines {
+		if l.comment {
+			continue
+		}
+		lines++
+		if len(l.fields) == s.width {
+			regular++
+			values += float64(l.count(value))
+			fields += float64(l.count(value) + l.count(word))
+		}
+	}
+	if s.delimiter == ' ' && values == 0 && regular > 1 {
+		return 0
+	}
+	return regular/lines + min(1, values) + values/max(1, fields)
+}
+
+// bestSample splits text by the delimiter that suits it best.
+func bestSample(text []byte, firstLine int64) sample {
+	best := newSample(text, firstLine, ',')
+	top := best.score()
+	for _, delimiter := range []byte{';', '\t', '|', ' '} {
+		if bytes.IndexByte(text, delimiter) < 0 {
+			continue
+		}
+		s := newSample(text, firstLine, delimiter)
+		score := s.score()
+		// Blanks also split names and times, and merge empty fields between
+		// tabs, so they must explain more than just a few extra numbers.
+		if delimiter == ' ' && top > 0 && (best.delimiter == '\t' && best.regular() || score < top+0.2) {
+			continue
+		}
+		if score > top {
+			best, top = s, score
+		}
+	}
+	return best
+}
+
+// regular reports that no field of the last line is several numbers with
+// blanks between them.
+func (s sample) regular() bool {
+	last := s.lines[len(s.lines)-1]
+	for i, field := range last.fields {
+		if parts := strings.Fields(field); last.classes[i] == word &&
+			!slices.ContainsFunc(parts, func(p string) bool { return classify([]byte(p)) != value }) {
+			return false
+		}
+	}
+	return true
+}
+
+// A layout is where the records start, and what they hold.
+type layout struct {
+	head  table.Head
+	start int
+}
+
+func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
+	var s sample
+	if opts.Delimiter != 0 {
+		s = newSample(text, firstLine, opts.Delimiter)
+	} else {
+		s = bestSample(text, firstLine)
+	}
+	records := slices.DeleteFunc(slices.Clone(s.lines), func(l line) bool { return l.comment })
+	if len(records) == 0 {
+		if s.err != nil {
+			return layout{}, s.err
+		}
+		return layout{}, table.ErrEmpty
+	}
+	top := newTop(s, records)
+	header, first, err := top.find(text, opts)
+	if err != nil {
+		return layout{}, err
+	}
+	found := layout{head: table.Head{Delimiter: s.delimiter}}
+	width := top.used
+	if header != nil {
+		found.start, first = header.end, *header
+		width = max(header.used, min(width, len(header.fields)))
+	} else {
+		found.start = first.start
+	}
+	found.head.Columns = make([]table.Column, width)
+	for i := 0; header != nil && i < width; i++ {
+		found.head.Columns[i].Name = header.fields[i]
+	}
+	if records[0].number < first.number {
+		found.head.Notes = []string{fmt.Sprintf("skipped what stands above the table, which starts on line %d", first.number)}
+	}
+	return found, nil
+}
+
+// isCounting reports whether fields are 0, 1, 2 and so on, which is how
+// pandas names columns that have no names.
+func isCounting(fields []string) bool {
+	for i, field := range fields {
+		if field != strconv.Itoa(i) {
+			return false
+		}
+	}
+	return len(fields) > 0
+}

@@ -1,0 +1,224 @@
+// Package delimited reads CSV, TSV and space-aligned text. Unlike
+// encoding/csv it can cut a file into chunks for other cores to parse, tells
+// an empty field from a quoted empty one, and allocates nothing for a record.
+package delimited
+
+import (
+	"bytes"
+	"io"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// Header says whether the text names its columns; zero means to detect it.
+type Header uint8
+
+// The two answers.
+const (
+	HeaderYes Header = iota + 1
+	HeaderNo
+)
+
+// Options override what Open would detect.
+type Options struct {
+	Delimiter byte
+	Header    Header
+	SkipLines int
+}
+
+// CanDelimit reports whether c may be a delimiter.
+func CanDelimit(c byte) bool {
+	isLetter := (c|0x20)-'a' < 26
+	return c > 0 && c < 0x7f && !isLetter && c-'0' > 9 && !bytes.ContainsRune([]byte("\"\r\n.+-"), rune(c))
+}
+
+type source struct {
+	split *table.Splitter
+	head  table.Head
+}
+
+// Open reads the top of UTF-8 text to find its delimiter and header.
+func Open(r io.Reader, opts Options) (table.Source, error) {
+	s := &source{split: table.NewSplitter(r)}
+	if err := s.skipTop(&opts); err != nil {
+		return nil, err
+	}
+	text, err := s.sample()
+	if err != nil {
+		return nil, err
+	}
+	found, err := sniff(text, s.split.Line(), opts)
+	if err != nil {
+		return nil, err
+	}
+	s.head = found.head
+	s.split.Skip(found.start)
+	return s, nil
+}
+
+// skipTop drops the lines that the user asked to, and obeys Excel's sep= line.
+func (s *source) skipTop(opts *Options) error {
+	const longest = 4 << 10 // of lines that need no second look
+	for skipped := 0; ; skipped++ {
+		text, ended, err := s.split.Peek(longest)
+		line, rest := table.CutLine(text)
+		if err == nil && len(rest) == 0 && !ended {
+			text, _, err = s.split.Peek(table.MaxRecord)
+			line, rest = table.CutLine(text)
+		}
+		if err != nil || len(text) == 0 {
+			return err
+		}
+		if skipped >= opts.SkipLines {
+			line = bytes.ReplaceAll(line, []byte{'"'}, nil)
+			if len(line) < 5 || !bytes.EqualFold(line[:4], []byte("sep=")) || !CanDelimit(line[4]) {
+				return nil
+			}
+			if opts.Delimiter == 0 {
+				opts.Delimiter = line[4]
+			}
+		}
+		s.split.Skip(len(text) - len(rest))
+	}
+}
+
+// sample returns whole lines from the top: several, however long they are.
+func (s *source) sample() ([]byte, error) {
+	const enoughLines = 100
+	for size := 64 << 10; ; size *= 4 {
+		text, ended, err := s.split.Peek(size)
+		if err != nil || ended {
+			return text, err
+		}
+		if size >= table.MaxRecord || table.CountLines(text) >= enoughLines {
+			if n := bytes.LastIndexAny(text[:len(text)-1], "\r\n"); n >= 0 {
+				return text[:skipLineEnd(text, n)], nil
+			}
+			return nil, table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", table.MaxRecord>>20))
+		}
+	}
+}
+
+func (s *source) Head() table.Head { return s.head }
+
+func (s *source) Next() (table.Chunk, error) {
+	buffer, line, err := s.split.Next(func(text []byte, ended bool) (int, error) {
+		if ended {
+			return len(text), nil
+		}
+		return wholeRecords(text, s.head.Delimiter), nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &chunk{buffer, line, s.head.Delimiter, len(s.head.Columns)}, nil
+}
+
+type chunk struct {
+	*table.Buffer
+	line      int64
+	delimiter byte
+	width     int
+}
+
+func (c *chunk) Scan(visit func(*table.Row) bool) error {
+	t := tokenizer{text: c.Bytes, line: c.line, delimiter: c.delimiter}
+	var row table.Row
+	for t.at < len(t.text) {
+		row.Line, row.Bad = t.line, nil
+		start := t.at
+		if err := t.next(); err != nil {
+			return err
+		}
+		used := filled(t.cells)
+		fits := used <= c.width && len(t.cells) >= c.width
+		if used == 0 || c.isComment(t.text[start:], t.cells, fits) {
+			continue
+		}
+		if row.Cells = nil; fits {
+			row.Cells = t.cells[:c.width]
+		} else {
+			row.Bad = c.misfit(len(t.cells))
+		}
+		if !visit(&row) {
+			break
+		}
+	}
+	return nil
+}
+
+// isComment is wary, since a record may well start with #1 or #N/A.
+func (c *chunk) isComment(line []byte, cells []table.Cell, fits bool) bool {
+	if fits && c.delimiter != ' ' && c.width > 1 {
+		return false
+	}
+	n := commentMark(line)
+	if n == 0 || scalar.IsMissing(cells[0].Text) {
+		return false
+	}
+	return n == len(line) || line[n] <= ' ' || !fits && len(cells) == 1
+}
+
+func (c *chunk) misfit(fields int) error {
+	hint := ""
+	if fields > c.width && c.delimiter == ',' {
+		hint = " (text or a number with a comma in it needs quotes, or another --delimiter)"
+	}
+	return table.Errorf("the record has %d fields, but the table has %d columns%s", fields, c.width, hint)
+}
+
+// Decode parses numbers where they stand, without finding the fields first.
+func (c *chunk) Decode(dst *table.Points, columns []int, id int, decimal byte) bool {
+	const unused, isID = -1, -2
+	axes := slices.Repeat([]int{unused}, c.width)
+	for axis, column := range columns {
+		axes[column] = axis
+	}
+	text, delimiter := c.Bytes, c.delimiter
+	if decimal == delimiter || id >= 0 && axes[id] != unused || bytes.IndexByte(text, '"') >= 0 {
+		return false
+	}
+	if id >= 0 {
+		axes[id] = isID
+	}
+	coords := dst.Coords
+	for i := 0; i < len(text); i = skipLineEnd(text, i) {
+		base := len(coords)
+		coords = slices.Grow(coords, len(columns))[:base+len(columns)]
+		for column, axis := range axes {
+			i = skipPadding(text, i, delimiter)
+			start := i
+			switch axis {
+			case unused:
+				if i = fieldEnd(text, i, delimiter); column == 0 && commentMark(text[start:i]) > 0 {
+					return false
+				}
+				start = -1
+			case isID:
+				var n uint64
+				n, i = scalar.UintPrefix(text, i)
+				dst.IDs = append(dst.IDs, n)
+			default:
+				coords[base+axis], i = scalar.Prefix(text, i, decimal)
+			}
+			if i == start {
+				return false
+			}
+			if column < len(axes)-1 {
+				if i == len(text) || text[i] != delimiter {
+					return false
+				}
+				i++
+			} else if delimiter == ' ' && text[i-1] <= ' ' { // the last field is absent
+				return false
+			}
+		}
+		if i = skipPadding(text, i, delimiter); i < len(text) && !isLineEnd(text[i]) {
+			return false
+		}
+	}
+	dst.Coords, dst.FirstLine = coords, c.line
+	return true
+}

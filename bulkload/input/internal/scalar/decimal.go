@@ -1,0 +1,144 @@
+// Package scalar reads numbers and times as people write them.
+package scalar
+
+import (
+	"math"
+	"math/bits"
+	"strconv"
+)
+
+// maxDigits is how many decimal digits always fit a uint64.
+const maxDigits = 19
+
+var powersOfTen = [maxDigits + 1]uint64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
+}
+
+// Prefix reads the decimal number that starts at text[i], with mark as its
+// decimal mark. It returns the nearest float64 and the index after the
+// number, which is i if there is no number or it overflows.
+func Prefix(text []byte, i int, mark byte) (x float64, end int) {
+	start := i
+	var sign uint64
+	if i < len(text) && text[i] == '-' {
+		sign = 1 << 63
+		i++
+	}
+	var mantissa uint64
+	first := i
+	for ; i < len(text) && text[i]-'0' <= 9; i++ {
+		mantissa = mantissa*10 + uint64(text[i]-'0')
+	}
+	digits, places := i-first, 0
+	if i < len(text) && text[i] == mark {
+		i++
+		first = i
+		for ; i < len(text) && text[i]-'0' <= 9; i++ {
+			mantissa = mantissa*10 + uint64(text[i]-'0')
+		}
+		places = i - first
+		digits += places
+	}
+	switch {
+	case digits == 0:
+		return 0, start
+	case digits > maxDigits || i < len(text) && text[i]|0x20 == 'e':
+		return general(text, start, i, mark)
+	case mantissa < 1<<53:
+		// Both operands are exact, so the quotient is rounded only once.
+		x = float64(int64(mantissa)) / float64(powersOfTen[places])
+	default:
+		x = divide(mantissa, powersOfTen[places])
+	}
+	return math.Float64frombits(math.Float64bits(x) | sign), i
+}
+
+// divide returns the float64 nearest to n/d, for positive n and d.
+func divide(n, d uint64) float64 {
+	nShift, dShift := bits.LeadingZeros64(n), bits.LeadingZeros64(d)
+	n, d = n<<nShift, d<<dShift
+	// The quotient has 62 or 63 bits. Its lowest bit, far below the 53 that
+	// are kept, records any remainder, so the conversion rounds correctly.
+	q, rem := bits.Div64(n>>2, n<<62, d)
+	if rem != 0 {
+		q |= 1
+	}
+	return float64(int64(q)) * math.Float64frombits(uint64(1023-62+dShift-nShift)<<52)
+}
+
+// general finishes Prefix for long numbers and exponents. The digits end at i.
+func general(text []byte, start, i int, mark byte) (float64, int) {
+	if i < len(text) && text[i]|0x20 == 'e' {
+		j := i + 1
+		if j < len(text) && (text[j] == '-' || text[j] == '+') {
+			j++
+		}
+		if n := countDigits(text[j:]); n > 0 {
+			i = j + n
+		}
+	}
+	number := text[start:i]
+	if mark != '.' {
+		number = append(make([]byte, 0, 32), number...)
+		for k, c := range number {
+			if c == mark {
+				number[k] = '.'
+			}
+		}
+	}
+	x, err := strconv.ParseFloat(string(number), 64)
+	if err != nil {
+		return 0, start
+	}
+	return x, i
+}
+
+// UintPrefix reads the digits that start at text[i]. It returns the index
+// after them, which is i if there are none or they overflow.
+func UintPrefix(text []byte, i int) (n uint64, end int) {
+	for end = i; end < len(text) && text[end]-'0' <= 9; end++ {
+		digit := uint64(text[end] - '0')
+		if end-i >= maxDigits && n > (math.MaxUint64-digit)/10 {
+			return 0, i
+		}
+		n = n*10 + digit
+	}
+	return n, end
+}
+
+func countDigits(text []byte) int {
+	for i, c := range text {
+		if c-'0' > 9 {
+			return i
+		}
+	}
+	return len(text)
+}
+
+// JSONNumber reports whether text is a number by JSON's grammar, and whether
+// it has neither fraction nor exponent.
+func JSONNumber(text []byte) (ok, integer bool) {
+	if len(text) > 0 && text[0] == '-' {
+		text = text[1:]
+	}
+	n := countDigits(text)
+	if n == 0 || n > 1 && text[0] == '0' {
+		return false, false
+	}
+	if text = text[n:]; len(text) == 0 {
+		return true, true
+	}
+	if text[0] == '.' {
+		if n = countDigits(text[1:]); n == 0 {
+			return false, false
+		}
+		text = text[1+n:]
+	}
+	if len(text) > 1 && text[0]|0x20 == 'e' {
+		if text = text[1:]; len(text) > 1 && (text[0] == '-' || text[0] == '+') {
+			text = text[1:]
+		}
+		text = text[countDigits(text):]
+	}
+	return len(text) == 0, false
+}

@@ -1,0 +1,251 @@
+package scalar
+
+import (
+	"bytes"
+	"math"
+	"strconv"
+	"time"
+)
+
+// DateOrder says how to read a date such as 03/04/2021.
+type DateOrder uint8
+
+// The orders. With neither, only dates that need no order can be read.
+const (
+	DayFirst DateOrder = iota + 1
+	MonthFirst
+)
+
+// The Unix seconds at which the years 0 and 10000 start.
+const (
+	firstSecond = -62167219200
+	endSecond   = 253402300800
+)
+
+// InCalendar reports whether seconds fall in the years 0 to 9999.
+func InCalendar(seconds float64) bool { return seconds >= firstSecond && seconds < endSecond }
+
+// IsISO reports whether text is a date or time that starts like 2021-03-04.
+func IsISO(text []byte) bool {
+	if len(text) < 10 || text[4] != '-' || text[7] != '-' {
+		return false
+	}
+	_, err := Notation{}.Time(text)
+	return err == nil
+}
+
+// Time reads trimmed text as a date with an optional time of day and zone,
+// and returns the float64 nearest to its Unix seconds. No zone means UTC.
+func (n Notation) Time(text []byte) (float64, error) {
+	c := cursor{text: text}
+	year, month, day, ambiguous := c.date(n.Order)
+	var seconds int
+	var fraction []byte
+	if len(c.text) > 0 {
+		seconds, fraction = c.clock()
+		seconds -= c.zone()
+	}
+	if c.failed || len(c.text) > 0 || month < 1 || month > 12 {
+		return 0, ErrTime
+	}
+	midnight := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	switch {
+	case midnight.Day() != day:
+		return 0, ErrTime
+	case ambiguous:
+		return 0, ErrOrder
+	}
+	return join(midnight.Unix()+int64(seconds), fraction), nil
+}
+
+// A cursor consumes the parts of a time. A failure sticks.
+type cursor struct {
+	text   []byte
+	failed bool
+}
+
+// accept consumes one byte of set, and returns it or 0.
+func (c *cursor) accept(set string) byte {
+	for i := 0; i < len(set) && len(c.text) > 0; i++ {
+		if c.text[0] == set[i] {
+			c.text = c.text[1:]
+			return set[i]
+		}
+	}
+	return 0
+}
+
+func (c *cursor) expect(set string) byte {
+	b := c.accept(set)
+	c.failed = c.failed || b == 0
+	return b
+}
+
+// word consumes one of words, in any case.
+func (c *cursor) word(words ...string) bool {
+	for _, w := range words {
+		if len(c.text) >= len(w) && bytes.EqualFold(c.text[:len(w)], []byte(w)) {
+			c.text = c.text[len(w):]
+			return true
+		}
+	}
+	return false
+}
+
+// number consumes from least to most digits.
+func (c *cursor) number(least, most int) int {
+	value, end := UintPrefix(c.text[:min(most, len(c.text))], 0)
+	c.failed = c.failed || end < least
+	c.text = c.text[end:]
+	return int(value)
+}
+
+func (c *cursor) monthName() int {
+	for m := time.January; m <= time.December; m++ {
+		if name := m.String(); c.word(name) || m == time.September && c.word("Sept") || c.word(name[:3]) {
+			return int(m)
+		}
+	}
+	c.failed = true
+	return 0
+}
+
+func (c *cursor) date(order DateOrder) (year, month, day int, ambiguous bool) {
+	switch countDigits(c.text) {
+	case 8: // 20210304T050607; without the T it is a number
+		year, month, day = c.number(4, 4), c.number(2, 2), c.number(2, 2)
+		c.failed = len(c.text) == 0 || c.text[0] != 'T'
+		return year, month, day, false
+	case 4: // 2021-03-04
+		year = c.number(4, 4)
+		c.expect("-/.")
+		month = c.number(1, 2)
+		c.expect("-/.")
+		return year, month, c.number(1, 2), false
+	case 0: // March 4, 2021
+		month = c.monthName()
+		c.expect(" ")
+		day = c.number(1, 2)
+		c.accept(",")
+		c.expect(" ")
+		return c.number(4, 4), month, day, false
+	}
+	day = c.number(1, 2)
+	separator := c.expect("-/. ")
+	if countDigits(c.text) == 0 { // 4 Mar 2021
+		month = c.monthName()
+		c.expect("-/ ")
+		return c.number(4, 4), month, day, false
+	}
+	month = c.number(1, 2)
+	c.expect("-/.")
+	year = c.number(4, 4)
+	if order == MonthFirst || order == 0 && month > 12 {
+		return year, day, month, false
+	}
+	// Nobody who writes dates with points puts the month first.
+	return year, month, day, order == 0 && separator != '.' && day <= 12 && day != month
+}
+
+// clock consumes a time of day.
+func (c *cursor) clock() (seconds int, fraction []byte) {
+	c.accept(",")
+	c.expect("Tt ")
+	hour := c.number(1, 2)
+	var minute, second int
+	if c.accept(":") != 0 || countDigits(c.text) > 0 {
+		minute = c.number(2, 2)
+		if c.accept(":") != 0 || countDigits(c.text) > 0 {
+			second = c.number(2, 2)
+			if c.accept(".,") != 0 {
+				fraction = c.text[:countDigits(c.text)]
+				c.text = c.text[len(fraction):]
+				c.failed = c.failed || len(fraction) == 0
+			}
+		}
+	}
+	c.accept(" ")
+	if pm := c.word("pm"); pm || c.word("am") {
+		c.failed = c.failed || hour < 1 || hour > 12
+		if hour %= 12; pm {
+			hour += 12
+		}
+		c.accept(" ")
+	}
+	seconds = hour*3600 + minute*60 + second
+	c.failed = c.failed || minute > 59 || second > 60 || seconds > 24*3600
+	return seconds, fraction
+}
+
+// zone consumes a zone, if any, and returns its offset in seconds.
+func (c *cursor) zone() int {
+	if c.accept("Zz") != 0 {
+		return 0
+	}
+	c.word("UTC", "GMT")
+	sign := c.accept("+-")
+	if sign == 0 {
+		return 0
+	}
+	hour, minute := c.number(2, 2), 0
+	if c.accept(":") != 0 || len(c.text) > 0 {
+		minute = c.number(2, 2)
+	}
+	c.failed = c.failed || hour > 23 || minute > 59
+	if sign == '-' {
+		return -(hour*3600 + minute*60)
+	}
+	return hour*3600 + minute*60
+}
+
+// Seconds returns the float64 nearest to whole seconds plus nanoseconds.
+func Seconds(whole int64, nanos uint32) float64 {
+	var room [10]byte
+	return join(whole, strconv.AppendUint(room[:0], 1e9+uint64(nanos), 10)[1:])
+}
+
+// join returns the float64 nearest to whole + 0.fraction. Adding the two as
+// floats would round twice.
+func join(whole int64, fraction []byte) float64 {
+	if fraction = bytes.TrimRight(fraction, "0"); len(fraction) == 0 {
+		return float64(whole)
+	}
+	text := make([]byte, 0, 40)
+	if whole < 0 {
+		text = strconv.AppendInt(append(text, '-'), -(whole + 1), 10)
+	} else {
+		text = strconv.AppendInt(text, whole, 10)
+	}
+	text = append(append(text, '.'), fraction...)
+	if whole < 0 {
+		complement(text[len(text)-len(fraction):])
+	}
+	x, _ := Prefix(text, 0, '.')
+	return x
+}
+
+// complement turns the digits of a fraction f, not ending in 0, into those of 1-f.
+func complement(digits []byte) {
+	for i, d := range digits {
+		digits[i] = '9' - d + '0'
+	}
+	digits[len(digits)-1]++
+}
+
+// AppendSeconds appends the shortest ISO 8601 time that Time reads back as
+// seconds, or the plain number outside the calendar.
+func AppendSeconds(dst []byte, seconds float64) []byte {
+	if !InCalendar(seconds) {
+		return strconv.AppendFloat(dst, seconds, 'g', -1, 64)
+	}
+	dst = time.Unix(int64(math.Floor(seconds)), 0).UTC().AppendFormat(dst, "2006-01-02T15:04:05")
+	var room [32]byte
+	text := strconv.AppendFloat(room[:0], seconds, 'f', -1, 64)
+	if i := bytes.IndexByte(text, '.'); i >= 0 {
+		if seconds < 0 {
+			complement(text[i+1:])
+		}
+		dst = append(dst, text[i:]...)
+	}
+	return append(dst, 'Z')
+}

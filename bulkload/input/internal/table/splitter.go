@@ -1,0 +1,96 @@
+package table
+
+import (
+	"bytes"
+	"io"
+)
+
+// A Splitter cuts text into runs of whole records and counts their lines.
+type Splitter struct {
+	r     io.Reader
+	rest  []byte // read, but not handed out
+	line  int64  // on which rest starts
+	ended bool
+}
+
+// NewSplitter returns a Splitter at line 1 of r.
+func NewSplitter(r io.Reader) *Splitter { return &Splitter{r: r, line: 1} }
+
+// Line returns the number of the line that comes next.
+func (s *Splitter) Line() int64 { return s.line }
+
+// Peek returns the next size bytes or more, or else all that are left, and
+// reports whether the input ends with them.
+func (s *Splitter) Peek(size int) (text []byte, ended bool, err error) {
+	if !s.ended {
+		b := Buffer{s.rest}
+		s.ended, err = b.Fill(s.r, size)
+		s.rest = b.Bytes
+	}
+	return s.rest, s.ended, err
+}
+
+// Skip drops the first n bytes of what Peek returned.
+func (s *Splitter) Skip(n int) {
+	s.line += CountLines(s.rest[:n])
+	s.rest = s.rest[n:]
+}
+
+// Next returns the next run of records and its first line, or io.EOF. cut
+// gives the length of the whole records at the start of text, or 0 to see
+// more; ended tells it that there is no more, and 0 then means io.EOF.
+func (s *Splitter) Next(cut func(text []byte, ended bool) (int, error)) (*Buffer, int64, error) {
+	b := NewBuffer()
+	b.Bytes = append(b.Bytes, s.rest...)
+	for size := ChunkBytes; ; size *= 2 {
+		var err error
+		if !s.ended {
+			if s.ended, err = b.Fill(s.r, size); err != nil {
+				return nil, 0, err
+			}
+		}
+		n, err := cut(b.Bytes, s.ended)
+		switch {
+		case err != nil:
+			return nil, 0, err
+		case n > 0:
+			line := s.line
+			s.rest = append(s.rest[:0], b.Bytes[n:]...)
+			b.Bytes = b.Bytes[:n]
+			s.line += CountLines(b.Bytes)
+			return b, line, nil
+		case s.ended:
+			s.rest = nil
+			b.Release()
+			return nil, 0, io.EOF
+		case size >= MaxRecord:
+			return nil, 0, AtLine(s.line, Errorf("a record is longer than the limit of %d MiB; is a quote or bracket left open?", MaxRecord>>20))
+		}
+	}
+}
+
+// CountLines counts line ends, each of which is LF, CR LF or CR.
+func CountLines(text []byte) int64 {
+	n := bytes.Count(text, []byte{'\n'})
+	for {
+		i := bytes.IndexByte(text, '\r')
+		if i < 0 {
+			return int64(n)
+		}
+		if text = text[i+1:]; len(text) == 0 || text[0] != '\n' {
+			n++
+		}
+	}
+}
+
+// CutLine splits text after its first line end, which it drops.
+func CutLine(text []byte) (line, rest []byte) {
+	i := bytes.IndexAny(text, "\r\n")
+	switch {
+	case i < 0:
+		return text, nil
+	case bytes.HasPrefix(text[i:], []byte("\r\n")):
+		return text[:i], text[i+2:]
+	}
+	return text[:i], text[i+1:]
+}

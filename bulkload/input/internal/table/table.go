@@ -1,0 +1,109 @@
+// Package table is what every format's reader presents: columns, and chunks
+// of rows that can be decoded apart from each other.
+package table
+
+// Limits on any input, far above real use.
+const (
+	MaxRecord  = 4 << 20 // bytes in a record or a header
+	MaxColumns = 4096
+	MaxDepth   = 128 // of nested values
+)
+
+// ChunkBytes is the size that chunks aim for: large enough to make handing
+// them between goroutines cheap, small enough to stay in cache.
+const ChunkBytes = 256 << 10
+
+// Type says how a cell holds its value.
+type Type uint8
+
+// The types of cells.
+const (
+	Null    Type = iota
+	Field        // Text is a field of delimited text, of unknown type
+	String       // Text
+	Decimal      // Text is a JSON number
+	JSON         // Text is an array or object
+	Binary       // Text is arbitrary bytes
+	Bool         // Bits is 0 or 1
+	Int          // Bits is an int64
+	Uint         // Bits
+	Float        // Bits is a float64
+	Float32      // Bits is a float64 that came from a float32
+	Instant      // Bits is int64 Unix seconds, to which Nanos are added
+	Date         // an Instant at midnight
+)
+
+// A Cell is one value of a row.
+type Cell struct {
+	Text  []byte
+	Bits  uint64
+	Nanos uint32
+	Type  Type
+}
+
+// A Column describes one cell of every row.
+type Column struct {
+	Name string // empty if the file gives none
+	Type Type   // as the file declares it; Null if it does not
+	// Geometry names the geometry of which this column is an axis.
+	Geometry string
+}
+
+// A Head describes a table.
+type Head struct {
+	Columns []Column
+	// Point lists the columns that the format itself says are the point.
+	Point []int
+	// Cloud marks a point cloud, whose other columns are rarely wanted.
+	Cloud bool
+	// Delimiter separates the fields of delimited text, and is 0 otherwise.
+	Delimiter byte
+	// Notes tell the user what was assumed.
+	Notes []string
+}
+
+// A Source is one open file.
+type Source interface {
+	Head() Head
+	// Next returns the next chunk, or io.EOF. Chunks do not depend on the
+	// source or each other, so they may be scanned on other goroutines.
+	Next() (Chunk, error)
+}
+
+// A Growing source may have columns that its first records do not show.
+type Growing interface {
+	// Expect adds a column for name and reports whether it might yet appear.
+	// It must not be called once chunks are being scanned elsewhere.
+	Expect(name string) bool
+}
+
+// A Row is one record, valid during the call that receives it.
+type Row struct {
+	Cells []Cell
+	Line  int64  // 0 in binary formats
+	Bad   error  // why the record cannot be a point, if so
+	Extra []byte // the name of a value that has no column
+}
+
+// A Chunk is a run of consecutive rows.
+type Chunk interface {
+	// Scan calls visit for each row until it returns false. It can be repeated.
+	Scan(visit func(*Row) bool) error
+	// Release gives up the chunk's memory.
+	Release()
+}
+
+// Points are ids and row-major coordinates.
+type Points struct {
+	Coords    []float64
+	IDs       []uint64
+	FirstLine int64 // of points on consecutive lines; 0 in binary formats
+}
+
+// A Dense chunk has a fast path for rows of plain numbers.
+type Dense interface {
+	// Decode appends the given columns of every row to the empty dst, and the
+	// column id unless it is negative. It returns false if any row needs a
+	// closer look, and Scan then decides.
+	Decode(dst *Points, columns []int, id int, decimal byte) bool
+}

@@ -1,0 +1,171 @@
+package input
+
+import (
+	"cmp"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/hortree/hortree/bulkload/input/internal/delimited"
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/stream"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// Options choose columns and settle what a file leaves open. The zero value
+// detects everything. Settings are spelled as a user would type them, and
+// [Open] refuses a bad one with [ErrUsage].
+//
+// A column is given by its name or its 1-based number. Names match exactly,
+// or failing that in any letter case.
+type Options struct {
+	// Columns (--columns) are the coordinates, in this order. The name of a
+	// geometry column stands for all its axes. The default is the geometry,
+	// or x, y and z of a point cloud; else every column, when all but the id
+	// hold numbers or times; else longitude and latitude, or x, y and z, by
+	// their usual names; else the columns that hold numbers.
+	Columns []string
+
+	// ID (--id) is the column of ids, or "none" to number the records. The
+	// default is a column named id if it holds whole numbers.
+	ID string
+
+	// FirstID is the id of the first record when records are numbered.
+	// Numbers run on across files and count skipped records.
+	FirstID uint64
+
+	// Keep (--keep) lists the other columns to return, or is {"all"} or
+	// {"none"}. The default is all, but none for LAS and PLY.
+	Keep []string
+
+	// SkipBad (--skip-bad) skips and counts records with a missing or
+	// unreadable coordinate or the wrong number of fields. It never skips
+	// what is merely ambiguous, a bad id, or damage to the file.
+	SkipBad bool
+
+	// Match is the schema of an existing index. Records then have exactly its
+	// Coords and Kept, found by name, or by position where the input has no
+	// names. A kept column that is absent, or that Keep leaves out, is null.
+	// Columns, if set, says which columns supply the coordinates.
+	Match *Schema
+
+	// Queries reads the input as queries on the index that Match describes.
+	Queries Queries
+
+	// Format (--input-format) is one of [Formats]. The default goes by
+	// content, then by extension.
+	Format string
+
+	// Encoding (--encoding) names the text encoding, such as "utf-16le",
+	// "windows-1251" or "shift_jis". A byte-order mark overrides it.
+	Encoding string
+
+	// Delimiter (--delimiter) is one ASCII character, or "comma",
+	// "semicolon", "tab", "pipe" or "space" (any run of blanks).
+	Delimiter string
+
+	// Decimal (--decimal) is "point" or "comma" (also "." or ","). The other
+	// mark may then separate thousands.
+	Decimal string
+
+	// Header (--header) is "yes" or "no": whether delimited text names its
+	// columns.
+	Header string
+
+	// SkipLines (--skip-lines) drops so many lines from the top of delimited
+	// text.
+	SkipLines int
+
+	// DateOrder (--date-order) is "dmy" or "mdy", for dates like 03/04/2021.
+	DateOrder string
+
+	// Stdin is read for the path "-". The default is os.Stdin.
+	Stdin io.Reader
+
+	// Warn, if set, is told once of each assumption made and each thing left
+	// out. It is called from within Open and Next.
+	Warn func(message string)
+}
+
+// Queries says what kind of query each record holds. Queries are numbered,
+// keep no columns, and may have infinite coordinates. Their columns are found
+// by name, else by position if there are just enough of them.
+type Queries uint8
+
+const (
+	// NoQueries reads points.
+	NoQueries Queries = iota
+	// PointQueries have one coordinate for each axis of the index.
+	PointQueries
+	// WindowQueries have all the minima, then all the maxima. For an axis x
+	// their names are like min_x, x_min or xmin.
+	WindowQueries
+)
+
+// settings are Options, checked and parsed.
+type settings struct {
+	Options
+	encoding stream.Encoding
+	layout   delimited.Options
+	notation scalar.Notation
+}
+
+func parseOptions(opts *Options) (*settings, error) {
+	s := new(settings)
+	if opts != nil {
+		s.Options = *opts
+	}
+	s.Format = strings.ToLower(s.Format)
+	switch {
+	case s.Format == "auto":
+		s.Format = ""
+	case s.Format != "" && !slices.Contains(Formats(), s.Format):
+		return nil, table.Usagef("--input-format %q: want one of %s", s.Format, strings.Join(Formats(), ", "))
+	}
+	switch {
+	case s.SkipLines < 0:
+		return nil, table.Usagef("--skip-lines %d is negative", s.SkipLines)
+	case s.Queries > WindowQueries:
+		return nil, table.Usagef("unknown kind of queries %d", s.Queries)
+	case s.Queries != NoQueries && s.Match == nil:
+		return nil, table.Usagef("queries need the schema of their index")
+	case s.Match != nil && len(s.Match.Coords) == 0:
+		return nil, table.Usagef("the schema to match has no coordinates")
+	}
+	s.layout.SkipLines = s.SkipLines
+	var errEncoding error
+	s.encoding, errEncoding = stream.LookupEncoding(s.Encoding)
+	return s, cmp.Or(
+		errEncoding,
+		s.parseDelimiter(),
+		pick(&s.notation.Decimal, "--decimal", s.Decimal, "point or comma",
+			map[string]byte{"point": '.', "dot": '.', ".": '.', "comma": ',', ",": ','}),
+		pick(&s.notation.Order, "--date-order", s.DateOrder, "dmy or mdy",
+			map[string]scalar.DateOrder{"dmy": scalar.DayFirst, "mdy": scalar.MonthFirst}),
+		pick(&s.layout.Header, "--header", s.Header, "yes or no", map[string]delimited.Header{
+			"yes": delimited.HeaderYes, "true": delimited.HeaderYes,
+			"no": delimited.HeaderNo, "false": delimited.HeaderNo,
+		}),
+	)
+}
+
+func (s *settings) parseDelimiter() error {
+	if d := s.Delimiter; len(d) == 1 && delimited.CanDelimit(d[0]) {
+		s.layout.Delimiter = d[0]
+		return nil
+	}
+	return pick(&s.layout.Delimiter, "--delimiter", s.Delimiter,
+		"one punctuation mark, or comma, semicolon, tab, pipe or space",
+		map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "pipe": '|', "space": ' '})
+}
+
+// pick stores the choice that text names. Empty and "auto" leave dst alone.
+func pick[T any](dst *T, flag, text, want string, choices map[string]T) error {
+	key := strings.ToLower(text)
+	if choice, ok := choices[key]; ok {
+		*dst = choice
+	} else if key != "" && key != "auto" {
+		return table.Usagef("%s %q: want %s", flag, text, want)
+	}
+	return nil
+}

@@ -1,0 +1,196 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// A plan says how the rows of one file become records. It is immutable.
+type plan struct {
+	schema Schema
+	axes   []field
+	id     field
+	kept   []field // one for each of schema.Kept
+	dense  []int   // the columns of axes, if the fast path may be tried
+	width  int     // columns in the file
+	named  bool
+
+	delimited, queries, skipBad, keepsAll bool
+	hint                                  string // ends the message for a bad record
+}
+
+// target returns the schema that Match asks for.
+func (s *settings) target() Schema {
+	switch s.Queries {
+	case PointQueries:
+		return Schema{Coords: s.Match.Coords}
+	case WindowQueries:
+		var schema Schema
+		for _, side := range []string{"min_", "max_"} {
+			for _, c := range s.Match.Coords {
+				schema.Coords = append(schema.Coords, Column{side + c.Name, c.Kind})
+			}
+		}
+		return schema
+	}
+	return Schema{Coords: s.Match.Coords, Kept: s.Match.Kept}
+}
+
+// plan chooses the file's columns. first is the plan of the file that decided
+// the schema, or nil if this one does.
+func (f *file) plan(first *plan) (*plan, error) {
+	opts := f.opts
+	p := &plan{named: f.named, delimited: f.head.Delimiter != 0, queries: opts.Queries != NoQueries, skipBad: opts.SkipBad}
+	var want *Schema
+	if first != nil {
+		want = &first.schema
+	} else if opts.Match != nil {
+		target := opts.target()
+		want = &target
+	}
+
+	id, err := f.chooseID(first)
+	if err != nil {
+		return nil, err
+	}
+	axes, err := f.chooseAxes(id, want, first)
+	if err != nil {
+		return nil, err
+	}
+	if p.queries {
+		id = -1
+	}
+	kept, err := f.chooseKept(id, axes)
+	if err != nil {
+		return nil, err
+	}
+	p.width = len(f.columns)
+	p.keepsAll = f.keepsAll()
+	if want == nil && len(opts.Columns) == 0 {
+		p.hint = ", and --columns chooses other coordinates"
+	}
+
+	p.id = field{index: -1, notation: f.notation}
+	if id >= 0 {
+		p.id = f.columns[id].field
+		p.schema.ID = p.id.name
+	}
+	for _, i := range axes {
+		axis := f.columns[i].field
+		if axis.kind = Number; f.columns[i].isTime() {
+			axis.kind = Time
+		}
+		p.axes = append(p.axes, axis)
+		p.schema.Coords = append(p.schema.Coords, Column{axis.name, axis.kind})
+	}
+	if want != nil {
+		p.schema.Coords, p.schema.Kept = want.Coords, want.Kept
+		p.kept = f.matchKept(kept, want.Kept, first)
+	} else {
+		for _, i := range kept {
+			p.kept = append(p.kept, f.columns[i].field)
+			p.schema.Kept = append(p.schema.Kept, Column{f.columns[i].name, f.columns[i].kind})
+		}
+	}
+	if p.canBeDense() {
+		p.dense = axes
+	}
+	return p, nil
+}
+
+// canBeDense reports whether plain numbers are all that p needs from a row.
+func (p *plan) canBeDense() bool {
+	return !slices.ContainsFunc(p.kept, func(k field) bool { return k.index >= 0 }) &&
+		!slices.ContainsFunc(p.axes, func(a field) bool { return a.kind == Time })
+}
+
+func foldName(name string) string { return strings.ToLower(norm.NFC.String(strings.TrimSpace(name))) }
+
+// byName returns the column with a name, in any case if need be, or -1.
+func (f *file) byName(name string) int {
+	if i := slices.IndexFunc(f.columns, func(c column) bool { return c.name == name }); i >= 0 {
+		return i
+	}
+	name = foldName(name)
+	return slices.IndexFunc(f.columns, func(c column) bool { return foldName(c.name) == name })
+}
+
+// resolve returns the columns that the user gave to a flag.
+func (f *file) resolve(flag string, names []string) ([]int, error) {
+	var all []int
+	for _, name := range names {
+		found := f.lookup(name)
+		if found == nil {
+			return nil, table.Usagef("%s: there is no column %q; %s", flag, name, f.describe())
+		}
+		for _, i := range found {
+			if slices.Contains(all, i) {
+				return nil, table.Usagef("%s: column %q is given twice", flag, f.columns[i].name)
+			}
+			all = append(all, i)
+		}
+	}
+	return all, nil
+}
+
+// lookup returns the column with a name or number, or the axes of a geometry.
+func (f *file) lookup(name string) []int {
+	if i := f.byName(name); i >= 0 {
+		return []int{i}
+	}
+	if axes := f.where(func(c *column) bool { return c.Geometry != "" && foldName(c.Geometry) == foldName(name) }); axes != nil {
+		if slices.Contains(f.head.Point, axes[0]) {
+			return f.head.Point
+		}
+		return axes
+	}
+	if n, err := strconv.Atoi(strings.TrimSpace(name)); err == nil {
+		if n < 1 || n > len(f.columns) {
+			return nil
+		}
+		return []int{n - 1}
+	}
+	if growing, ok := f.src.(table.Growing); ok && name != "" && growing.Expect(name) {
+		late := column{field: field{index: len(f.columns), name: name, kind: Text, notation: f.notation}}
+		f.columns = append(f.columns, late)
+		f.notes = append(f.notes, fmt.Sprintf("the first records have no %q", name))
+		return []int{late.index}
+	}
+	return nil
+}
+
+// where returns the columns that pass a test, in the file's order.
+func (f *file) where(test func(*column) bool) (found []int) {
+	for i := range f.columns {
+		if test(&f.columns[i]) {
+			found = append(found, i)
+		}
+	}
+	return found
+}
+
+// describe lists the file's columns for a message.
+func (f *file) describe() string {
+	if !f.named {
+		return fmt.Sprintf("the input has %d columns and no header (see --header and --delimiter)", len(f.columns))
+	}
+	return "the columns are " + f.list(f.where(func(*column) bool { return true }))
+}
+
+func (f *file) list(columns []int) string {
+	const most = 40
+	var names []string
+	for _, i := range columns[:min(most, len(columns))] {
+		names = append(names, table.Quote([]byte(f.columns[i].name)))
+	}
+	if len(columns) > most {
+		names = append(names, "...")
+	}
+	return strings.Join(names, ", ")
+}

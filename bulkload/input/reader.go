@@ -1,0 +1,205 @@
+package input
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"math"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// A Reader streams the records of one or more files, in order. Only
+// [Reader.Progress] may be called from several goroutines.
+type Reader struct {
+	pipe    *pipeline
+	opts    *settings
+	schema  Schema
+	dims    int
+	record  Record
+	batch   *batch // being handed out
+	row     int    // of batch: the next to hand out
+	before  int64  // records of this file ahead of batch
+	base    uint64 // records of all files ahead of batch
+	sums    []float64
+	skipped int64
+	warned  map[string]bool
+	done    bool
+	err     error
+}
+
+// Open starts reading the files at paths; "-" or no path means standard
+// input. The first file that has records decides the schema, and the columns
+// of the others are matched to it by name. opts may be nil.
+//
+// Cancelling ctx ends Open and Next promptly, even while they wait on a pipe.
+// The caller must close the Reader.
+func Open(ctx context.Context, paths []string, opts *Options) (*Reader, error) {
+	s, err := parseOptions(opts)
+	if err != nil {
+		return nil, err
+	}
+	pipe, err := startPipeline(ctx, paths, s)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{pipe: pipe, opts: s, batch: new(batch), warned: map[string]bool{}}
+	for r.batch.plan == nil {
+		if !r.advance() {
+			pipe.stop()
+			return nil, r.err
+		}
+	}
+	r.schema = r.batch.plan.schema
+	r.dims = len(r.schema.Coords)
+	r.record.Kept = make([]Value, len(r.schema.Kept))
+	return r, nil
+}
+
+// Schema returns the columns that were chosen. It never changes.
+func (r *Reader) Schema() Schema {
+	return Schema{Coords: slices.Clone(r.schema.Coords), ID: r.schema.ID, Kept: slices.Clone(r.schema.Kept)}
+}
+
+// Next moves to the next record. It returns false at the end of the input or
+// at the first error, which Err then returns. It does not allocate.
+func (r *Reader) Next() bool {
+	for r.row >= r.batch.rows {
+		if !r.advance() {
+			return false
+		}
+	}
+	b, i := r.batch, r.row
+	r.row++
+	r.record.Coords = b.Coords[i*r.dims : (i+1)*r.dims : (i+1)*r.dims]
+	if len(r.record.Kept) > 0 {
+		b.values(i, r.record.Kept)
+	}
+	if len(b.IDs) > 0 {
+		r.record.ID = b.IDs[i]
+		return true
+	}
+	number := r.base + uint64(b.ordinal(i))
+	r.record.ID = r.opts.FirstID + number
+	return r.record.ID >= number || r.overflow()
+}
+
+func (r *Reader) overflow() bool {
+	return r.finish(fmt.Errorf("%v: %w", r.Position(),
+		table.Errorf("numbering the records runs past the largest id, %d; give ids with --id", uint64(math.MaxUint64))))
+}
+
+// Record returns the current record. It and its slices are valid until the
+// next call of Next or Close.
+func (r *Reader) Record() *Record { return &r.record }
+
+// Position returns the place of the current record.
+func (r *Reader) Position() Position {
+	if r.row == 0 || r.row > r.batch.rows {
+		return Position{File: r.batch.file}
+	}
+	return r.position(r.row - 1)
+}
+
+func (r *Reader) position(row int) Position {
+	return Position{File: r.batch.file, Line: r.batch.line(row), Record: r.before + int64(r.batch.ordinal(row)) + 1}
+}
+
+// Err returns the error that ended Next, or nil at the end of the input.
+func (r *Reader) Err() error { return r.err }
+
+// Skipped returns how many records [Options.SkipBad] has skipped. The count
+// is complete once Next has returned false.
+func (r *Reader) Skipped() int64 { return r.skipped }
+
+// Progress returns how many bytes have been read, as stored, and how many
+// there are; total is 0 if an input is a pipe.
+func (r *Reader) Progress() (read, total int64) { return r.pipe.progress() }
+
+// Close stops reading and releases all files. A read that is blocked on a
+// pipe is abandoned. Close may be called more than once, and returns nil.
+func (r *Reader) Close() error {
+	r.finish(fs.ErrClosed)
+	r.pipe.stop()
+	return nil
+}
+
+// finish ends the stream with err, unless it has ended, and returns false.
+func (r *Reader) finish(err error) bool {
+	if !r.done {
+		r.done, r.err = true, err
+	}
+	r.row = math.MaxInt
+	return false
+}
+
+// advance moves to the next batch.
+func (r *Reader) advance() bool {
+	if r.done {
+		return false
+	}
+	old := r.batch
+	if old.fault.err != nil {
+		return r.finish(r.locate(old.fault))
+	}
+	b, err := r.pipe.next()
+	if b == nil {
+		return r.finish(err)
+	}
+	r.before += int64(old.seen)
+	r.base += uint64(old.seen)
+	if b.plan != old.plan {
+		r.before, r.sums = 0, nil
+	}
+	r.pipe.recycle(old)
+	r.batch, r.row = b, 0
+	r.dropTotals()
+	for _, note := range b.notes {
+		r.warn(note)
+	}
+	if b.firstSkip.err != nil && r.skipped == 0 {
+		r.warn(fmt.Sprintf("first record skipped: %v", r.locate(b.firstSkip)))
+	}
+	r.skipped += int64(b.seen - b.rows)
+	return true
+}
+
+// locate puts the place of a fault in the current batch before its cause.
+func (r *Reader) locate(f fault) error {
+	at := Position{File: r.batch.file, Line: f.line}
+	if f.ordinal >= 0 {
+		at.Record = r.before + int64(f.ordinal) + 1
+	}
+	return fmt.Errorf("%v: %w", at, f.err)
+}
+
+func (r *Reader) warn(message string) {
+	const most = 100 // so that endless new keys cannot fill memory
+	if r.opts.Warn != nil && !r.warned[message] && len(r.warned) < most {
+		r.warned[message] = true
+		r.opts.Warn(message)
+	}
+}
+
+// dropTotals treats a spreadsheet's closing row of totals as a bad record. A
+// label is not proof, since a place may be called Total: the row must also
+// hold the sum of a column.
+func (r *Reader) dropTotals() {
+	b := r.batch
+	if r.sums == nil {
+		r.sums = make([]float64, len(b.sums))
+	}
+	isSum := false
+	for axis, sum := range b.sums {
+		r.sums[axis] += sum
+		if b.endsInTotal {
+			last := b.Coords[(b.rows-1)*len(b.sums)+axis]
+			isSum = isSum || last != 0 && math.Abs(r.sums[axis]-2*last) <= 1e-3*math.Abs(last)
+		}
+	}
+	if isSum && r.before+int64(b.rows) > 2 {
+		b.rows--
+		b.reject(fault{b.line(b.rows), b.ordinal(b.rows), table.Errorf("this is a row of totals")}, r.opts.SkipBad)
+	}
+}

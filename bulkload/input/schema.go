@@ -1,0 +1,129 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// Errors from this package match one of these, or else come from the file
+// system or the context.
+var (
+	// ErrUsage means that the options are wrong, or name a column that the
+	// input lacks.
+	ErrUsage = table.ErrUsage
+	// ErrData means that the input is unreadable, ambiguous, damaged or past
+	// a limit.
+	ErrData = table.ErrData
+)
+
+// Kind is the type of a value. Every value is held as UTF-8 text.
+type Kind uint8
+
+const (
+	// Null is no value: a JSON or Parquet null, an absent key, or an empty
+	// CSV field without quotes.
+	Null Kind = iota
+	// Text is any string, perhaps empty. Bytes that are not text, NaN and
+	// infinities also come as Text: in hexadecimal, and as NaN, +Inf, -Inf.
+	Text
+	// Integer is a JSON number without fraction or exponent, of any size.
+	Integer
+	// Number is any JSON number, with the digits that the file gave.
+	Number
+	// Bool is true or false.
+	Bool
+	// Time is an ISO 8601 date or time, which [ParseCoordinate] reads.
+	Time
+	// JSON is a compact JSON array or object.
+	JSON
+)
+
+var kindNames = [...]string{"null", "text", "integer", "number", "bool", "time", "json"}
+
+// String returns the kind's name in lower case.
+func (k Kind) String() string {
+	if int(k) < len(kindNames) {
+		return kindNames[k]
+	}
+	return fmt.Sprintf("Kind(%d)", k)
+}
+
+// MarshalText returns the kind's name.
+func (k Kind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
+
+// UnmarshalText is the inverse of MarshalText.
+func (k *Kind) UnmarshalText(text []byte) error {
+	i := slices.Index(kindNames[:], string(text))
+	if i < 0 {
+		return table.Errorf("unknown kind of value %q", text)
+	}
+	*k = Kind(i)
+	return nil
+}
+
+// A Column is a name and the kind of its values.
+type Column struct {
+	Name string `json:"name"`
+	Kind Kind   `json:"kind"`
+}
+
+// A Schema says what the records hold. It can be stored as JSON and given
+// back as [Options.Match].
+type Schema struct {
+	// Coords are the coordinates. Their kind is Number, or Time for Unix
+	// seconds. Columns without names are called x, y, z if there are at most
+	// three, else c1, c2 and so on.
+	Coords []Column `json:"coords"`
+
+	// ID is the name of the id column, or empty if records are numbered.
+	ID string `json:"id,omitempty"`
+
+	// Kept are the other columns returned. Text formats have no types, so a
+	// kind here is that of the first records, and never Null; a later value
+	// may differ, and has its own Kind.
+	Kept []Column `json:"kept,omitempty"`
+}
+
+// Names returns the names of the coordinates.
+func (s Schema) Names() []string {
+	names := make([]string, len(s.Coords))
+	for i, c := range s.Coords {
+		names[i] = c.Name
+	}
+	return names
+}
+
+// A Value is one kept field.
+type Value struct {
+	Kind Kind
+	Text []byte // empty for Null
+}
+
+// A Record is one point. Coords and Kept follow the [Schema].
+type Record struct {
+	ID     uint64
+	Coords []float64 // never NaN; finite except in queries
+	Kept   []Value
+}
+
+// A Position is the place of a record in the input.
+type Position struct {
+	File   string // the path, or "standard input"
+	Line   int64  // from 1; 0 in binary formats
+	Record int64  // from 1 within the file, counting skipped records; 0 if unknown
+}
+
+// String is like "a.csv: line 7", or "a.npy: record 7" where there are no lines.
+func (p Position) String() string {
+	switch {
+	case p.Line > 0 && p.Record > p.Line: // many records to a line, as in compact JSON
+		return fmt.Sprintf("%s: line %d, record %d", p.File, p.Line, p.Record)
+	case p.Line > 0:
+		return fmt.Sprintf("%s: line %d", p.File, p.Line)
+	case p.Record > 0:
+		return fmt.Sprintf("%s: record %d", p.File, p.Record)
+	}
+	return p.File
+}

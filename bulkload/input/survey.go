@@ -1,0 +1,277 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// A file is what the head and first records of an input say about it.
+type file struct {
+	src      table.Source
+	head     table.Head
+	opts     *settings
+	columns  []column
+	notation scalar.Notation
+	named    bool // the file names its columns
+	records  int  // in the sample
+	notes    []string
+}
+
+// A column is a field, with a census of its first values.
+type column struct {
+	field
+	table.Column
+
+	numbers, times, words int // missing values are none of these
+	wholes                int // numbers that can be ids
+	codes                 int // numbers like 007
+	near                  int // words like "8.5°" or "(8.5)"
+	dayFirst, monthFirst  int // dates that can be read in one order only
+}
+
+// sampleCells bounds the work of a survey.
+const sampleCells = 20_000
+
+// survey reads up to the first chunk that has records, and returns it too.
+func survey(src table.Source, opts *settings) (*file, table.Chunk, error) {
+	f := &file{src: src, head: src.Head(), opts: opts}
+	f.notes = f.head.Notes
+	if err := f.nameColumns(); err != nil {
+		return nil, nil, err
+	}
+	for {
+		chunk, err := src.Next()
+		if err == io.EOF {
+			f.settle(nil)
+			return f, nil, nil
+		} else if err != nil {
+			return nil, nil, err
+		}
+		err = chunk.Scan(func(*table.Row) bool { f.records++; return false })
+		if f.records > 0 {
+			f.settle(chunk)
+			return f, chunk, nil
+		}
+		if chunk.Release(); err != nil {
+			return nil, nil, err
+		}
+	}
+}
+
+// nameColumns gives every column a name of its own.
+func (f *file) nameColumns() error {
+	all := f.head.Columns
+	f.columns = make([]column, len(all))
+	given := make(map[string]bool, len(all))
+	for _, c := range all {
+		f.named = f.named || c.Name != ""
+		given[c.Name] = true
+	}
+	taken := make(map[string]bool, len(all))
+	for i, c := range all {
+		text, guessed, err := repair([]byte(c.Name), 0)
+		if err != nil {
+			return fmt.Errorf("the name of column %d: %w", i+1, err)
+		} else if guessed {
+			f.notes = append(f.notes, guessedEncoding)
+		}
+		base := string(text)
+		switch {
+		case !f.named && len(all) <= 3:
+			base = "xyz"[i : i+1]
+		case base == "":
+			base = "c" + strconv.Itoa(i+1)
+		}
+		name := base
+		for n := 2; taken[name] || name != c.Name && given[name]; n++ {
+			name = base + "_" + strconv.Itoa(n)
+		}
+		taken[name] = true
+		f.columns[i] = column{field: field{index: i, name: name}, Column: c}
+	}
+	return nil
+}
+
+// sample visits the cells of the first well-formed records of chunk. An error
+// is left for decoding to report in its turn.
+func (f *file) sample(chunk table.Chunk, visit func(*column, *table.Cell)) {
+	if chunk == nil {
+		return
+	}
+	f.records = 0
+	_ = chunk.Scan(func(row *table.Row) bool {
+		if row.Bad == nil {
+			for i := range f.columns {
+				visit(&f.columns[i], &row.Cells[i])
+			}
+			f.records++
+		}
+		return f.records*len(f.columns) < sampleCells || f.records < 20
+	})
+}
+
+// settle decides the notation and kind of each column from a chunk, or nil.
+func (f *file) settle(chunk table.Chunk) {
+	f.notation = f.opts.notation
+	if f.notation.Stated = f.notation.Decimal != 0; !f.notation.Stated {
+		f.notation.Decimal = f.decimalMark(chunk)
+	}
+	for i := range f.columns {
+		f.columns[i].notation = f.notation
+	}
+	var scratch []byte
+	f.sample(chunk, func(c *column, cell *table.Cell) { scratch = c.count(cell, scratch[:0]) })
+	for i := range f.columns {
+		c := &f.columns[i]
+		switch {
+		case c.notation.Order != 0:
+		case c.dayFirst > 0 && c.monthFirst == 0:
+			c.notation.Order = scalar.DayFirst
+		case c.monthFirst > 0 && c.dayFirst == 0:
+			c.notation.Order = scalar.MonthFirst
+		}
+		if c.kind == Null {
+			c.kind = declaredKind(c.Type)
+		}
+	}
+}
+
+func declaredKind(t table.Type) Kind {
+	switch t {
+	case table.Int, table.Uint:
+		return Integer
+	case table.Float, table.Float32, table.Decimal:
+		return Number
+	case table.Instant, table.Date:
+		return Time
+	case table.Bool:
+		return Bool
+	case table.JSON:
+		return JSON
+	}
+	return Text
+}
+
+// decimalMark goes by the numbers that can be read in one way only.
+func (f *file) decimalMark(chunk table.Chunk) byte {
+	var points, commas int
+	var doubtful []byte // a number like 1,234
+	f.sample(chunk, func(_ *column, cell *table.Cell) {
+		if cell.Type != table.Field && cell.Type != table.String || !bytes.ContainsAny(cell.Text, ".,") {
+			return
+		}
+		switch point, comma := scalar.Marks(scalar.Trim(cell.Text)); {
+		case point && comma:
+			if bytes.IndexByte(doubtful, ',') < 0 {
+				doubtful = append(doubtful[:0], cell.Text...)
+			}
+		case point:
+			points++
+		case comma:
+			commas++
+		}
+	})
+	mark := byte('.')
+	if commas > points {
+		mark = ','
+	}
+	// Semicolons suggest a decimal comma, but prove nothing either way.
+	if points+commas == 0 && doubtful != nil && f.head.Delimiter == ';' {
+		name, other := "point", "comma"
+		if bytes.IndexByte(doubtful, ',') >= 0 {
+			mark, name, other = ',', other, name
+		}
+		f.notes = append(f.notes, fmt.Sprintf("%s is read with a decimal %s; if that separates thousands, give --decimal %s",
+			table.Quote(doubtful), name, other))
+	}
+	return mark
+}
+
+// count adds a cell to the census.
+func (c *column) count(cell *table.Cell, scratch []byte) []byte {
+	if cell.Type == table.Null {
+		return scratch
+	}
+	if _, ok := wholeNumber(cell, c.notation); ok {
+		c.wholes++
+	}
+	kind := declaredKind(cell.Type)
+	switch {
+	case cell.Type == table.Field || cell.Type == table.String:
+		text := scalar.Trim(cell.Text)
+		if scalar.IsMissing(text) {
+			return scratch
+		}
+		c.countText(text)
+		for _, kind = range []Kind{Number, Time, Bool} {
+			as := field{kind: kind, notation: c.notation}
+			if scratch, kind = as.appendValue(scratch[:0], cell); kind != Text {
+				break
+			}
+		}
+	case kind == Time:
+		c.times++
+	case kind == Integer || kind == Number:
+		c.numbers++
+		if cell.Type == table.Decimal {
+			kind = numberKind(cell.Text)
+		}
+	default:
+		c.words++
+	}
+	switch {
+	case c.kind == Null || c.kind == kind:
+		c.kind = kind
+	case min(c.kind, kind) == Integer && max(c.kind, kind) == Number:
+		c.kind = Number
+	default:
+		c.kind = Text
+	}
+	return scratch
+}
+
+func (c *column) countText(text []byte) {
+	if _, err := c.notation.Float(text); !errors.Is(err, scalar.ErrNumber) {
+		c.numbers++
+		if _, end := scalar.UintPrefix(text, 0); end == len(text) && end > 1 && text[0] == '0' {
+			c.codes++
+		}
+		return
+	}
+	_, errDay := scalar.Notation{Order: scalar.DayFirst}.Time(text)
+	_, errMonth := scalar.Notation{Order: scalar.MonthFirst}.Time(text)
+	switch {
+	case errDay != nil && errMonth != nil:
+		c.words++
+		if point, comma := scalar.Marks(bytes.Trim(text, "()-°%$€£ ")); point || comma {
+			c.near++
+		}
+		return
+	case errDay != nil:
+		c.monthFirst++
+	case errMonth != nil:
+		c.dayFirst++
+	}
+	c.times++
+}
+
+// isTime reports whether the column holds dates or times.
+func (c *column) isTime() bool {
+	return declaredKind(c.Type) == Time || c.times > 0 && c.times >= c.numbers && c.times >= c.words
+}
+
+// isNumeric reports whether the column is meant to hold numbers. A few bad
+// values do not change that: they must be reported, and not cost an axis.
+func (c *column) isNumeric() bool {
+	if c.Type != table.Null {
+		kind := declaredKind(c.Type)
+		return kind == Integer || kind == Number
+	}
+	return c.numbers > 0 && c.numbers+c.near >= c.words-c.near && !c.isTime()
+}
