@@ -1,7 +1,6 @@
 package input
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -101,15 +100,20 @@ func (b *batch) decode() {
 		return
 	}
 	defer b.chunk.Release()
-	if b.plan.delimited {
-		b.sums = append(b.sums, make([]float64, len(b.plan.axes))...)
+	if !b.decodeDense() {
+		b.Points = table.Points{Coords: b.Coords[:0], IDs: b.IDs[:0]}
+		if err := b.chunk.Scan(b.add); err != nil {
+			b.fault.err = err
+		}
 	}
-	if b.decodeDense() {
-		return
-	}
-	b.Points = table.Points{Coords: b.Coords[:0], IDs: b.IDs[:0]}
-	if err := b.chunk.Scan(b.add); err != nil {
-		b.fault.err = err
+	if dims := len(b.plan.axes); b.plan.delimited && b.plan.width > dims { // there is room for a label
+		for axis := range dims {
+			sum := 0.0
+			for i := axis; i < b.rows*dims; i += dims {
+				sum += b.Coords[i]
+			}
+			b.sums = append(b.sums, sum)
+		}
 	}
 }
 
@@ -119,13 +123,15 @@ func (b *batch) decodeDense() bool {
 	if !ok || p.dense == nil || !dense.Decode(&b.Points, p.dense, p.id.index, p.id.notation.Decimal) {
 		return false
 	}
-	if !p.delimited && slices.ContainsFunc(b.Coords, func(x float64) bool { return x-x != 0 }) {
+	if !p.delimited && slices.ContainsFunc(b.Coords, isNotFinite) {
 		return false
 	}
 	b.rows = len(b.Coords) / len(p.dense)
 	b.seen = b.rows
 	return true
 }
+
+func isNotFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
 
 // add decodes one row, and reports whether to go on.
 func (b *batch) add(row *table.Row) bool {
@@ -140,7 +146,7 @@ func (b *batch) add(row *table.Row) bool {
 	}
 	if err != nil {
 		b.Coords = b.Coords[:base]
-		if isAmbiguous(err) || p.queries && !p.skipBad {
+		if isAmbiguous(err) {
 			b.fault = fault{row.Line, ordinal, err}
 			b.seen--
 			return false
@@ -154,12 +160,7 @@ func (b *batch) add(row *table.Row) bool {
 	}
 	b.places = append(b.places, place{row.Line, int32(ordinal), int32(len(b.kept))})
 	b.rows++
-	if p.delimited {
-		for axis, x := range b.Coords[base:] {
-			b.sums[axis] += x
-		}
-		b.endsInTotal = isTotal(row.Cells)
-	}
+	b.endsInTotal = p.delimited && table.IsTotal(row.Cells)
 	return true
 }
 
@@ -172,7 +173,7 @@ func isAmbiguous(err error) bool {
 // reject skips a bad record or ends the input at it, and reports which.
 func (b *batch) reject(f fault, skip bool) bool {
 	if !skip {
-		f.err = fmt.Errorf("%w; --skip-bad skips such records%s", f.err, b.plan.hint)
+		f.err = fmt.Errorf("%w%s", f.err, b.plan.hint)
 		b.fault = f
 		b.seen--
 	} else if b.firstSkip.err == nil {
@@ -214,7 +215,7 @@ func (b *batch) addRest(row *table.Row) error {
 		b.kept = append(b.kept, kept{int32(start), int32(len(b.text)), uint16(i), kind})
 	}
 	if row.Extra != nil && p.keepsAll && len(b.notes) < 8 {
-		b.note(fmt.Sprintf("%s is not among the columns of the first records, so it is left out; name it in --keep", table.Quote(row.Extra)))
+		b.note(fmt.Sprintf("left out %s, which the first records do not have; a key can be named in --keep", table.Quote(row.Extra)))
 	}
 	return nil
 }
@@ -223,20 +224,4 @@ func (b *batch) note(message string) {
 	if !slices.ContainsFunc(b.notes, func(note string) bool { return note[len(b.file)+2:] == message }) {
 		b.notes = append(b.notes, b.file+": "+message)
 	}
-}
-
-// isTotal reports whether the first word of a row labels it as a total.
-func isTotal(cells []table.Cell) bool {
-	for i := range cells {
-		text := cells[i].Text
-		if len(text) == 0 || text[0] <= '9' {
-			continue
-		}
-		if first := text[0] | 0x20; first != 't' && first != 's' && first != 'g' {
-			return false
-		}
-		return slices.ContainsFunc([]string{"total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale"},
-			func(label string) bool { return bytes.EqualFold(bytes.TrimSuffix(text, []byte{':'}), []byte(label)) })
-	}
-	return false
 }

@@ -44,10 +44,12 @@ func (f *file) defaultID() int {
 	if i < 0 {
 		return -1
 	}
-	// An odd word among whole numbers is a bad id, to be reported as one.
 	c := &f.columns[i]
-	if c.wholes == c.numbers && c.wholes > c.words+c.times || f.records == 0 && (c.Type == table.Null || c.kind == Integer) {
+	switch {
+	case c.wholes > 0 && c.notWholes == 0, f.records == 0 && (c.Type == table.Null || c.kind == Integer):
 		return i
+	case c.wholes > 0 && f.opts.Queries == NoQueries:
+		f.notes = append(f.notes, fmt.Sprintf("not every value of %q is a whole number, so records are numbered instead", c.name))
 	}
 	return -1
 }
@@ -170,9 +172,7 @@ func (f *file) matchKept(kept []int, want []Column, first *plan) []field {
 		case !f.named && len(kept) == len(want):
 			i = kept[k]
 		case i < 0 && f.keepsAll():
-			if growing, ok := f.src.(table.Growing); ok && growing.Expect(w.Name) {
-				i = len(f.columns)
-				f.columns = append(f.columns, column{field: field{index: i, name: w.Name, notation: f.notation}})
+			if i = f.expect(w.Name); i >= 0 {
 				left = append(left, i)
 			}
 		}

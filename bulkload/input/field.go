@@ -2,11 +2,9 @@ package input
 
 import (
 	"bytes"
-	"encoding/hex"
 	"errors"
 	"math"
 	"strconv"
-	"time"
 	"unicode/utf8"
 
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
@@ -36,8 +34,7 @@ func (f *field) fail(c *table.Cell, cause error) error {
 		}
 		return table.Errorf("column %q %w", f.name, errMissing)
 	}
-	text, _ := (&field{kind: Text}).appendValue(nil, c)
-	return table.Errorf("column %q: %s %w", f.name, table.Quote(text), cause)
+	return table.Errorf("column %q: %s %w", f.name, table.Quote(c.Append(nil)), cause)
 }
 
 // coordinate reads a cell as a number or as Unix seconds. In a query it may be
@@ -60,6 +57,8 @@ func (f *field) coordinate(c *table.Cell, query bool) (float64, error) {
 		x = float64(c.Bits)
 	case table.Instant, table.Date:
 		x = scalar.Seconds(int64(c.Bits), c.Nanos)
+	case table.Shape:
+		return 0, table.Errorf("want a point, but found a %s", table.Quote(c.Text))
 	default:
 		err = scalar.ErrNumber
 	}
@@ -130,32 +129,17 @@ func (f *field) appendValue(dst []byte, c *table.Cell) ([]byte, Kind) {
 			return append(dst, c.Text...), Time
 		}
 	case table.Decimal:
-		return append(dst, c.Text...), numberKind(c.Text)
-	case table.JSON:
-		return append(dst, c.Text...), JSON
-	case table.Binary:
-		if !utf8.Valid(c.Text) {
-			return hex.AppendEncode(dst, c.Text), Text
-		}
-	case table.Bool:
-		return strconv.AppendBool(dst, c.Bits != 0), Bool
-	case table.Int:
-		return strconv.AppendInt(dst, int64(c.Bits), 10), Integer
-	case table.Uint:
-		return strconv.AppendUint(dst, c.Bits, 10), Integer
+		return c.Append(dst), numberKind(c.Text)
 	case table.Float, table.Float32:
-		return appendFloat(dst, c)
+		if !c.IsFinite() {
+			return c.Append(dst), Text
+		}
 	case table.Instant, table.Date:
-		seconds, layout := int64(c.Bits), time.RFC3339Nano
-		if !scalar.InCalendar(float64(seconds)) {
-			return strconv.AppendInt(dst, seconds, 10), Integer
+		if !scalar.InCalendar(float64(int64(c.Bits))) {
+			return strconv.AppendInt(dst, int64(c.Bits), 10), Integer
 		}
-		if c.Type == table.Date {
-			layout = time.DateOnly
-		}
-		return time.Unix(seconds, int64(c.Nanos)).UTC().AppendFormat(dst, layout), Time
 	}
-	return append(dst, c.Text...), Text
+	return c.Append(dst), declaredKind(c.Type)
 }
 
 // numberKind returns Integer or Number for a JSON number, else Text.
@@ -192,20 +176,6 @@ func (f *field) appendField(dst, text []byte) ([]byte, Kind) {
 		}
 	}
 	return append(dst, text...), Text
-}
-
-func appendFloat(dst []byte, c *table.Cell) ([]byte, Kind) {
-	x, size := math.Float64frombits(c.Bits), 64
-	if c.Type == table.Float32 {
-		size = 32
-	}
-	switch abs := math.Abs(x); {
-	case math.IsNaN(x) || math.IsInf(x, 0):
-		return strconv.AppendFloat(dst, x, 'g', -1, size), Text
-	case abs != 0 && (abs < 1e-6 || abs >= 1e21):
-		return strconv.AppendFloat(dst, x, 'e', -1, size), Number
-	}
-	return strconv.AppendFloat(dst, x, 'f', -1, size), Number
 }
 
 const guessedEncoding = "the text is not UTF-8, so it is read as Windows-1252; if letters look wrong, name the code page with --encoding"

@@ -8,7 +8,11 @@ import (
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/delimited"
+	"github.com/hortree/hortree/bulkload/input/internal/jsonrec"
+	"github.com/hortree/hortree/bulkload/input/internal/las"
 	"github.com/hortree/hortree/bulkload/input/internal/npy"
+	"github.com/hortree/hortree/bulkload/input/internal/parquetrec"
+	"github.com/hortree/hortree/bulkload/input/internal/ply"
 	"github.com/hortree/hortree/bulkload/input/internal/stream"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
@@ -33,6 +37,14 @@ func openSource(f *stream.File, name string, s *settings) (table.Source, error) 
 	switch format {
 	case "npy":
 		return npy.Open(f.Reader, f.Random)
+	case "las":
+		return las.Open(f.Reader)
+	case "parquet":
+		r, err := f.Random()
+		if err != nil {
+			return nil, err
+		}
+		return parquetrec.Open(r)
 	}
 
 	f.Decode(s.encoding)
@@ -46,6 +58,10 @@ func openSource(f *stream.File, name string, s *settings) (table.Source, error) 
 	}
 	layout := s.layout
 	switch {
+	case format == "ply":
+		return ply.Open(f.Reader)
+	case strings.Contains(format, "json"):
+		return jsonrec.Open(f.Reader)
 	case format == "tsv" && layout.Delimiter == 0:
 		layout.Delimiter = '\t'
 	case format == "xyz" && layout.Delimiter == 0:
@@ -116,6 +132,8 @@ func formatOfText(head []byte, extension string) (string, error) {
 		return "ply", nil
 	case controls > 4 && controls > len(head)/50 && !padded(head):
 		return "", table.Errorf("this is not text or a known binary format; if it is, name it with --input-format or --encoding")
+	case jsonrec.Looks(head):
+		return "json", nil
 	}
 	switch extension {
 	case "json", "jsonl", "ndjson", "geojson", "geojsonl", "geojsons":

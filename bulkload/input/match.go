@@ -75,15 +75,7 @@ func (f *file) matchNames(axes []int, want []string) {
 	if len(point) < 2 || f.columns[point[0]].Geometry == "" {
 		return
 	}
-	fill(func(name string) int {
-		switch table.RoleOf(name) {
-		case table.Lon, table.X:
-			return point[0]
-		case table.Lat, table.Y:
-			return point[1]
-		}
-		return -1
-	})
+	fill(f.geometryAxis)
 	fill(func(string) int {
 		if at := slices.IndexFunc(point, func(i int) bool { return !slices.Contains(axes, i) }); at >= 0 {
 			return point[at]

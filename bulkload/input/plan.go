@@ -72,8 +72,11 @@ func (f *file) plan(first *plan) (*plan, error) {
 	}
 	p.width = len(f.columns)
 	p.keepsAll = f.keepsAll()
-	if want == nil && len(opts.Columns) == 0 {
-		p.hint = ", and --columns chooses other coordinates"
+	if !p.queries {
+		p.hint = "; --skip-bad skips such records"
+	}
+	if want == nil && len(opts.Columns) == 0 && len(f.head.Point) == 0 {
+		p.hint += ", and --columns chooses other coordinates"
 	}
 
 	p.id = field{index: -1, notation: f.notation}
@@ -100,6 +103,9 @@ func (f *file) plan(first *plan) (*plan, error) {
 	}
 	if p.canBeDense() {
 		p.dense = axes
+	}
+	if columnar, ok := f.src.(table.Columnar); ok {
+		columnar.Project(slices.Concat(axes, kept, []int{id}))
 	}
 	return p, nil
 }
@@ -156,13 +162,39 @@ func (f *file) lookup(name string) []int {
 		}
 		return []int{n - 1}
 	}
-	if growing, ok := f.src.(table.Growing); ok && name != "" && growing.Expect(name) {
-		late := column{field: field{index: len(f.columns), name: name, kind: Text, notation: f.notation}}
-		f.columns = append(f.columns, late)
+	if i := f.geometryAxis(name); i >= 0 {
+		return []int{i}
+	}
+	if i := f.expect(name); i >= 0 {
 		f.notes = append(f.notes, fmt.Sprintf("the first records have no %q", name))
-		return []int{late.index}
+		return []int{i}
 	}
 	return nil
+}
+
+// geometryAxis returns the axis of the geometry that a name like x or
+// latitude means, or -1.
+func (f *file) geometryAxis(name string) int {
+	if point := f.head.Point; len(point) >= 2 && f.columns[point[0]].Geometry != "" {
+		switch table.RoleOf(name) {
+		case table.Lon, table.X:
+			return point[0]
+		case table.Lat, table.Y:
+			return point[1]
+		}
+	}
+	return -1
+}
+
+// expect adds a column for a key that later records may have, or returns -1.
+func (f *file) expect(name string) int {
+	growing, ok := f.src.(table.Growing)
+	if !ok || name == "" || !growing.Expect(name) {
+		return -1
+	}
+	i := len(f.columns)
+	f.columns = append(f.columns, column{field: field{index: i, name: name, kind: Text, notation: f.notation}})
+	return i
 }
 
 // where returns the columns that pass a test, in the file's order.

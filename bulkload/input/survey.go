@@ -21,6 +21,7 @@ type file struct {
 	named    bool // the file names its columns
 	records  int  // in the sample
 	notes    []string
+	scratch  []byte
 }
 
 // A column is a field, with a census of its first values.
@@ -29,7 +30,7 @@ type column struct {
 	table.Column
 
 	numbers, times, words int // missing values are none of these
-	wholes                int // numbers that can be ids
+	wholes, notWholes     int // values that can be ids, and that cannot
 	codes                 int // numbers like 007
 	near                  int // words like "8.5°" or "(8.5)"
 	dayFirst, monthFirst  int // dates that can be read in one order only
@@ -98,18 +99,16 @@ func (f *file) nameColumns() error {
 	return nil
 }
 
-// sample visits the cells of the first well-formed records of chunk. An error
+// sample visits the first well-formed records of chunk. An error
 // is left for decoding to report in its turn.
-func (f *file) sample(chunk table.Chunk, visit func(*column, *table.Cell)) {
+func (f *file) sample(chunk table.Chunk, visit func(cells []table.Cell)) {
 	if chunk == nil {
 		return
 	}
 	f.records = 0
 	_ = chunk.Scan(func(row *table.Row) bool {
 		if row.Bad == nil {
-			for i := range f.columns {
-				visit(&f.columns[i], &row.Cells[i])
-			}
+			visit(row.Cells)
 			f.records++
 		}
 		return f.records*len(f.columns) < sampleCells || f.records < 20
@@ -125,8 +124,7 @@ func (f *file) settle(chunk table.Chunk) {
 	for i := range f.columns {
 		f.columns[i].notation = f.notation
 	}
-	var scratch []byte
-	f.sample(chunk, func(c *column, cell *table.Cell) { scratch = c.count(cell, scratch[:0]) })
+	f.sample(chunk, f.count)
 	for i := range f.columns {
 		c := &f.columns[i]
 		switch {
@@ -162,7 +160,7 @@ func declaredKind(t table.Type) Kind {
 func (f *file) decimalMark(chunk table.Chunk) byte {
 	var points, commas int
 	var doubtful []byte // a number like 1,234
-	f.sample(chunk, func(_ *column, cell *table.Cell) {
+	look := func(cell *table.Cell) {
 		if cell.Type != table.Field && cell.Type != table.String || !bytes.ContainsAny(cell.Text, ".,") {
 			return
 		}
@@ -175,6 +173,11 @@ func (f *file) decimalMark(chunk table.Chunk) byte {
 			points++
 		case comma:
 			commas++
+		}
+	}
+	f.sample(chunk, func(cells []table.Cell) {
+		for i := range cells {
+			look(&cells[i])
 		}
 	})
 	mark := byte('.')
@@ -193,13 +196,32 @@ func (f *file) decimalMark(chunk table.Chunk) byte {
 	return mark
 }
 
+// count adds a record to the census.
+func (f *file) count(cells []table.Cell) {
+	hasValue := false
+	for i := range f.columns {
+		c := &f.columns[i]
+		before := c.numbers + c.times
+		f.scratch = c.count(&cells[i], f.scratch)
+		hasValue = hasValue || c.numbers+c.times > before
+	}
+	// A row of units or totals is a bad record, and says nothing about ids.
+	if !hasValue || table.IsTotal(cells) {
+		return
+	}
+	for i := range f.columns {
+		if _, ok := wholeNumber(&cells[i], f.notation); ok {
+			f.columns[i].wholes++
+		} else {
+			f.columns[i].notWholes++
+		}
+	}
+}
+
 // count adds a cell to the census.
 func (c *column) count(cell *table.Cell, scratch []byte) []byte {
 	if cell.Type == table.Null {
 		return scratch
-	}
-	if _, ok := wholeNumber(cell, c.notation); ok {
-		c.wholes++
 	}
 	kind := declaredKind(cell.Type)
 	switch {

@@ -104,16 +104,21 @@ func (s *source) sample() ([]byte, error) {
 func (s *source) Head() table.Head { return s.head }
 
 func (s *source) Next() (table.Chunk, error) {
-	buffer, line, err := s.split.Next(func(text []byte, ended bool) (int, error) {
+	buffer, line, err := s.split.Next(func(text []byte, ended bool) int {
 		if ended {
-			return len(text), nil
+			return len(text)
 		}
-		return wholeRecords(text, s.head.Delimiter), nil
+		return wholeRecords(text, s.head.Delimiter)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &chunk{buffer, line, s.head.Delimiter, len(s.head.Columns)}, nil
+	return NewChunk(buffer, line, s.head), nil
+}
+
+// NewChunk returns the chunk for whole records that start on a line.
+func NewChunk(text *table.Buffer, line int64, head table.Head) table.Chunk {
+	return &chunk{text, line, head.Delimiter, len(head.Columns)}
 }
 
 type chunk struct {
@@ -184,7 +189,9 @@ func (c *chunk) Decode(dst *table.Points, columns []int, id int, decimal byte) b
 		axes[id] = isID
 	}
 	coords := dst.Coords
+	last := tokenizer{text: text, delimiter: delimiter}
 	for i := 0; i < len(text); i = skipLineEnd(text, i) {
+		last.at = i
 		base := len(coords)
 		coords = slices.Grow(coords, len(columns))[:base+len(columns)]
 		for column, axis := range axes {
@@ -220,5 +227,5 @@ func (c *chunk) Decode(dst *table.Points, columns []int, id int, decimal byte) b
 		}
 	}
 	dst.Coords, dst.FirstLine = coords, c.line
-	return true
+	return last.next() == nil && !table.IsTotal(last.cells)
 }

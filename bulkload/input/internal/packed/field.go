@@ -118,15 +118,6 @@ func Half(h uint16) float64 {
 	return x
 }
 
-// Instant returns the cell for a count of 1/perSecond seconds since 1970.
-func Instant(ticks, perSecond int64) table.Cell {
-	seconds, rest := ticks/perSecond, ticks%perSecond
-	if rest < 0 {
-		seconds, rest = seconds-1, rest+perSecond
-	}
-	return table.Cell{Type: table.Instant, Bits: uint64(seconds), Nanos: uint32(rest * (1e9 / perSecond))}
-}
-
 // Read sets cell to the field's value, reusing its Text for UTF32.
 func (f *Field) Read(cell *table.Cell, record []byte) {
 	cell.Type = f.Type()
@@ -148,7 +139,7 @@ func (f *Field) Read(cell *table.Cell, record []byte) {
 			cell.Type = table.Null
 			return
 		}
-		at := Instant(ticks*f.Seconds, f.PerSecond)
+		at := table.InstantCell(ticks*f.Seconds, f.PerSecond)
 		cell.Bits, cell.Nanos = at.Bits, at.Nanos
 	default:
 		cell.Bits = f.raw(record)

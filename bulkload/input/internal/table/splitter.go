@@ -37,30 +37,27 @@ func (s *Splitter) Skip(n int) {
 }
 
 // Next returns the next run of records and its first line, or io.EOF. cut
-// gives the length of the whole records at the start of text, or 0 to see
-// more; ended tells it that there is no more, and 0 then means io.EOF.
-func (s *Splitter) Next(cut func(text []byte, ended bool) (int, error)) (*Buffer, int64, error) {
+// gives the length of the whole records at the start of text: 0 to see more,
+// unless ended says that there is no more, or -1 if the records are over.
+func (s *Splitter) Next(cut func(text []byte, ended bool) int) (*Buffer, int64, error) {
 	b := NewBuffer()
 	b.Bytes = append(b.Bytes, s.rest...)
 	for size := ChunkBytes; ; size *= 2 {
-		var err error
 		if !s.ended {
+			var err error
 			if s.ended, err = b.Fill(s.r, size); err != nil {
 				return nil, 0, err
 			}
 		}
-		n, err := cut(b.Bytes, s.ended)
-		switch {
-		case err != nil:
-			return nil, 0, err
+		switch n := cut(b.Bytes, s.ended); {
 		case n > 0:
 			line := s.line
 			s.rest = append(s.rest[:0], b.Bytes[n:]...)
 			b.Bytes = b.Bytes[:n]
 			s.line += CountLines(b.Bytes)
 			return b, line, nil
-		case s.ended:
-			s.rest = nil
+		case s.ended || n < 0:
+			s.rest = append(s.rest[:0], b.Bytes...)
 			b.Release()
 			return nil, 0, io.EOF
 		case size >= MaxRecord:
@@ -85,9 +82,12 @@ func CountLines(text []byte) int64 {
 
 // CutLine splits text after its first line end, which it drops.
 func CutLine(text []byte) (line, rest []byte) {
-	i := bytes.IndexAny(text, "\r\n")
+	i := 0
+	for i < len(text) && text[i] != '\n' && text[i] != '\r' {
+		i++
+	}
 	switch {
-	case i < 0:
+	case i == len(text):
 		return text, nil
 	case bytes.HasPrefix(text[i:], []byte("\r\n")):
 		return text[:i], text[i+2:]

@@ -13,34 +13,6 @@ const (
 // them between goroutines cheap, small enough to stay in cache.
 const ChunkBytes = 256 << 10
 
-// Type says how a cell holds its value.
-type Type uint8
-
-// The types of cells.
-const (
-	Null    Type = iota
-	Field        // Text is a field of delimited text, of unknown type
-	String       // Text
-	Decimal      // Text is a JSON number
-	JSON         // Text is an array or object
-	Binary       // Text is arbitrary bytes
-	Bool         // Bits is 0 or 1
-	Int          // Bits is an int64
-	Uint         // Bits
-	Float        // Bits is a float64
-	Float32      // Bits is a float64 that came from a float32
-	Instant      // Bits is int64 Unix seconds, to which Nanos are added
-	Date         // an Instant at midnight
-)
-
-// A Cell is one value of a row.
-type Cell struct {
-	Text  []byte
-	Bits  uint64
-	Nanos uint32
-	Type  Type
-}
-
 // A Column describes one cell of every row.
 type Column struct {
 	Name string // empty if the file gives none
@@ -75,6 +47,12 @@ type Growing interface {
 	// Expect adds a column for name and reports whether it might yet appear.
 	// It must not be called once chunks are being scanned elsewhere.
 	Expect(name string) bool
+}
+
+// A Columnar source can save the work of reading columns that nobody wants.
+type Columnar interface {
+	// Project allows the cells of all other columns to be null in later chunks.
+	Project(columns []int)
 }
 
 // A Row is one record, valid during the call that receives it.

@@ -1,0 +1,145 @@
+package jsonrec
+
+import (
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// A layout assigns the parts of records to columns: first a feature's id,
+// then the axes of its geometry, then the keys in order of appearance.
+type layout struct {
+	form    form
+	head    table.Head
+	hasID   bool
+	axisAt  int // the column of the first axis
+	keyAt   int // the column of the first key
+	columns map[string]int
+}
+
+// learn makes a layout that fits all the records of text. It stops at a
+// syntax error, which Scan reports in its turn.
+func learn(text []byte, f form) (*layout, error) {
+	l := &layout{form: f, columns: map[string]int{}}
+	var keys []string
+	var census geometry.Census
+	widths := map[int]int{}
+	width := 0 // the most common length of an array
+	p := parser{scanner: scanner{text: text}}
+	for p.nextRecord(); !p.done(); p.nextRecord() {
+		if p.parse(f); p.err != nil || p.foreign {
+			continue
+		}
+		l.hasID = l.hasID || p.id.Type != table.Null
+		if len(p.position) >= 2 {
+			x, _ := scalar.Prefix(p.position[0].Text, 0, '.')
+			y, _ := scalar.Prefix(p.position[1].Text, 0, '.')
+			census.Add(len(p.position), x, y)
+		}
+		if n := len(p.members); f == arrays {
+			if widths[n]++; widths[n] > widths[width] {
+				width = n
+			}
+			continue
+		}
+		for _, m := range p.members {
+			if _, known := l.columns[string(m.key)]; !known {
+				l.columns[string(m.key)] = 0
+				keys = append(keys, string(m.key))
+			}
+		}
+		if len(keys) > table.MaxColumns {
+			return nil, table.ErrColumns
+		}
+	}
+	if l.hasID {
+		l.head.Columns = []table.Column{{Name: "id"}}
+	}
+	if l.axisAt = len(l.head.Columns); f == features || f == geometries {
+		census.AddTo(&l.head, "geometry", true)
+	}
+	l.keyAt = len(l.head.Columns)
+	l.head.Columns = append(l.head.Columns, make([]table.Column, width)...)
+	for _, key := range keys {
+		l.add(key)
+	}
+	return l, nil
+}
+
+func (l *layout) add(key string) {
+	l.columns[key] = len(l.head.Columns)
+	l.head.Columns = append(l.head.Columns, table.Column{Name: key})
+}
+
+// arrange puts the parts of r in row.
+func (l *layout) arrange(row *table.Row, r *record) {
+	cells := row.Cells
+	clear(cells)
+	row.Bad, row.Extra = nil, nil
+	switch {
+	case r.foreign && l.form == arrays:
+		row.Bad = table.Errorf("the record is not an array like the first")
+		return
+	case r.foreign:
+		row.Bad = table.Errorf("the record is not an object")
+		return
+	case l.form == arrays && len(r.members) != len(cells):
+		row.Bad = table.Errorf("the record has %d values, but the others have %d", len(r.members), len(cells))
+		return
+	}
+	if l.hasID {
+		cells[0] = r.id
+	} else if r.id.Type != table.Null {
+		row.Extra = []byte("id")
+	}
+	axes := cells[l.axisAt:l.keyAt]
+	if copy(axes, r.position) < len(r.position) {
+		row.Extra = []byte("a further axis")
+	}
+	if r.shape != nil {
+		axes[0] = table.Cell{Type: table.Shape, Text: r.shape}
+		axes[1] = axes[0]
+	}
+	column := l.keyAt
+	for _, m := range r.members {
+		// Keys nearly always come in the order of the columns.
+		if l.form != arrays && (column == len(cells) || l.head.Columns[column].Name != string(m.key)) {
+			found, known := l.columns[string(m.key)]
+			if !known {
+				row.Extra = m.key
+				continue
+			}
+			column = found
+		}
+		if cells[column].Type != table.Null {
+			row.Bad = table.Errorf("the record has the key %s twice", table.Quote(m.key))
+		}
+		cells[column] = m.value
+		column++
+	}
+}
+
+type chunk struct {
+	*table.Buffer
+	*layout
+	line int64
+}
+
+func (c *chunk) Scan(visit func(*table.Row) bool) error {
+	p := parser{scanner: scanner{text: c.Bytes}}
+	row := table.Row{Cells: make([]table.Cell, len(c.head.Columns)), Line: c.line}
+	counted := 0
+	for p.nextRecord(); !p.done(); p.nextRecord() {
+		row.Line += table.CountLines(c.Bytes[counted:p.at])
+		counted = p.at
+		if p.parse(c.form); p.isCut() {
+			return table.AtLine(row.Line, p.err)
+		} else if p.err != nil {
+			return table.AtLine(row.Line+table.CountLines(c.Bytes[counted:p.at]), p.err)
+		}
+		if c.arrange(&row, &p.record); !visit(&row) {
+			break
+		}
+	}
+	return nil
+}

@@ -1,0 +1,192 @@
+package jsonrec
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// A form is what the records of a file are like.
+type form uint8
+
+const (
+	objects    form = iota // {"x": 1, "y": 2}
+	arrays                 // [1, 2]
+	features               // {"type": "Feature", "geometry": ..., "properties": ...}
+	geometries             // {"type": "Point", "coordinates": [1, 2]}
+)
+
+// A member is a key and its value. The items of an array have no keys.
+type member struct {
+	key   []byte
+	value table.Cell
+}
+
+// A record is the parts of one JSON record, before they are put in columns.
+type record struct {
+	id       table.Cell // of a feature
+	position []table.Cell
+	shape    []byte // the type of a geometry that is not a point
+	members  []member
+	foreign  bool // it does not have the file's form
+}
+
+// A parser reads records, reusing its memory.
+type parser struct {
+	scanner
+	record
+	compacted bytes.Buffer
+}
+
+// formOf tells the form of the record at the start of text.
+func formOf(text []byte) form {
+	s := scanner{text: text}
+	if s.nextRecord() == '[' {
+		return arrays
+	}
+	var kind string
+	has := map[string]byte{}
+	for key := range s.keys {
+		if has[string(key)] = s.peek(); string(key) == "type" && s.peek() == '"' {
+			kind = string(s.string())
+		} else {
+			s.skip()
+		}
+	}
+	switch {
+	case kind == "Feature" && has["geometry"] != 0, has["geometry"] == '{' && has["properties"] == '{':
+		return features
+	case kind != "" && has["coordinates"] == '[' && len(has) <= 4:
+		return geometries
+	}
+	return objects
+}
+
+func (p *parser) parse(f form) {
+	p.record = record{position: p.position[:0], members: p.members[:0]}
+	p.arena = p.arena[:0]
+	p.compacted.Reset()
+	switch c := p.peek(); {
+	case c == '[' && f == arrays:
+		for range p.items {
+			p.add(nil)
+		}
+	case c != '{' || f == arrays:
+		p.value()
+		p.foreign = true
+	case f == geometries:
+		p.geometry()
+	case f == features:
+		p.feature()
+	default:
+		for key := range p.keys {
+			p.add(key)
+		}
+	}
+}
+
+func (p *parser) add(key []byte) {
+	if len(p.members) == table.MaxColumns {
+		p.stop(table.ErrColumns)
+	}
+	p.members = append(p.members, member{key, p.value()})
+}
+
+func (p *parser) feature() {
+	for key := range p.keys {
+		switch isObject := p.peek() == '{'; {
+		case string(key) == "id":
+			p.id = p.value()
+		case string(key) == "geometry" && isObject:
+			p.geometry()
+		case string(key) == "properties" && isObject:
+			for key := range p.keys {
+				p.add(key)
+			}
+		default:
+			p.value()
+		}
+	}
+}
+
+func (p *parser) geometry() {
+	points := 0
+	for key := range p.keys {
+		switch c := p.peek(); {
+		case string(key) == "type" && c == '"':
+			p.shape = p.string()
+		case string(key) == "coordinates" && c == '[':
+			points = p.coordinates(true)
+		default:
+			p.value()
+		}
+	}
+	switch {
+	case points <= 1 && (bytes.EqualFold(p.shape, []byte("Point")) || string(p.shape) == "MultiPoint"):
+		p.shape = nil
+	case len(p.shape) == 0:
+		p.shape, p.position = []byte("geometry without a type"), p.position[:0]
+	default:
+		p.position = p.position[:0]
+	}
+}
+
+// coordinates reads a position, or the first of a list of them, and returns
+// the number of positions.
+func (p *parser) coordinates(outer bool) (points int) {
+	p.position = p.position[:0]
+	for i := range p.items {
+		switch nested := p.peek() == '['; {
+		case nested && outer && i == 0:
+			points = p.coordinates(false)
+		case nested:
+			p.skip()
+			points += 2
+		case len(p.position) == geometry.MaxAxes:
+			p.stop(table.Errorf("a position has more than the limit of %d numbers", geometry.MaxAxes))
+		default:
+			p.position = append(p.position, p.value())
+			points = max(points, 1)
+		}
+	}
+	return points
+}
+
+// value consumes any value.
+func (p *parser) value() table.Cell {
+	switch p.peek() {
+	case '"':
+		return table.Cell{Type: table.String, Text: p.string()}
+	case '{', '[':
+		start, raw := p.compacted.Len(), p.skip()
+		if err := json.Compact(&p.compacted, raw); err != nil {
+			p.stop(table.Errorf("invalid JSON: %v", err))
+		}
+		return table.Cell{Type: table.JSON, Text: p.compacted.Bytes()[start:]}
+	}
+	word := p.word()
+	if ok, _ := scalar.JSONNumber(word); ok {
+		return table.Cell{Type: table.Decimal, Text: word}
+	}
+	switch string(word) {
+	case "null":
+	case "true":
+		return table.Cell{Type: table.Bool, Bits: 1}
+	case "false":
+		return table.Cell{Type: table.Bool}
+	case "NaN": // Python writes these three
+		return table.FloatCell(math.NaN())
+	case "Infinity":
+		return table.FloatCell(math.Inf(1))
+	case "-Infinity":
+		return table.FloatCell(math.Inf(-1))
+	default:
+		p.at -= len(word)
+		p.fail("a value")
+	}
+	return table.Cell{}
+}

@@ -1,0 +1,239 @@
+// Package jsonrec reads records from JSON: an array of them, a sequence such
+// as JSON Lines, or a GeoJSON FeatureCollection. It has a scanner of its own
+// because encoding/json can neither cut one huge array into chunks for other
+// cores nor read a record without allocating.
+package jsonrec
+
+import (
+	"bytes"
+	"cmp"
+	"io"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// Looks reports whether head is the start of JSON records.
+func Looks(head []byte) bool {
+	s := scanner{text: head[preamble(head):]}
+	if s.peek() == ',' {
+		return false
+	}
+	opener := s.nextRecord()
+	s.at++
+	switch c := s.peek(); opener {
+	case '{':
+		return c == '"' || c == '}'
+	case '[':
+		return c != 0 && bytes.IndexByte([]byte(`{["]-0123456789`), c) >= 0
+	}
+	return false
+}
+
+// preamble returns the length of the comments and code fence above the JSON.
+func preamble(text []byte) int {
+	rest := text
+	for {
+		trimmed := bytes.TrimLeft(rest, " \t\r\n")
+		if !bytes.HasPrefix(trimmed, []byte("//")) && !bytes.HasPrefix(trimmed, []byte("#")) && !bytes.HasPrefix(trimmed, []byte(fence)) {
+			return len(text) - len(rest)
+		}
+		_, rest = table.CutLine(trimmed)
+	}
+}
+
+const fence = "```"
+
+type source struct {
+	*layout
+	split    *table.Splitter
+	inArray  bool // the records are the items of an array
+	inObject bool // which is the value of a key
+	closed   bool // the last record has been cut
+	first    *chunk
+	complete bool // first holds every record
+}
+
+// Open finds the records in UTF-8 text, and takes the columns from the first
+// chunk of them.
+func Open(r io.Reader) (table.Source, error) {
+	s := &source{split: table.NewSplitter(r)}
+	f, err := s.enter()
+	if err != nil {
+		return nil, err
+	}
+	first, err := s.cutChunk()
+	var text []byte
+	if err == nil {
+		if text = first.Bytes; f != features {
+			f = formOf(text)
+		}
+	} else if err != io.EOF {
+		return nil, err
+	}
+	if s.layout, err = learn(text, f); err != nil {
+		return nil, err
+	}
+	if first != nil {
+		rest, ended, err := s.split.Peek(1 << 10)
+		if err != nil {
+			return nil, err
+		}
+		s.first, s.complete = first, s.closed || ended && len(bytes.TrimSpace(rest)) == 0
+		first.layout = s.layout
+		if len(s.head.Columns) == 0 { // perhaps for a syntax error, which says more
+			err = first.Scan(func(*table.Row) bool { return true })
+		}
+		return s, err
+	}
+	return s, nil
+}
+
+// enter moves to the first record. It returns features for a FeatureCollection.
+func (s *source) enter() (form, error) {
+	for size := table.ChunkBytes; ; size *= 4 {
+		text, ended, err := s.split.Peek(size)
+		if err != nil {
+			return 0, err
+		}
+		sc := scanner{text: text, at: preamble(text)}
+		c := sc.nextRecord()
+		start, f := sc.at, objects
+		switch {
+		case sc.done() && ended:
+			return 0, table.ErrEmpty
+		case c == '[':
+			// [1, 2] is a record, and so is a line of JSON Lines that holds it.
+			sc.at++
+			if c := sc.peek(); c == '{' || c == '[' || c == ']' {
+				s.inArray, start = true, sc.at
+			}
+		case c == '{':
+			if at, key := wrapped(&sc); at > 0 {
+				if s.inArray, s.inObject, start = true, true, at; key == "features" {
+					f = features
+				}
+			} else if sc.isCut() && !ended && size < table.MaxRecord {
+				continue
+			}
+		default:
+			sc.fail("an array or an object")
+			return 0, table.AtLine(1+table.CountLines(text[:sc.at]), sc.err)
+		}
+		s.split.Skip(start)
+		return f, nil
+	}
+}
+
+// wrapped looks in the object that comes next for the array of records, and
+// returns where its items start, or 0 if the object is itself a record.
+func wrapped(sc *scanner) (at int, key string) {
+	collection := false
+	for k := range sc.keys {
+		probe := *sc
+		if probe.peek() == '[' && at == 0 && slices.Contains([]string{"features", "data", "points", "records", "rows", "items", "results"}, string(k)) {
+			probe.at++
+			if c := probe.peek(); c == '{' || c == '[' && string(k) != "features" || c == ']' && string(k) == "features" {
+				at, key = probe.at, string(k)
+			}
+		}
+		if value := sc.skip(); string(k) == "type" && string(value) == `"FeatureCollection"` {
+			collection = true
+		}
+	}
+	if sc.err == nil && sc.nextRecord() == '{' && !collection {
+		return 0, ""
+	}
+	return at, key
+}
+
+func (s *source) Head() table.Head { return s.head }
+
+func (s *source) Expect(name string) bool {
+	if s.complete || s.form == arrays || s.form == geometries {
+		return false
+	}
+	s.add(name)
+	return true
+}
+
+func (s *source) Next() (table.Chunk, error) {
+	c, err := s.first, error(nil)
+	if s.first = nil; c == nil {
+		if c, err = s.cutChunk(); err != nil {
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+func (s *source) cutChunk() (*chunk, error) {
+	if !s.closed {
+		buffer, line, err := s.split.Next(s.cut)
+		if err == nil {
+			return &chunk{buffer, s.layout, line}, nil
+		} else if err != io.EOF {
+			return nil, err
+		}
+	}
+	return nil, s.leave()
+}
+
+// cut takes the whole records at the start of text.
+func (s *source) cut(text []byte, ended bool) int {
+	sc := scanner{text: text}
+	for whole := 0; ; whole = sc.at {
+		c := sc.nextRecord()
+		switch {
+		case c == ']' && s.inArray, c == '`' && !s.inArray:
+			s.closed = true
+			return cmp.Or(whole, -1)
+		case sc.done():
+			return whole
+		}
+		sc.skip()
+		switch {
+		case !ended && (sc.isCut() || sc.at == len(text)):
+			return whole
+		case sc.err != nil:
+			return len(text) // Scan says what is wrong, and where
+		}
+	}
+}
+
+// leave checks what follows the last record, and returns io.EOF if all is well.
+func (s *source) leave() error {
+	text, ended, err := s.split.Peek(table.ChunkBytes)
+	if err == nil && !ended {
+		text, _, err = s.split.Peek(table.MaxRecord)
+	}
+	if err != nil {
+		return err
+	}
+	sc := scanner{text: text}
+	if s.inArray {
+		if sc.nextRecord() != ']' {
+			sc.fail("]")
+		}
+		sc.at++
+	}
+	if s.inObject && sc.err == nil {
+		if c := sc.peek(); c == ',' { // which keys takes for the opening brace
+			for range sc.keys {
+				sc.skip()
+			}
+		} else if c == '}' {
+			sc.at++
+		} else {
+			sc.fail("}")
+		}
+	}
+	if sc.err == nil {
+		sc.at += preamble(text[sc.at:])
+		if sc.peek(); sc.done() {
+			return io.EOF
+		}
+		sc.fail("nothing after the records")
+	}
+	return table.AtLine(s.split.Line()+table.CountLines(text[:min(sc.at, len(text))]), sc.err)
+}

@@ -1,0 +1,213 @@
+// Package parquetrec reads the rows of Parquet and GeoParquet files, holding
+// one page of each column in use.
+package parquetrec
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"sync"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// An entry is a Parquet column that supplies one or more columns of the table.
+type entry struct {
+	*node
+	name   string
+	at     int  // its first column
+	axes   int  // its number of columns, if it holds WKB points; else 0
+	unused bool // no longer read
+}
+
+type source struct {
+	head    table.Head
+	entries []entry
+	groups  []format.RowGroup // still to start
+	left    int64             // rows of the current group
+	first   *chunk
+}
+
+// Open reads the footer and the first rows.
+func Open(r *io.SectionReader) (_ table.Source, err error) {
+	defer guard(&err)
+	if err := checkFooter(r); err != nil {
+		return nil, err
+	}
+	file, err := parquet.OpenFile(r, r.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return nil, err
+	}
+	root, err := newNode(&pager{file: r}, file.Root())
+	if err != nil {
+		return nil, err
+	}
+	if len(root.cursors) > table.MaxColumns {
+		return nil, table.ErrColumns
+	}
+	s := &source{groups: file.Metadata().RowGroups}
+	var rows int64
+	for _, group := range s.groups {
+		rows += group.NumRows
+	}
+	if rows != file.NumRows() {
+		return nil, errors.New("the row groups do not add up to the file's rows")
+	}
+	geo := readGeo(file)
+	for _, n := range root.children {
+		if name := n.column.Name(); geo.isNative(name) && len(n.children) >= 2 {
+			for _, axis := range n.children {
+				s.entries = append(s.entries, entry{node: axis, name: name})
+			}
+		} else {
+			s.entries = append(s.entries, entry{node: n, name: name})
+		}
+	}
+	if s.first, err = s.read(); err != nil && err != io.EOF {
+		return nil, err
+	}
+	s.layOut(geo)
+	return s, nil
+}
+
+// guard turns whatever goes wrong inside parquet-go into an error about the data.
+func guard(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("%v", cause)
+	}
+	if _, isPath := errors.AsType[*fs.PathError](*err); *err != nil && *err != io.EOF && !isPath {
+		*err = table.Errorf("the Parquet file is damaged or not supported: %v", *err)
+	}
+}
+
+func checkFooter(r *io.SectionReader) error {
+	const maxFooter = 256 << 20
+	errFooter := errors.New("it does not end with a footer; is it cut short?")
+	var tail [8]byte
+	if r.Size() < 12 {
+		return errFooter
+	}
+	if n, err := r.ReadAt(tail[:], r.Size()-8); n < len(tail) {
+		return err
+	}
+	size := int64(le.Uint32(tail[:]))
+	if string(tail[4:]) != "PAR1" || size > min(maxFooter, r.Size()-12) {
+		return errFooter
+	}
+	footer := make([]byte, size)
+	if n, err := r.ReadAt(footer, r.Size()-8-size); n < len(footer) {
+		return err
+	}
+	_, err := measureStruct(footer)
+	return err
+}
+
+func (s *source) Head() table.Head { return s.head }
+
+// Project stops reading the Parquet columns that supply none of columns.
+func (s *source) Project(columns []int) {
+	for i := range s.entries {
+		e := &s.entries[i]
+		e.unused = true
+		for _, column := range columns {
+			e.unused = e.unused && (column < e.at || column >= e.at+max(1, e.axes))
+		}
+	}
+}
+
+func (s *source) Next() (_ table.Chunk, err error) {
+	defer guard(&err)
+	c := s.first
+	if s.first = nil; c == nil {
+		if c, err = s.read(); err != nil {
+			return nil, err
+		}
+	}
+	c.source = s
+	return c, nil
+}
+
+// read takes rows from the cursors until a chunk is full.
+func (s *source) read() (*chunk, error) {
+	const maxCells = 8 << 10
+	c := chunks.Get().(*chunk)
+	c.cells, c.arena, c.used = c.cells[:0], c.arena[:0], c.used[:0]
+	for i, e := range s.entries {
+		if !e.unused {
+			c.used = append(c.used, i)
+		}
+	}
+	for len(c.cells) < maxCells && len(c.arena) < table.ChunkBytes {
+		if s.left == 0 {
+			if len(s.groups) == 0 {
+				break
+			}
+			if err := s.startGroup(); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		s.left--
+		for _, i := range c.used {
+			cell, err := s.entries[i].read(&c.arena)
+			if err != nil {
+				return nil, fmt.Errorf("%v", err) //nolint:errorlint // io.EOF here is damage, and must not pass for the end
+			}
+			c.cells = append(c.cells, cell)
+		}
+	}
+	if len(c.cells) == 0 {
+		return nil, io.EOF
+	}
+	return c, nil
+}
+
+func (s *source) startGroup() error {
+	group := &s.groups[0]
+	s.groups, s.left = s.groups[1:], group.NumRows
+	for _, e := range s.entries {
+		for _, c := range e.cursors {
+			if c.start(group); s.left < 0 || c.left < s.left || c.left > s.left && c.column.MaxRepetitionLevel() == 0 {
+				return fmt.Errorf("column %q does not have one value for each row", e.name)
+			}
+		}
+	}
+	return nil
+}
+
+// A chunk holds, for each row, a cell for each entry in use.
+type chunk struct {
+	source *source
+	used   []int
+	cells  []table.Cell
+	arena  []byte
+}
+
+var chunks = sync.Pool{New: func() any { return new(chunk) }}
+
+func (c *chunk) Release() {
+	c.source = nil
+	chunks.Put(c)
+}
+
+func (c *chunk) Scan(visit func(*table.Row) bool) error {
+	row := table.Row{Cells: make([]table.Cell, len(c.source.head.Columns))}
+	for cells := c.cells; len(cells) > 0; cells = cells[len(c.used):] {
+		row.Extra = nil
+		for k, i := range c.used {
+			if e := &c.source.entries[i]; e.axes > 0 {
+				spread(&row, row.Cells[e.at:e.at+e.axes], &cells[k])
+			} else {
+				row.Cells[e.at] = cells[k]
+			}
+		}
+		if !visit(&row) {
+			break
+		}
+	}
+	return nil
+}

@@ -1,0 +1,105 @@
+package input_test
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hortree/hortree/bulkload/input"
+)
+
+// A result is everything that a Reader gave.
+type result struct {
+	schema   input.Schema
+	records  []input.Record
+	places   []input.Position
+	skipped  int64
+	warnings []string
+}
+
+func readPaths(ctx context.Context, opts input.Options, paths ...string) (got result, _ error) {
+	opts.Warn = func(message string) { got.warnings = append(got.warnings, message) }
+	r, err := input.Open(ctx, paths, &opts)
+	if err != nil {
+		return got, err
+	}
+	defer func() { _ = r.Close() }()
+	got.schema = r.Schema()
+	for r.Next() {
+		record := input.Record{ID: r.Record().ID, Coords: slices.Clone(r.Record().Coords)}
+		for _, v := range r.Record().Kept {
+			record.Kept = append(record.Kept, input.Value{Kind: v.Kind, Text: bytes.Clone(v.Text)})
+		}
+		got.records, got.places = append(got.records, record), append(got.places, r.Position())
+	}
+	got.skipped = r.Skipped()
+	return got, r.Err()
+}
+
+// read reads content from standard input.
+func read(t testing.TB, content string, opts input.Options) (result, error) {
+	opts.Stdin = strings.NewReader(content)
+	return readPaths(t.Context(), opts)
+}
+
+func write(t testing.TB, name, content string) string {
+	path := filepath.Join(t.TempDir(), name)
+	require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
+// String is like `x,y|name: 0 [1 2] text:"a"; 1 [3 4] null:""`.
+func (r result) String() string {
+	var kept, records []string
+	for _, c := range r.schema.Kept {
+		kept = append(kept, c.Name)
+	}
+	for _, record := range r.records {
+		text := fmt.Sprint(record.ID, record.Coords)
+		for _, v := range record.Kept {
+			text += fmt.Sprintf(" %v:%q", v.Kind, v.Text)
+		}
+		records = append(records, text)
+	}
+	return strings.Join(r.schema.Names(), ",") + "|" + strings.Join(kept, ",") + ": " + strings.Join(records, "; ")
+}
+
+// A reading is an input with its result, or with words of its error.
+type reading struct {
+	name, content string
+	opts          input.Options
+	want          string
+	fails         string
+	usage         bool
+	warns         string
+}
+
+func check(t *testing.T, readings []reading) {
+	for _, c := range readings {
+		t.Run(c.name, func(t *testing.T) {
+			got, err := read(t, c.content, c.opts)
+			if c.fails == "" {
+				require.NoError(t, err)
+				require.Equal(t, c.want, got.String())
+				require.Contains(t, strings.Join(got.warnings, "\n"), c.warns)
+				return
+			}
+			require.ErrorContains(t, err, c.fails, "read %v", got)
+			class, other := input.ErrData, input.ErrUsage
+			if c.usage {
+				class, other = other, class
+			}
+			require.ErrorIs(t, err, class)
+			require.NotErrorIs(t, err, other)
+		})
+	}
+}
+
+func list(names string) []string { return strings.Split(names, ",") }
