@@ -1,0 +1,90 @@
+package bulkload
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hortree/hortree/curve"
+	"github.com/hortree/hortree/storage"
+)
+
+// Options describe the index to build. The zero value is a good default.
+type Options struct {
+	Dims     int      // default: the number of Columns, or else that of the first point
+	Columns  []string // optional names of the axes
+	Metadata []byte   // the caller's own
+	NextID   uint64   // the least value for [storage.Header.NextID]
+	LeafSize int      // default: as many points as fill a block
+	Sketch   Sketch
+
+	// These matter only to Sort.
+	Curve  curve.Kind
+	Scale  curve.Scale
+	Memory int64 // in bytes, from 1 MiB; default 256 MiB
+
+	// Progress, if set, is called often, on the caller's goroutine.
+	Progress func(Progress)
+}
+
+const (
+	defaultMemory = 256 << 20
+	minMemory     = 1 << 20
+)
+
+// header returns the header for points of dims dimensions, unless the options
+// say otherwise.
+func (o *Options) header(dims int) (*storage.Header, error) {
+	if o.Dims != 0 {
+		dims = o.Dims
+	} else if len(o.Columns) != 0 {
+		dims = len(o.Columns)
+	}
+	h := &storage.Header{Dims: dims, LeafSize: o.LeafSize, Columns: o.Columns, Metadata: o.Metadata, NextID: o.NextID}
+	if h.LeafSize == 0 && dims > 0 {
+		h.LeafSize = storage.DefaultLeafSize(dims)
+	}
+	h.Sketches = o.Sketch == SketchOn || o.Sketch == SketchAuto && dims >= autoSketchDims
+	if o.Sketch > SketchOff {
+		return nil, fmt.Errorf("%w: unknown %v", storage.ErrInvalid, o.Sketch)
+	}
+	return h, h.Validate()
+}
+
+// Sketch says whether to keep a sketch of each leaf: four bits for each point
+// and axis, with which queries skip most leaves that hold no result.
+type Sketch uint8
+
+const (
+	// SketchAuto keeps sketches in three or more dimensions.
+	SketchAuto Sketch = iota
+	// SketchOn always keeps them.
+	SketchOn
+	// SketchOff never does.
+	SketchOff
+)
+
+// autoSketchDims is where sketches start to save time as well as block reads.
+const autoSketchDims = 3
+
+var sketchNames = []string{"auto", "on", "off"}
+
+// String returns "auto", "on" or "off".
+func (s Sketch) String() string {
+	if int(s) < len(sketchNames) {
+		return sketchNames[s]
+	}
+	return fmt.Sprintf("Sketch(%d)", uint8(s))
+}
+
+// MarshalText returns the same text as String.
+func (s Sketch) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText accepts "auto", "on" and "off".
+func (s *Sketch) UnmarshalText(text []byte) error {
+	i := slices.Index(sketchNames, string(text))
+	if i < 0 {
+		return fmt.Errorf("%w: sketch setting %q is not auto, on or off", storage.ErrInvalid, text)
+	}
+	*s = Sketch(i)
+	return nil
+}

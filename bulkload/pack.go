@@ -1,0 +1,169 @@
+package bulkload
+
+import (
+	"context"
+	"iter"
+	"runtime"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload/internal/arena"
+	"github.com/hortree/hortree/storage"
+)
+
+// Pack cuts the points into leaves in the order they come, and finishes the
+// draft. The index answers every query, but has no curve to guide updates.
+//
+// Pack copies each point, so the stream may reuse its slices. It stops at the
+// stream's first error, and returns that.
+func Pack(ctx context.Context, draft *storage.Draft, points iter.Seq2[storage.Point, error], options Options) error {
+	p := &packer{ctx: ctx, draft: draft, options: &options}
+	defer p.stop()
+	if _, err := drain(ctx, points, &options, p); err != nil {
+		return err
+	}
+	return p.finish()
+}
+
+// batchWords is about how much one goroutine encodes at a time.
+const batchWords = 32 << 10
+
+// A packer encodes batches of leaves on all cores, and has one goroutine append
+// them to the draft in order.
+type packer struct {
+	ctx     context.Context
+	draft   *storage.Draft
+	options *Options
+	header  *storage.Header
+
+	done, total int64 // points; total is 0 if unknown
+
+	filling *batch
+	idle    chan *batch
+	queue   chan *batch // being encoded, in order; nil once stopped
+	written chan struct{}
+}
+
+// A batch is the records of some whole leaves, or of the last ones.
+type batch struct {
+	records arena.Words
+	items   []uint64
+	points  []storage.Point
+	blocks  []storage.Block
+	encoded chan int // receives the number of blocks
+	err     error    // from writing this batch or an earlier one
+}
+
+func (p *packer) start(h *storage.Header) error {
+	// One goroutine writes, and a few encoders are enough to keep it busy.
+	batches := min(runtime.GOMAXPROCS(0), 6) + 3
+	p.header, p.written = h, make(chan struct{})
+	p.idle, p.queue = make(chan *batch, batches), make(chan *batch, batches)
+	for range batches {
+		p.idle <- &batch{points: make([]storage.Point, h.LeafSize), encoded: make(chan int, 1)}
+	}
+	p.filling = <-p.idle
+	go p.write(p.queue)
+	return nil
+}
+
+func (p *packer) write(queue <-chan *batch) {
+	defer close(p.written)
+	var err error
+	for b := range queue {
+		blocks := <-b.encoded
+		for i := 0; i < blocks && err == nil; i++ {
+			err = p.draft.Append(&b.blocks[i])
+		}
+		b.err = err
+		p.idle <- b
+	}
+}
+
+func (p *packer) add(point *storage.Point) error {
+	p.extend(recordWords(len(point.Coords), len(point.Payload))).set(point)
+	return p.sendIfFull()
+}
+
+// addRecord takes exactly one record.
+func (p *packer) addRecord(r record) error {
+	copy(p.extend(len(r)), r)
+	return p.sendIfFull()
+}
+
+func (p *packer) extend(words int) record {
+	b := p.filling
+	at := len(b.records)
+	b.items = append(b.items, uint64(at))
+	b.records = slices.Grow(b.records, words)[:at+words]
+	return record(b.records[at:])
+}
+
+func (p *packer) sendIfFull() error {
+	if b := p.filling; len(b.records) >= batchWords && len(b.items)%p.header.LeafSize == 0 {
+		return p.send(b.records, b.items)
+	}
+	return nil
+}
+
+// addSorted takes all the records, in the order of items, without copying them.
+func (p *packer) addSorted(records arena.Words, items []uint64) error {
+	leafWords := len(records) / max(len(items), 1) * p.header.LeafSize
+	for some := range slices.Chunk(items, (batchWords/max(leafWords, 1)+1)*p.header.LeafSize) {
+		if err := p.send(records, some); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// send has the filling batch encode the items, and takes an empty one.
+func (p *packer) send(records arena.Words, items []uint64) error {
+	go p.filling.encode(p.header, records, items)
+	p.queue <- p.filling
+	p.filling = <-p.idle
+	p.filling.records, p.filling.items = p.filling.records[:0], p.filling.items[:0]
+	if p.done += int64(len(items)); p.total > 0 {
+		p.options.report(Writing, p.done, p.total)
+	}
+	if p.filling.err != nil {
+		return p.filling.err
+	}
+	return p.ctx.Err()
+}
+
+func (b *batch) encode(h *storage.Header, records arena.Words, items []uint64) {
+	blocks := 0
+	for leaf := range slices.Chunk(items, h.LeafSize) {
+		for i, item := range leaf {
+			recordOf(records, item).view(&b.points[i], h.Dims)
+		}
+		if blocks == len(b.blocks) {
+			b.blocks = append(b.blocks, storage.Block{})
+		}
+		b.blocks[blocks].Encode(h, b.points[:len(leaf)])
+		blocks++
+	}
+	b.encoded <- blocks
+}
+
+// stop waits for the packer's goroutines to end.
+func (p *packer) stop() {
+	if p.queue != nil {
+		close(p.queue)
+		<-p.written
+		p.queue = nil
+	}
+}
+
+func (p *packer) finish() error {
+	if err := p.send(p.filling.records, p.filling.items); err != nil {
+		return err
+	}
+	p.stop()
+	for range len(p.idle) {
+		if err := (<-p.idle).err; err != nil {
+			return err
+		}
+	}
+	return p.draft.Finish(p.header)
+}

@@ -1,0 +1,59 @@
+package bulkload
+
+import (
+	"context"
+	"fmt"
+	"iter"
+
+	"github.com/hortree/hortree/storage"
+)
+
+// A sink takes the points of a stream.
+type sink interface {
+	// start is called once, before any point.
+	start(h *storage.Header) error
+	add(p *storage.Point) error
+}
+
+// drain checks each point and hands it to the sink. It returns their number.
+func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Options, to sink) (count int64, err error) {
+	var (
+		h     *storage.Header
+		point storage.Point // outside the loop, or each would be allocated
+	)
+	start := func(dims int) (err error) {
+		if h, err = o.header(dims); err != nil {
+			return err
+		}
+		return to.start(h)
+	}
+	if o.Dims != 0 || len(o.Columns) != 0 {
+		if err := start(0); err != nil {
+			return 0, err
+		}
+	}
+	for point, err = range points {
+		if err == nil && h == nil {
+			err = start(len(point.Coords))
+		}
+		if err == nil && count%4096 == 0 {
+			o.report(Reading, count, 0)
+			err = ctx.Err()
+		}
+		if err != nil {
+			return 0, err
+		}
+		if err := point.Validate(h.Dims); err != nil {
+			return 0, fmt.Errorf("record %d: %w", count, err)
+		}
+		h.Reserve(point.ID)
+		if err := to.add(&point); err != nil {
+			return 0, err
+		}
+		count++
+	}
+	if h == nil {
+		return 0, fmt.Errorf("%w: there are no points, and no number of dimensions is given", storage.ErrInvalid)
+	}
+	return count, ctx.Err()
+}

@@ -1,0 +1,79 @@
+package kernel
+
+import "math/bits"
+
+// Fanout is the number of boxes in a node.
+const Fanout = 16
+
+// Sides holds one axis of a node's boxes. A node has one for each axis.
+type Sides struct{ Low, High [Fanout]float64 }
+
+// A Range is a window's closed interval on one axis. If Min is above Max it
+// wraps: it holds what is at least Min and what is at most Max.
+type Range struct {
+	Axis     int
+	Min, Max float64
+}
+
+// A Window is a range on each axis that is bounded.
+type Window struct {
+	Ranges []Range
+	Wraps  bool // whether any range wraps
+}
+
+// Boxes returns a bit for each box that meets the window, and one for each box
+// that lies within it. The bits of unused boxes mean nothing.
+func (w *Window) Boxes(node []Sides) (meets, within uint32) {
+	if vector && !w.Wraps {
+		return boxesAVX2(node, w.Ranges)
+	}
+	return boxesPlain(node, w.Ranges)
+}
+
+func boxesPlain(node []Sides, ranges []Range) (meets, within uint32) {
+	meets, within = 1<<Fanout-1, 1<<Fanout-1
+	for _, r := range ranges {
+		sides := &node[r.Axis]
+		wraps := bit(r.Min > r.Max)
+		for rest := meets; rest != 0; rest &= rest - 1 {
+			i := bits.TrailingZeros32(rest) & (Fanout - 1)
+			low, high := sides.Low[i], sides.High[i]
+			// A range needs both of its conditions, or one if it wraps.
+			meets &^= uint32((bit(high >= r.Min)+bit(low <= r.Max)+wraps)>>1^1) << i
+			within &^= uint32((bit(low >= r.Min)+bit(high <= r.Max)+wraps)>>1^1) << i
+		}
+	}
+	return meets, within & meets
+}
+
+// Points clears the bit of each point outside the window. columns holds n
+// values for each axis, and has the capacity for 7 more.
+func (w *Window) Points(columns []float64, n int, mask Mask) {
+	if vector && !w.Wraps {
+		pointsAVX2(columns[:len(columns)+7], n, w.Ranges, mask)
+		return
+	}
+	pointsPlain(columns, n, w.Ranges, mask)
+}
+
+func pointsPlain(columns []float64, n int, ranges []Range, mask Mask) {
+	for _, r := range ranges {
+		wraps := bit(r.Min > r.Max)
+		for w, word := range mask {
+			column := columns[r.Axis*n+64*w:]
+			for rest := word; rest != 0; rest &= rest - 1 {
+				i := bits.TrailingZeros64(rest)
+				x := column[i]
+				word &^= ((bit(x >= r.Min)+bit(x <= r.Max)+wraps)>>1 ^ 1) << (i & 63)
+			}
+			mask[w] = word
+		}
+	}
+}
+
+func bit(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
+}

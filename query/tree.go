@@ -1,0 +1,87 @@
+package query
+
+import (
+	"iter"
+
+	"github.com/hortree/hortree/storage"
+)
+
+// A Tree is the boxes of one snapshot's leaves, and the boxes around those. It
+// is immutable, safe for concurrent use, and valid while the snapshot is open.
+type Tree struct {
+	snapshot *storage.Snapshot
+	root     *node
+}
+
+// Load builds the tree from a snapshot's summaries, without touching a leaf.
+// It takes about 16 bytes for each leaf and axis, and 40 more for each leaf.
+func Load(snapshot *storage.Snapshot) (*Tree, error) {
+	dims := snapshot.Header().Dims
+	level := []*node{newNode(dims, true)}
+	for summary, err := range snapshot.Summaries() {
+		if err != nil {
+			return nil, err
+		}
+		if level[len(level)-1].size == fanout {
+			level = append(level, newNode(dims, true))
+		}
+		last := level[len(level)-1]
+		last.setLeaf(last.size, summary)
+		last.size++
+	}
+	for len(level) > 1 {
+		var parents []*node
+		for i, child := range level {
+			if i%fanout == 0 {
+				parents = append(parents, newNode(dims, false))
+			}
+			last := parents[len(parents)-1]
+			last.setChild(last.size, child)
+			last.size++
+		}
+		level = parents
+	}
+	level[0].recount()
+	return &Tree{snapshot: snapshot, root: level[0]}, nil
+}
+
+// Points returns the number of points.
+func (t *Tree) Points() int64 { return t.root.points }
+
+// Bounds returns the tight box around all points, or the zero Box if there are
+// none.
+func (t *Tree) Bounds() (b Box) {
+	for axis := range t.root.sides {
+		if t.root.size > 0 {
+			low, high := t.root.extent(axis)
+			b.Min, b.Max = append(b.Min, low), append(b.Max, high)
+		}
+	}
+	return b
+}
+
+// Leaves yields each leaf and its box, in order. The box's slices are reused.
+func (t *Tree) Leaves() iter.Seq2[*storage.Ref, Box] {
+	return func(yield func(*storage.Ref, Box) bool) {
+		dims := len(t.root.sides)
+		t.root.eachLeaf(Box{Min: make([]float64, dims), Max: make([]float64, dims)}, yield)
+	}
+}
+
+func (n *node) eachLeaf(box Box, yield func(*storage.Ref, Box) bool) bool {
+	for i := range n.size {
+		if !n.bottom {
+			if !n.children[i].eachLeaf(box, yield) {
+				return false
+			}
+			continue
+		}
+		for axis := range n.sides {
+			box.Min[axis], box.Max[axis] = n.sides[axis].Low[i], n.sides[axis].High[i]
+		}
+		if !yield(&n.leaves[i], box) {
+			return false
+		}
+	}
+	return true
+}

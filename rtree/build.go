@@ -1,0 +1,74 @@
+package rtree
+
+import (
+	"cmp"
+	"context"
+	"iter"
+
+	"github.com/hortree/hortree/bulkload"
+	"github.com/hortree/hortree/curve"
+	"github.com/hortree/hortree/storage"
+)
+
+// BuildOptions describe a new index. Nil, like the zero value, is a good default.
+type BuildOptions struct {
+	// Dims is the number of dimensions. The default is the number of Columns,
+	// or else that of the first point's coordinates.
+	Dims int
+	// Columns optionally names the axes, and Metadata is the caller's own. Both
+	// come back in [Info]. Together they may have 1 MiB.
+	Columns  []string
+	Metadata []byte
+
+	// Curve orders the points, and Scale shapes its cells. Like LeafSize and
+	// Sketch they change how many blocks a query reads, never its answer.
+	Curve curve.Kind
+	Scale curve.Scale
+	// LeafSize is the points in a full leaf. The default fills a 4 KiB block.
+	LeafSize int
+	Sketch   Sketch
+
+	// Memory is the budget in bytes, at least 1 MiB; the default is 256 MiB.
+	// Points beyond it are spilled to a temporary file beside the index.
+	Memory int64
+	// Replace allows an existing file to be replaced, unless it is open for
+	// writing. Without it Build fails with [io/fs.ErrExist].
+	Replace bool
+	// Progress, if set, is called often, on the goroutine that called Build.
+	Progress func(Progress)
+}
+
+// Build writes an index of the points to path, using all cores. The file
+// appears complete and durable or not at all, and the same points give the same
+// file. An empty stream gives an empty index, if the options say how many
+// dimensions it has.
+//
+// Build copies each point, so the stream may reuse its slices. It stops at the
+// stream's first error, and returns that.
+func Build(ctx context.Context, path string, points iter.Seq2[Point, error], options *BuildOptions) error {
+	o := cmp.Or(options, &BuildOptions{})
+	draft, err := storage.Create(path, o.Replace)
+	if err != nil {
+		return err
+	}
+	defer draft.Discard()
+	err = bulkload.Sort(ctx, draft, points, bulkload.Options{
+		Dims: o.Dims, Columns: o.Columns, Metadata: o.Metadata, LeafSize: o.LeafSize, Sketch: o.Sketch,
+		Curve: o.Curve, Scale: o.Scale, Memory: o.Memory, Progress: o.Progress,
+	})
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return err
+	}
+	return draft.Publish()
+}
+
+// Points returns a slice as a stream for [Build].
+func Points(points []Point) iter.Seq2[Point, error] {
+	return func(yield func(Point, error) bool) {
+		for _, p := range points {
+			if !yield(p, nil) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,68 @@
+package rtree
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload"
+	"github.com/hortree/hortree/query"
+	"github.com/hortree/hortree/storage"
+)
+
+// CompactOptions have the same meaning as in [BuildOptions]. Nil is the default.
+type CompactOptions struct {
+	Memory   int64
+	Progress func(Progress)
+}
+
+// Compact builds the index again from its own points, and atomically puts the
+// new file in place of the old. That fills the leaves, fits the curve to the
+// points there are now, and gives back free space. Queries go on meanwhile;
+// other writes wait. The folder needs room for the second file.
+//
+// On Windows the last step waits for running queries, as in [Index.Update].
+func (ix *Index) Compact(ctx context.Context, options *CompactOptions) error {
+	return ix.write(ctx, func() error {
+		draft, err := storage.Create(ix.location, true)
+		if err != nil {
+			return err
+		}
+		defer draft.Discard()
+		if err := ix.rebuild(ctx, draft, cmp.Or(options, &CompactOptions{})); err != nil {
+			return err
+		}
+		ix.leaves = nil
+		return ix.apply(ctx, func(f *storage.File) error { return f.Replace(draft) }, query.Load)
+	})
+}
+
+func (ix *Index) rebuild(ctx context.Context, draft *storage.Draft, options *CompactOptions) error {
+	v, err := ix.enter()
+	if err != nil {
+		return err
+	}
+	defer v.leave()
+	h := v.snapshot.Header()
+	same := bulkload.Options{
+		Dims: h.Dims, Columns: h.Columns, Metadata: h.Metadata, NextID: h.NextID, LeafSize: h.LeafSize, Sketch: SketchOff,
+		Memory: options.Memory, Progress: options.Progress,
+	}
+	if h.Sketches {
+		same.Sketch = SketchOn
+	}
+	if v.order != nil {
+		same.Curve, same.Scale = v.order.Kind(), v.order.Scale()
+	}
+	points := func(yield func(Point, error) bool) {
+		if err := v.Window(v.tree, everywhere(h.Dims), &QueryOptions{Payloads: true}, yield); err != nil {
+			yield(Point{}, err)
+		}
+	}
+	return bulkload.Sort(ctx, draft, points, same)
+}
+
+func everywhere(dims int) Box {
+	return Box{Min: slices.Repeat([]float64{math.Inf(-1)}, dims), Max: slices.Repeat([]float64{math.Inf(1)}, dims)}
+}

@@ -1,0 +1,86 @@
+package rtree
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/hortree/hortree/curve"
+	"github.com/hortree/hortree/storage"
+)
+
+// Info describes an index. Its slices are the caller's to keep.
+type Info struct {
+	Points   int64
+	Dims     int
+	Columns  []string
+	Metadata []byte
+	Min, Max []float64 // the tight box around all points; nil if there are none
+	// NextID is above every id ever stored, unless that was the largest uint64.
+	NextID uint64
+
+	// Ordered is false only for a file from [bulkload.Pack], which has no Curve
+	// or Scale and takes no updates until it is compacted.
+	Ordered  bool
+	Curve    curve.Kind
+	Scale    curve.Scale // as chosen: never automatic, and with every unit
+	LeafSize int
+	Leaves   int
+	Sketches bool
+
+	FileBytes     int64
+	SketchBytes   int64
+	PayloadBytes  int64 // with 4 more for each point of a leaf that has any
+	FormatVersion int
+}
+
+// Info describes the index as it is now. It reads the summaries but no leaf.
+func (ix *Index) Info() (Info, error) {
+	v, err := ix.enter()
+	if err != nil {
+		return Info{}, err
+	}
+	defer v.leave()
+	h, bounds := v.snapshot.Header(), v.tree.Bounds()
+	info := Info{
+		Points: v.tree.Points(), Dims: h.Dims, Columns: slices.Clone(h.Columns), Metadata: slices.Clone(h.Metadata),
+		Min: bounds.Min, Max: bounds.Max, NextID: h.NextID,
+		Ordered: v.order != nil, LeafSize: h.LeafSize, Sketches: h.Sketches, FormatVersion: storage.FormatVersion,
+	}
+	if info.Ordered {
+		info.Curve, info.Scale = v.order.Kind(), v.order.Resolved()
+	}
+	for ref := range v.tree.Leaves() {
+		sketch, payloads := v.snapshot.Sizes(ref)
+		info.Leaves++
+		info.SketchBytes += int64(sketch)
+		info.PayloadBytes += int64(payloads)
+	}
+	if info.FileBytes, err = v.snapshot.FileSize(); err != nil {
+		return Info{}, err
+	}
+	return info, nil
+}
+
+// A Leaf is one block of points.
+type Leaf struct {
+	ID       int // as [QueryOptions] passes it to OnRead; a write may reassign it
+	Points   int
+	Min, Max []float64 // its tight box; reused for the next leaf
+}
+
+// Leaves returns the leaves in the order of the curve, without reading any.
+func (ix *Index) Leaves() iter.Seq2[Leaf, error] {
+	return func(yield func(Leaf, error) bool) {
+		v, err := ix.enter()
+		if err != nil {
+			yield(Leaf{}, err)
+			return
+		}
+		defer v.leave()
+		for ref, box := range v.tree.Leaves() {
+			if !yield(Leaf{ID: int(ref.ID), Points: int(ref.Count), Min: box.Min, Max: box.Max}, nil) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package rtree
+
+import (
+	"iter"
+	"math"
+)
+
+// Window returns the points in box, in the order of the curve.
+func (ix *Index) Window(box Box, options *QueryOptions) iter.Seq2[Point, error] {
+	return func(yield func(Point, error) bool) {
+		if err := ix.window(box, options, yield); err != nil {
+			yield(Point{}, err)
+		}
+	}
+}
+
+func (ix *Index) window(box Box, options *QueryOptions, yield func(Point, error) bool) error {
+	v, err := ix.enter()
+	if err != nil {
+		return err
+	}
+	defer v.leave()
+	return v.Window(v.tree, box, options, yield)
+}
+
+// Count returns the number of points in box. Without a filter it reads only the
+// leaves that cross the box's boundary.
+func (ix *Index) Count(box Box, options *QueryOptions) (int64, error) {
+	v, err := ix.enter()
+	if err != nil {
+		return 0, err
+	}
+	defer v.leave()
+	return v.Count(v.tree, box, options)
+}
+
+// Nearest returns the k points nearest to at, or all if there are fewer,
+// ordered by distance and then by id. k may be [Unlimited].
+func (ix *Index) Nearest(at []float64, k int, options *QueryOptions) iter.Seq2[Neighbor, error] {
+	return ix.neighbors(at, k, math.Inf(1), options)
+}
+
+// Within returns the points whose distance from at is radius or less, ordered
+// by distance and then by id. Leaving the loop early saves the remaining work.
+func (ix *Index) Within(at []float64, radius float64, options *QueryOptions) iter.Seq2[Neighbor, error] {
+	return ix.neighbors(at, Unlimited, radius, options)
+}
+
+func (ix *Index) neighbors(at []float64, k int, radius float64, options *QueryOptions) iter.Seq2[Neighbor, error] {
+	return func(yield func(Neighbor, error) bool) {
+		if err := ix.nearest(at, k, radius, options, yield); err != nil {
+			yield(Neighbor{}, err)
+		}
+	}
+}
+
+func (ix *Index) nearest(at []float64, k int, radius float64, options *QueryOptions, yield func(Neighbor, error) bool) error {
+	v, err := ix.enter()
+	if err != nil {
+		return err
+	}
+	defer v.leave()
+	return v.Nearest(v.tree, at, k, radius, options, yield)
+}
+
+// CountWithin returns the number of points whose distance from at is radius or
+// less.
+func (ix *Index) CountWithin(at []float64, radius float64, options *QueryOptions) (int64, error) {
+	v, err := ix.enter()
+	if err != nil {
+		return 0, err
+	}
+	defer v.leave()
+	return v.CountWithin(v.tree, at, radius, options)
+}

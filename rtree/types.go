@@ -1,0 +1,93 @@
+package rtree
+
+import (
+	"errors"
+	"math"
+
+	"github.com/hortree/hortree/bulkload"
+	"github.com/hortree/hortree/curve"
+	"github.com/hortree/hortree/query"
+	"github.com/hortree/hortree/storage"
+)
+
+// A Point has an ID uint64, finite Coords []float64 and an optional Payload
+// []byte, all stored exactly. Neither ids nor coordinates need be unique. Its
+// Clone method copies the slices.
+type Point = storage.Point
+
+// A Neighbor is a [Point] and its Distance float64 from the query.
+type Neighbor = query.Neighbor
+
+// A Box is a closed window from Min to Max []float64, which may be infinite.
+// With Wrap set, a Min above its Max means everything but the gap between them.
+type Box = query.Box
+
+// QueryOptions choose a query's Metric and Weights, a Filter, whether to read
+// Payloads, and where to add its Stats. Nil is the default. See [query.Options].
+type QueryOptions = query.Options
+
+// Stats counts the BlockReads of queries, and the UsefulReads that gave a result.
+type Stats = query.Stats
+
+// A Metric is a way to measure distance.
+type Metric = query.Metric
+
+// The metrics. GreatCircle is metres between longitudes and latitudes in degrees.
+const (
+	Euclidean   = query.Euclidean
+	Manhattan   = query.Manhattan
+	Chebyshev   = query.Chebyshev
+	GreatCircle = query.GreatCircle
+)
+
+// Sketch says whether to keep four bits for each point and axis beside each
+// leaf, with which queries skip most leaves that hold no result.
+type Sketch = bulkload.Sketch
+
+// The sketch settings. SketchAuto keeps them where they also save time.
+const (
+	SketchAuto = bulkload.SketchAuto
+	SketchOn   = bulkload.SketchOn
+	SketchOff  = bulkload.SketchOff
+)
+
+// Progress gives the Phase of a build, and how many points of its Total are Done.
+type Progress = bulkload.Progress
+
+// The phases of a build, in the order they come.
+const (
+	Reading = bulkload.Reading
+	Sorting = bulkload.Sorting
+	Writing = bulkload.Writing
+)
+
+// Limits.
+const (
+	MaxDims     = curve.MaxDims       // coordinates of a point
+	MaxPayload  = storage.MaxPayload  // bytes in a point's payload
+	MaxLeafSize = storage.MaxLeafSize // points in a leaf
+)
+
+// Unlimited is the k for which [Index.Nearest] goes on to the last point.
+const Unlimited = math.MaxInt
+
+var (
+	// ErrInvalid reports a point, query or option that cannot be used.
+	ErrInvalid = storage.ErrInvalid
+	// ErrCorrupt reports a file that is damaged, or is not an index at all.
+	ErrCorrupt = storage.ErrCorrupt
+	// ErrVersion reports a file in a newer format than this package reads.
+	ErrVersion = storage.ErrVersion
+	// ErrLocked reports that the file is open elsewhere in a way that
+	// conflicts: a writer excludes everyone else.
+	ErrLocked = storage.ErrLocked
+	// ErrBusy reports a write that was refused because waiting might never
+	// end. Nothing has changed. See [Index.Update].
+	ErrBusy = storage.ErrBusy
+	// ErrClosed reports the use of a closed index or a finished transaction.
+	ErrClosed = errors.New("index or transaction is closed")
+	// ErrReadOnly reports a write to an index that cannot take it.
+	ErrReadOnly = errors.New("index is read-only")
+	// ErrNotFound reports that the point to delete is not in the index.
+	ErrNotFound = errors.New("point not found")
+)

@@ -1,0 +1,96 @@
+package rtree
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/hortree/hortree/curve"
+	"github.com/hortree/hortree/query"
+	"github.com/hortree/hortree/storage"
+)
+
+// A version is the index as of one commit. Once it is retired, its last user
+// closes its snapshot.
+type version struct {
+	snapshot *storage.Snapshot
+	tree     *query.Tree
+	order    *curve.Order // nil if the leaves follow no curve
+
+	open            *atomic.Int32 // the index's count of open versions
+	retired, closed atomic.Bool
+	// users is a count in several parts, each on a cache line of its own, so
+	// that queries on different cores do not slow each other down.
+	users [stripes]struct {
+		_ [120]byte
+		atomic.Int64
+	}
+}
+
+const stripes = 32
+
+// A visit is one use of a version, with the buffers for a query.
+type visit struct {
+	*version
+	query.Searcher
+	stripe uint32
+}
+
+var (
+	lastStripe atomic.Uint32
+	visits     = sync.Pool{New: func() any { return &visit{stripe: lastStripe.Add(1) % stripes} }}
+)
+
+// enter starts a visit to the current version. It takes no lock unless a writer
+// has withdrawn that.
+func (ix *Index) enter() (*visit, error) {
+	for {
+		current := ix.current.Load()
+		if current == nil {
+			ix.mu.Lock()
+			err := ix.failure
+			ix.mu.Unlock()
+			if err != nil {
+				return nil, err
+			}
+			continue
+		}
+		v := visits.Get().(*visit)
+		v.version = current
+		v.users[v.stripe].Add(1)
+		if !v.retired.Load() {
+			return v, nil
+		}
+		v.leave()
+	}
+}
+
+func (v *visit) leave() {
+	v.users[v.stripe].Add(-1)
+	if v.retired.Load() {
+		_ = v.closeIfUnused() // nothing was written, and nobody is left to tell
+	}
+	v.version = nil
+	visits.Put(v)
+}
+
+// retire marks v, which may be nil, as no longer current.
+func (v *version) retire() error {
+	if v == nil {
+		return nil
+	}
+	v.retired.Store(true)
+	return v.closeIfUnused()
+}
+
+func (v *version) closeIfUnused() error {
+	for i := range v.users {
+		if v.users[i].Load() != 0 {
+			return nil
+		}
+	}
+	if v.closed.Swap(true) {
+		return nil
+	}
+	defer v.open.Add(-1)
+	return v.snapshot.Close()
+}
