@@ -10,6 +10,8 @@ import (
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
+var errTotals = table.Errorf("this is a row of totals")
+
 // A source is what a batch is made from: a chunk, warnings, or an error.
 type source struct {
 	file     string
@@ -153,7 +155,10 @@ func (b *batch) add(row *table.Row) bool {
 		}
 		return b.reject(fault{row.Line, ordinal, err}, p.skipBad)
 	}
-	if err := b.addRest(row); err != nil {
+	if err := b.addRest(row); errors.Is(err, errID) && p.delimited && table.IsTotal(row.Cells) {
+		b.Coords = b.Coords[:base]
+		return b.reject(fault{row.Line, ordinal, errTotals}, p.skipBad)
+	} else if err != nil {
 		b.fault = fault{row.Line, ordinal, err}
 		b.seen--
 		return false

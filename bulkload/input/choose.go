@@ -95,11 +95,13 @@ func (f *file) defaultAxes(id int) ([]int, error) {
 	candidates := f.where(func(c *column) bool { return f.isCandidate(c, id) })
 	measures := f.measures(id)
 	isCode := func(i int) bool { return f.columns[i].codes > 0 }
-	if len(measures) > 0 && len(measures) == len(candidates) && !slices.ContainsFunc(measures, isCode) {
+	usual := f.usualAxes()
+	unknown := f.records == 0 && f.head.Delimiter != 0 // a header alone does not say what is numeric
+	if len(measures) > 0 && len(measures) == len(candidates) && !slices.ContainsFunc(measures, isCode) && (!unknown || usual == nil) {
 		return measures, nil
 	}
-	if axes := f.usualAxes(); axes != nil {
-		return axes, nil
+	if usual != nil {
+		return usual, nil
 	}
 	numeric := slices.DeleteFunc(slices.Clone(measures), func(i int) bool { return f.columns[i].isTime() || isCode(i) })
 	switch {
@@ -133,7 +135,7 @@ func (f *file) usualAxes() []int {
 		if axes = []int{table.FindRole(names, table.X), table.FindRole(names, table.Y)}; slices.Contains(axes, -1) {
 			return nil
 		}
-		if z := table.FindRole(names, table.Z); z >= 0 && f.columns[z].numbers > 0 {
+		if z := table.FindRole(names, table.Z); z >= 0 && (f.columns[z].numbers > 0 || f.records == 0) {
 			axes = append(axes, z)
 		}
 	}

@@ -157,13 +157,13 @@ func numberKind(text []byte) Kind {
 func (f *field) appendField(dst, text []byte) ([]byte, Kind) {
 	switch f.kind {
 	case Integer, Number:
-		if kind := numberKind(text); kind == Integer || kind == Number && f.notation.Decimal == '.' {
+		if kind := numberKind(text); kind != Text {
 			return append(dst, text...), kind
 		}
-		// A plus sign, like a leading zero, marks a code such as a telephone number.
-		if plain, err := f.notation.AppendPlain(dst, text); err == nil && text[0] != '+' && bytes.IndexByte(text, ' ') < 0 {
-			if kind := numberKind(plain[len(dst):]); kind != Text {
-				return plain, kind
+		if comma := bytes.IndexByte(text, ','); comma >= 0 && f.notation.Decimal == ',' {
+			plain := append(dst, text...)
+			if plain[len(dst)+comma] = '.'; numberKind(plain[len(dst):]) == Number {
+				return plain, Number
 			}
 		}
 	case Bool:

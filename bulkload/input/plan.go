@@ -95,6 +95,11 @@ func (f *file) plan(first *plan) (*plan, error) {
 	if want != nil {
 		p.schema.Coords, p.schema.Kept = want.Coords, want.Kept
 		p.kept = f.matchKept(kept, want.Kept, first)
+		for k, axis := range p.axes {
+			if want.Coords[k].Kind == Time && axis.kind != Time && f.head.Delimiter != 0 {
+				f.notes = append(f.notes, fmt.Sprintf("column %q holds numbers, which are read as Unix seconds", axis.name))
+			}
+		}
 	} else {
 		for _, i := range kept {
 			p.kept = append(p.kept, f.columns[i].field)
@@ -132,6 +137,11 @@ func (f *file) resolve(flag string, names []string) ([]int, error) {
 	var all []int
 	for _, name := range names {
 		found := f.lookup(name)
+		if found == nil && (flag == "--keep" || f.records == 0) {
+			if i := f.expect(name); i >= 0 {
+				found, f.notes = []int{i}, append(f.notes, fmt.Sprintf("the first records have no %q", name))
+			}
+		}
 		if found == nil {
 			return nil, table.Usagef("%s: there is no column %q; %s", flag, name, f.describe())
 		}
@@ -163,10 +173,6 @@ func (f *file) lookup(name string) []int {
 		return []int{n - 1}
 	}
 	if i := f.geometryAxis(name); i >= 0 {
-		return []int{i}
-	}
-	if i := f.expect(name); i >= 0 {
-		f.notes = append(f.notes, fmt.Sprintf("the first records have no %q", name))
 		return []int{i}
 	}
 	return nil

@@ -73,8 +73,8 @@ type Column struct {
 // back as [Options.Match].
 type Schema struct {
 	// Coords are the coordinates. Their kind is Number, or Time for Unix
-	// seconds. Columns without names are called x, y, z if there are at most
-	// three, else c1, c2 and so on.
+	// seconds. Columns without names are called c1, c2 and so on, or x, y, z
+	// if there are at most three and all are numeric.
 	Coords []Column `json:"coords"`
 
 	// ID is the name of the id column, or empty if records are numbered.

@@ -83,10 +83,7 @@ func (f *file) nameColumns() error {
 			f.notes = append(f.notes, guessedEncoding)
 		}
 		base := string(text)
-		switch {
-		case !f.named && len(all) <= 3:
-			base = "xyz"[i : i+1]
-		case base == "":
+		if base == "" {
 			base = "c" + strconv.Itoa(i+1)
 		}
 		name := base
@@ -138,6 +135,11 @@ func (f *file) settle(chunk table.Chunk) {
 			c.kind = declaredKind(c.Type)
 		}
 	}
+	if !f.named && len(f.columns) <= 3 && len(f.measures(-1)) == len(f.columns) {
+		for i := range f.columns {
+			f.columns[i].name = "xyz"[i : i+1]
+		}
+	}
 }
 
 func declaredKind(t table.Type) Kind {
@@ -181,7 +183,8 @@ func (f *file) decimalMark(chunk table.Chunk) byte {
 		}
 	})
 	mark := byte('.')
-	if commas > points {
+	// Between commas, a quoted "1,5" is as likely a list as a number.
+	if commas > points && (points == 0 || f.head.Delimiter != ',') {
 		mark = ','
 	}
 	// Semicolons suggest a decimal comma, but prove nothing either way.

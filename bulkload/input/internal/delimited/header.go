@@ -70,8 +70,8 @@ func usualNames(l line) (n int) {
 func (t top) isHeader(l line) bool {
 	words, values := t.tally(l)
 	switch {
-	case len(l.fields) < min(t.used, t.width) && usualNames(l) < 2:
-		return false
+	case usualNames(l) < 2 && (len(l.fields) < t.used || 2*l.used <= t.used):
+		return false // a title, which a spreadsheet pads with delimiters
 	case len(t.numeric) == 0:
 		return l.count(word) > 0
 	case l.fields[0] == "" && l.used > 2 && isCounting(l.fields[1:]):
@@ -95,7 +95,7 @@ func (t top) find(text []byte, opts Options) (header *line, first line, err erro
 	above := t.records[:n]
 	if opts.Header == HeaderNo {
 		// Only what is too narrow to be a record is taken for a title.
-		i := slices.IndexFunc(t.records, func(l line) bool { return len(l.fields) >= t.used || l.count(value) > 0 })
+		i := slices.IndexFunc(t.records, func(l line) bool { return l.used >= t.used || l.count(word) < l.used })
 		return nil, t.records[max(0, i)], nil
 	}
 	if opts.Header == HeaderYes && opts.SkipLines > 0 {
@@ -177,7 +177,7 @@ func (t top) firstRecord(n int) (line, error) {
 	case words > 0 && values > 0, t.isPandasHeader(first):
 		return line{}, table.AtLine(first.number,
 			table.Errorf("this could be a header or a record; say whether there is a header with --header yes or --header no"))
-	case first.count(word) == 0 || values > 0 || len(first.fields) >= t.used:
+	case first.count(word) == 0 || values > 0 || 2*first.used > t.used && len(first.fields) >= t.used:
 		return first, nil
 	case n == len(t.records):
 	case t.records[n-1].number+1 < t.records[n].number && !slices.ContainsFunc(t.records[:n], func(l line) bool { return l.count(word) == 0 }):
@@ -185,7 +185,7 @@ func (t top) firstRecord(n int) (line, error) {
 	}
 	return line{}, table.AtLine(first.number, table.Errorf(
 		"this line has %d fields, but the records have %d; if it is a title, give --header no or --skip-lines; if it is the header, check --delimiter and --decimal",
-		len(first.fields), t.used))
+		first.used, t.used))
 }
 
 // isPandasHeader reports whether l is 0,1,2 above columns of fractions.

@@ -5,6 +5,7 @@ package delimited
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"slices"
 
@@ -45,17 +46,22 @@ func Open(r io.Reader, opts Options) (table.Source, error) {
 	if err := s.skipTop(&opts); err != nil {
 		return nil, err
 	}
-	text, err := s.sample()
-	if err != nil {
-		return nil, err
+	for {
+		text, ended, err := s.sample()
+		if err != nil {
+			return nil, err
+		}
+		found, err := sniff(text, s.split.Line(), opts)
+		if errors.Is(err, table.ErrEmpty) && !ended { // only comments so far
+			s.split.Skip(len(text))
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		s.head = found.head
+		s.split.Skip(found.start)
+		return s, nil
 	}
-	found, err := sniff(text, s.split.Line(), opts)
-	if err != nil {
-		return nil, err
-	}
-	s.head = found.head
-	s.split.Skip(found.start)
-	return s, nil
 }
 
 // skipTop drops the lines that the user asked to, and obeys Excel's sep= line.
@@ -85,18 +91,18 @@ func (s *source) skipTop(opts *Options) error {
 }
 
 // sample returns whole lines from the top: several, however long they are.
-func (s *source) sample() ([]byte, error) {
+func (s *source) sample() (text []byte, ended bool, _ error) {
 	const enoughLines = 100
 	for size := 64 << 10; ; size *= 4 {
 		text, ended, err := s.split.Peek(size)
 		if err != nil || ended {
-			return text, err
+			return text, ended, err
 		}
 		if size >= table.MaxRecord || table.CountLines(text) >= enoughLines {
 			if n := bytes.LastIndexAny(text[:len(text)-1], "\r\n"); n >= 0 {
-				return text[:skipLineEnd(text, n)], nil
+				return text[:skipLineEnd(text, n)], false, nil
 			}
-			return nil, table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", table.MaxRecord>>20))
+			return nil, false, table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", table.MaxRecord>>20))
 		}
 	}
 }
