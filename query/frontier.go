@@ -33,8 +33,9 @@ func keyBound(key uint64) float64 { return math.Float64frombits(key &^ (fanout -
 
 func (f *frontier) reset() { f.nodes, f.heap = f.nodes[:0], f.heap[:0] }
 
-// add puts n's boxes on the frontier, unless all are beyond bound.
-func (f *frontier) add(n *node, p *probe, bound float64) {
+// add puts n's boxes on the frontier, and returns their keys, unless all are
+// beyond bound.
+func (f *frontier) add(n *node, p *probe, bound float64) *kernel.Keys {
 	at := len(f.nodes)
 	if at == cap(f.nodes) {
 		f.nodes = append(f.nodes, openNode{})
@@ -47,7 +48,7 @@ func (f *frontier) add(n *node, p *probe, bound float64) {
 	}
 	item := frontierItem{key: open.keys.Least(), node: at}
 	if !(keyBound(item.key) <= bound) {
-		return
+		return nil
 	}
 	f.nodes = f.nodes[:at+1]
 	f.heap = append(f.heap, item)
@@ -56,6 +57,7 @@ func (f *frontier) add(n *node, p *probe, bound float64) {
 		f.heap[i] = f.heap[(i-1)/2]
 	}
 	f.heap[i] = item
+	return &open.keys
 }
 
 // nearest returns a lower bound on the distance to every box, if there is one.

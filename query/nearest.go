@@ -50,15 +50,15 @@ func (s *Searcher) Nearest(t *Tree, at []float64, k int, radius float64, options
 	}
 	q.sketches = s.sketches && q.probe.sketchable()
 	q.k, q.bound, q.counting, q.leaves = int64(k), radius, yield == nil, q.leaves[:0]
-	if len(q.squares) < 64*len(s.mask) {
-		q.squares = make([]float64, 64*len(s.mask))
+	if size := 64 * kernel.Words(t.snapshot.Header().LeafSize); len(q.squares) < size {
+		q.squares = make([]float64, size)
 	}
 	if s.options.Filter != nil {
 		k = math.MaxInt // the filter is asked last, so any candidate may be needed
 	}
 	q.found.reset(k)
 	q.frontier.reset()
-	q.frontier.add(t.root, &q.probe, q.bound)
+	s.expand(t.root)
 	s.traverse(yield)
 	return s.err
 }
@@ -91,7 +91,7 @@ func (s *Searcher) traverse(yield func(Neighbor, error) bool) {
 		n, i, sketched := q.frontier.take()
 		if !n.bottom {
 			q.frontier.settle()
-			q.frontier.add(n.children[i], &q.probe, q.bound)
+			s.expand(n.children[i])
 		} else if !s.visitLeaf(n, i, next, sketched) {
 			return
 		}
@@ -100,11 +100,24 @@ func (s *Searcher) traverse(yield func(Neighbor, error) bool) {
 	}
 }
 
+// expand puts n's boxes on the frontier, and asks for the sketches that the
+// search is likely to want.
+func (s *Searcher) expand(n *node) {
+	q := &s.nearest
+	keys := q.frontier.add(n, &q.probe, q.bound)
+	if keys == nil || !n.bottom || !q.sketches {
+		return
+	}
+	for near := keys.Within(q.bound) & n.used(); near != 0; near &= near - 1 {
+		kernel.Prefetch(s.reader.PeekSketch(&n.leaves[bits.TrailingZeros32(near)&(fanout-1)]))
+	}
+}
+
 // visitLeaf deals with leaf i of n, just taken from the frontier at the given
 // distance, and reports whether the search goes on.
 func (s *Searcher) visitLeaf(n *node, i int, distance float64, sketched bool) bool {
 	q, ref := &s.nearest, &n.leaves[i]
-	mask := s.mask[:kernel.Words(int(ref.Count))]
+	mask := s.masks[:kernel.Words(int(ref.Count))]
 	masked := false
 	if bounded := q.bound <= maxFactor; q.sketches && (bounded || !sketched) {
 		reach := q.bound
@@ -132,6 +145,7 @@ func (s *Searcher) visitLeaf(n *node, i int, distance float64, sketched bool) bo
 	if !ok {
 		return false
 	}
+	kernel.PrefetchPoints(s.reader.PeekLeaf(ref), int(ref.Count), mask)
 	q.leaves = append(q.leaves, readLeaf{Leaf: leaf, ref: ref})
 	before := s.count
 	s.measure(&leaf, mask)

@@ -19,12 +19,13 @@ type Searcher struct {
 	err      error // why the traversal stopped, if it failed
 	count    int64
 
-	mask    kernel.Mask
+	masks   kernel.Mask // room for a batch of leaves
 	lookups [storage.MaxDims]kernel.Lookup
 	coords  []float64
 	payload []byte
 
 	window  kernel.Window
+	pending []pendingLeaf
 	nearest nearestSearch
 }
 
@@ -37,8 +38,8 @@ func (s *Searcher) start(t *Tree, options *Options) {
 	if s.stats = s.options.Stats; s.stats == nil {
 		s.stats = &s.unwanted
 	}
-	if len(s.mask) < kernel.Words(h.LeafSize) {
-		s.mask = make(kernel.Mask, kernel.Words(h.LeafSize))
+	if words := batchLeaves * kernel.Words(h.LeafSize); len(s.masks) < words {
+		s.masks = make(kernel.Mask, words)
 	}
 	if len(s.coords) != h.Dims {
 		// The padding keeps other goroutines' buffers off this cache line.

@@ -28,7 +28,10 @@ func (s *Searcher) Window(t *Tree, box Box, options *Options, yield func(storage
 			w.Wraps = w.Wraps || low > high
 		}
 	}
-	s.descend(t.root, false, yield)
+	s.pending = s.pending[:0]
+	if s.descend(t.root, false, yield) {
+		s.scanPending(yield)
+	}
 	return s.err
 }
 
@@ -60,7 +63,8 @@ func (s *Searcher) descend(n *node, known bool, yield pointFunc) bool {
 		case inside && yield == nil:
 			s.count += n.count(i)
 		case n.bottom:
-			more = s.scanWindow(n, i, inside, yield)
+			s.enqueue(n, i, inside)
+			more = len(s.pending) < batchLeaves || s.scanPending(yield)
 		default:
 			more = s.descend(n.children[i], inside, yield)
 		}
@@ -71,22 +75,59 @@ func (s *Searcher) descend(n *node, known bool, yield pointFunc) bool {
 	return true
 }
 
-// scanWindow searches leaf i of n.
-func (s *Searcher) scanWindow(n *node, i int, inside bool, yield pointFunc) bool {
-	ref := &n.leaves[i]
-	count := int(ref.Count)
-	mask := s.mask[:kernel.Words(count)]
-	if inside || !s.sketches {
-		mask.Fill(count)
-	} else if !s.sketchWindow(n, i, mask) {
-		return s.err == nil
+// A warm query spends most of its time waiting for memory. So leaves are taken
+// a batch at a time, and each step asks for what the next will need: first all
+// their sketches, then all the points that those leave in doubt.
+const batchLeaves = 16
+
+// A pendingLeaf is entry i of a node, and meets the window.
+type pendingLeaf struct {
+	node   *node
+	i      int
+	inside bool
+	mask   kernel.Mask // the points still in question; nil if there are none
+}
+
+func (s *Searcher) enqueue(n *node, i int, inside bool) {
+	if s.sketches && !inside {
+		kernel.Prefetch(s.reader.PeekSketch(&n.leaves[i]))
 	}
+	s.pending = append(s.pending, pendingLeaf{node: n, i: i, inside: inside})
+}
+
+func (s *Searcher) scanPending(yield pointFunc) bool {
+	pending, masks := s.pending, s.masks
+	s.pending = pending[:0]
+	for j := range pending {
+		p := &pending[j]
+		ref := &p.node.leaves[p.i]
+		mask := masks[:kernel.Words(int(ref.Count))]
+		if p.inside || !s.sketches {
+			mask.Fill(int(ref.Count))
+		} else if !s.sketchWindow(p.node, p.i, mask) {
+			if s.err != nil {
+				return false
+			}
+			continue
+		}
+		kernel.PrefetchPoints(s.reader.PeekLeaf(ref), int(ref.Count), mask)
+		p.mask, masks = mask, masks[len(mask):]
+	}
+	for j := range pending {
+		if p := &pending[j]; p.mask != nil && !s.scanLeaf(&p.node.leaves[p.i], p.inside, p.mask, yield) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Searcher) scanLeaf(ref *storage.Ref, inside bool, mask kernel.Mask, yield pointFunc) bool {
 	leaf, ok := s.read(ref)
 	if !ok {
 		return false
 	}
 	if !inside {
-		s.window.Points(leaf.Columns, count, mask)
+		s.window.Points(leaf.Columns, len(leaf.IDs), mask)
 	}
 	before, more := s.count, true
 	if yield == nil {

@@ -42,6 +42,26 @@ func (r *Reader) Payloads(ref *Ref) (Payloads, error) {
 	return viewPayloads(value, int(ref.Count)), nil
 }
 
+// PeekLeaf returns a leaf's bytes if they have been verified, and otherwise nil.
+// It touches none of them: it is for prefetching.
+func (r *Reader) PeekLeaf(ref *Ref) []byte {
+	return r.peek(leafKind, ref, leafBytes(r.snapshot.root.Dims, int(ref.Count)))
+}
+
+// PeekSketch is like PeekLeaf, for the leaf's sketch.
+func (r *Reader) PeekSketch(ref *Ref) []byte {
+	return r.peek(sketchKind, ref, sketchBytes(r.snapshot.root.Dims, int(ref.Count)))
+}
+
+func (r *Reader) peek(k kind, ref *Ref, size int) []byte {
+	if page := r.snapshot.verified[ref.ID/addressesPerPage].Load(); page != nil {
+		if start := page[ref.ID%addressesPerPage][k-sketchKind].Load(); start != nil {
+			return valueAt(start, size)
+		}
+	}
+	return nil
+}
+
 // Points returns a leaf's points in new memory, except that their payloads
 // are views.
 func (r *Reader) Points(ref *Ref) ([]Point, error) {
@@ -49,25 +69,18 @@ func (r *Reader) Points(ref *Ref) ([]Point, error) {
 	return rows.read(r, ref)
 }
 
-func (r *Reader) value(k kind, ref *Ref, size int) ([]byte, error) {
+func (r *Reader) value(k kind, ref *Ref, size int) (value []byte, err error) {
 	s := r.snapshot
-	entry := &s.verified[ref.ID/addressesPerPage]
-	page := entry.Load()
-	if page == nil {
-		entry.CompareAndSwap(nil, new(addressPage))
-		page = entry.Load()
-	}
-	slot := &page[ref.ID%addressesPerPage][k-sketchKind]
-	start := slot.Load()
-	if start == nil {
-		value, err := s.verify(k, ref, size)
-		if err != nil {
+	if value = r.peek(k, ref, size); value == nil {
+		if value, err = s.verify(k, ref, size); err != nil {
 			return nil, err
 		}
-		start = &value[0]
-		slot.Store(start)
+		page := &s.verified[ref.ID/addressesPerPage]
+		if page.Load() == nil {
+			page.CompareAndSwap(nil, new(addressPage))
+		}
+		page.Load()[ref.ID%addressesPerPage][k-sketchKind].Store(&value[0])
 	}
-	value := valueAt(start, size)
 	r.ahead[k-sketchKind].note(s.file, ref.ID, value)
 	return value, nil
 }

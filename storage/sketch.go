@@ -1,5 +1,7 @@
 package storage
 
+import "math"
+
 // A sketch says, for each point of a leaf and each axis, which sixteenth of the
 // leaf's box the point is in. It has one row of one byte a point for each pair
 // of axes: the low four bits belong to the even axis (counting from 0), and the
@@ -24,14 +26,13 @@ func NewGrid(low, high float64) Grid {
 // It never decreases as x grows and gives the same result on every processor,
 // so the cells of a range's ends enclose the cell of every point in the range.
 func (g Grid) Cell(x float64) int {
-	t := (x - g.low) * g.scale
-	if t >= 15 {
-		return 15
+	if g.scale == 0 {
+		return 0
 	}
-	if t > 0 { // and so not NaN
-		return int(t)
-	}
-	return 0
+	// Clamping the bits as an integer needs no branch, which would mispredict.
+	const fifteen = 0x402E << 48
+	t := int64(math.Float64bits((x - g.low) * g.scale))
+	return int(math.Float64frombits(uint64(min(max(t, 0), fifteen))))
 }
 
 func sketchColumn(sketch []byte, axis int, column []float64, g Grid) {

@@ -26,3 +26,14 @@ func squareCostsAVX2(lookups []Lookup)
 
 //go:noescape
 func scoreAVX2(sketch []byte, n int, lookups []Lookup, mask Mask) int
+
+// Prefetch asks for b to be brought into the cache.
+//
+//go:noescape
+func Prefetch(b []byte)
+
+// PrefetchPoints asks for the masked points of a leaf, which may be nil and
+// otherwise is columns of n words.
+//
+//go:noescape
+func PrefetchPoints(leaf []byte, n int, mask Mask)

@@ -32,6 +32,15 @@ func (k *Keys) Least() uint64 {
 		min(min(min(k[8], k[9]), min(k[10], k[11])), min(min(k[12], k[13]), min(k[14], k[15]))))
 }
 
+// Within returns a bit for each key whose bound is at most the given one.
+func (k *Keys) Within(bound float64) (boxes uint32) {
+	limit := Key(math.Abs(bound), Fanout-1)
+	for i, key := range k {
+		boxes |= uint32(bit(key <= limit)) << i
+	}
+	return boxes
+}
+
 const (
 	// Shrink turns a rounded lower bound into a safe one: it is far more than
 	// the rounding error of a sum of 32 terms.

@@ -14,3 +14,9 @@ var (
 	squareCostsAVX2 = squareCostsPlain
 	scoreAVX2       = scorePlain
 )
+
+// Prefetch does nothing, as Go has no way to ask for it.
+func Prefetch([]byte) {}
+
+// PrefetchPoints does nothing either.
+func PrefetchPoints([]byte, int, Mask) {}

@@ -1,0 +1,101 @@
+package rtree_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hortree/hortree/rtree"
+)
+
+const (
+	benchPoints  = 1_000_000
+	benchQueries = 10_000
+)
+
+// benchRows returns n uniform rows, each coordinate from 0 to width.
+func benchRows(seed uint64, n, dims int, width float64) func(i int) []float64 {
+	rng := rand.New(rand.NewPCG(seed, 0))
+	values := make([]float64, n*dims)
+	for i := range values {
+		values[i] = width * rng.Float64()
+	}
+	return func(i int) []float64 { return values[i%n*dims:][:dims] }
+}
+
+func benchBuild(b *testing.B, path string, row func(int) []float64, sketch rtree.Sketch) {
+	points := func(yield func(rtree.Point, error) bool) {
+		for i := 0; i < benchPoints && yield(rtree.Point{ID: uint64(i), Coords: row(i)}, nil); i++ {
+		}
+	}
+	require.NoError(b, rtree.Build(b.Context(), path, points, &rtree.BuildOptions{Sketch: sketch, Replace: true}))
+}
+
+func benchEachDims(b *testing.B, run func(b *testing.B, dims int, path string)) {
+	for _, dims := range []int{2, 3, 4, 6, 8} {
+		b.Run(fmt.Sprintf("d=%d", dims), func(b *testing.B) { run(b, dims, filepath.Join(b.TempDir(), "index")) })
+	}
+}
+
+func BenchmarkBuild(b *testing.B) {
+	benchEachDims(b, func(b *testing.B, dims int, path string) {
+		row := benchRows(1, benchPoints, dims, 1)
+		for b.Loop() {
+			benchBuild(b, path, row, rtree.SketchAuto)
+		}
+	})
+}
+
+// BenchmarkQuery times warm windows of about 100 results and 10 nearest, with
+// and without sketches. It is what SketchAuto is chosen from.
+func BenchmarkQuery(b *testing.B) {
+	benchEachDims(b, func(b *testing.B, dims int, path string) {
+		for _, sketch := range []rtree.Sketch{rtree.SketchOff, rtree.SketchOn} {
+			b.Run("sketch="+sketch.String(), func(b *testing.B) {
+				benchBuild(b, path, benchRows(1, benchPoints, dims, 1), sketch)
+				ix, err := rtree.Open(path, nil)
+				require.NoError(b, err)
+				benchSearches(b, ix, dims)
+				require.NoError(b, ix.Close())
+			})
+		}
+	})
+}
+
+func benchSearches(b *testing.B, ix *rtree.Index, dims int) {
+	side := math.Pow(100.0/benchPoints, 1/float64(dims))
+	low, at, high := benchRows(2, benchQueries, dims, 1-side), benchRows(3, benchQueries, dims, 1), make([]float64, dims)
+	var stats rtree.Stats
+	options := &rtree.QueryOptions{Stats: &stats}
+	measure := func(name string, query func(i int) error) {
+		b.Run(name, func(b *testing.B) {
+			for i := range benchQueries {
+				require.NoError(b, query(i))
+			}
+			stats = rtree.Stats{}
+			for i := 0; b.Loop(); i++ {
+				if err := query(i); err != nil {
+					b.Fatal(err)
+				}
+			}
+			b.ReportMetric(float64(stats.BlockReads)/float64(b.N), "reads/op")
+		})
+	}
+	measure("window", func(i int) (err error) {
+		for axis, x := range low(i) {
+			high[axis] = x + side
+		}
+		for _, err = range ix.Window(rtree.Box{Min: low(i), Max: high}, options) {
+		}
+		return err
+	})
+	measure("nearest", func(i int) (err error) {
+		for _, err = range ix.Nearest(at(i), 10, options) {
+		}
+		return err
+	})
+}
