@@ -55,7 +55,7 @@ func (o *Options) header(dims int) (*storage.Header, error) {
 type Sketch uint8
 
 const (
-	// SketchAuto keeps sketches in three or more dimensions.
+	// SketchAuto keeps sketches in two or more dimensions.
 	SketchAuto Sketch = iota
 	// SketchOn always keeps them.
 	SketchOn
@@ -64,7 +64,7 @@ const (
 )
 
 // autoSketchDims is where sketches start to save time as well as block reads.
-const autoSketchDims = 3
+const autoSketchDims = 2
 
 var sketchNames = []string{"auto", "on", "off"}
 

@@ -50,7 +50,8 @@ type batch struct {
 	points  []storage.Point
 	blocks  []storage.Block
 	encoded chan int // receives the number of blocks
-	err     error    // from writing this batch or an earlier one
+	touched uint64
+	err     error // from writing this batch or an earlier one
 }
 
 func (p *packer) start(h *storage.Header) error {
@@ -134,6 +135,7 @@ func (p *packer) send(records arena.Words, items []uint64) error {
 func (b *batch) encode(h *storage.Header, records arena.Words, items []uint64) {
 	blocks := 0
 	for leaf := range slices.Chunk(items, h.LeafSize) {
+		b.touched += touch(records, leaf, h.Dims)
 		for i, item := range leaf {
 			recordOf(records, item).view(&b.points[i], h.Dims)
 		}

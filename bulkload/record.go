@@ -63,3 +63,14 @@ const (
 )
 
 func recordOf(records arena.Words, item uint64) record { return record(records[item&offsetMask:]) }
+
+// touch brings the items' records into the cache. So short a loop has many
+// misses under way at once, where one that used the records would have few. The
+// caller keeps the result, so that the loads are not optimised away.
+func touch(records arena.Words, items []uint64, dims int) (sum uint64) {
+	for _, item := range items {
+		at := int(item & offsetMask)
+		sum += records[at] + records[at+1+dims]
+	}
+	return sum
+}
