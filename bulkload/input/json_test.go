@@ -51,13 +51,13 @@ func TestJSON(t *testing.T) {
 }
 
 func TestKeysAfterTheFirstRecords(t *testing.T) {
-	content := strings.Repeat(`{"x":1}`+"\n", 40_000) + `{"x":2,"late":"a"}`
+	content := strings.Repeat(`{"x":1}`+"\n", 70_000) + `{"x":2,"late":"a"}`
 	got, err := read(t, content, input.Options{})
 	require.NoError(t, err)
 	require.Contains(t, strings.Join(got.warnings, ""), `left out "late"`)
 	got, err = read(t, content, input.Options{Keep: list("late")})
 	require.NoError(t, err)
-	require.Equal(t, "a", string(got.records[40_000].Kept[0].Text))
+	require.Equal(t, "a", string(got.records[70_000].Kept[0].Text))
 }
 
 func TestGeoJSON(t *testing.T) {

@@ -218,7 +218,7 @@ func (p *pipeline) readFile(path, name string) (*plan, error) {
 			next.chunk, err = src.Next()
 		}
 	}
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = f.Finish()
 	}
 	return planned, err

@@ -37,7 +37,7 @@ type column struct {
 }
 
 // sampleCells bounds the work of a survey.
-const sampleCells = 20_000
+const sampleCells = 10_000
 
 // survey reads up to the first chunk that has records, and returns it too.
 func survey(src table.Source, opts *settings) (*file, table.Chunk, error) {
@@ -48,7 +48,7 @@ func survey(src table.Source, opts *settings) (*file, table.Chunk, error) {
 	}
 	for {
 		chunk, err := src.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			f.settle(nil)
 			return f, nil, nil
 		} else if err != nil {
@@ -213,10 +213,12 @@ func (f *file) count(cells []table.Cell) {
 		return
 	}
 	for i := range f.columns {
-		if _, ok := wholeNumber(&cells[i], f.notation); ok {
-			f.columns[i].wholes++
+		if c := &f.columns[i]; c.notWholes > 20 { // plainly not ids
+			continue
+		} else if _, ok := wholeNumber(&cells[i], f.notation); ok {
+			c.wholes++
 		} else {
-			f.columns[i].notWholes++
+			c.notWholes++
 		}
 	}
 }

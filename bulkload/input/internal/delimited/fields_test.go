@@ -20,7 +20,7 @@ func checkShortcuts(t *testing.T, text []byte, delimiter byte) {
 		}
 		ends[tokens.at] = true
 	}
-	for n := range len(text) {
+	for n := range text {
 		if !ends[wholeRecords(text[:n], delimiter)] {
 			t.Fatalf("%q is cut inside a record", text[:n])
 		}

@@ -194,7 +194,12 @@ func (c *chunk) Decode(dst *table.Points, columns []int, id int, decimal byte) b
 	if id >= 0 {
 		axes[id] = isID
 	}
+	// Growing once spares the page faults of doubling; the eighth to spare
+	// lets later chunks reuse the memory.
 	coords := dst.Coords
+	if need := min(len(text), (bytes.Count(text, []byte{'\n'})+1)*len(columns)); need > cap(coords) {
+		coords = make([]float64, 0, need+need/8)
+	}
 	last := tokenizer{text: text, delimiter: delimiter}
 	for i := 0; i < len(text); i = skipLineEnd(text, i) {
 		last.at = i

@@ -7,6 +7,7 @@ package jsonrec
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"io"
 	"slices"
 
@@ -42,6 +43,9 @@ func preamble(text []byte) int {
 	}
 }
 
+// firstChunkBytes is the text from which the columns are learnt.
+const firstChunkBytes = 512 << 10
+
 const fence = "```"
 
 type source struct {
@@ -68,7 +72,7 @@ func Open(r io.Reader) (table.Source, error) {
 		if text = first.Bytes; f != features {
 			f = formOf(text)
 		}
-	} else if err != io.EOF {
+	} else if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	if s.layout, err = learn(text, f); err != nil {
@@ -91,7 +95,7 @@ func Open(r io.Reader) (table.Source, error) {
 
 // enter moves to the first record. It returns features for a FeatureCollection.
 func (s *source) enter() (form, error) {
-	for size := table.ChunkBytes; ; size *= 4 {
+	for size := firstChunkBytes; ; size *= 2 {
 		text, ended, err := s.split.Peek(size)
 		if err != nil {
 			return 0, err
@@ -158,11 +162,13 @@ func (s *source) Expect(name string) bool {
 }
 
 func (s *source) Next() (table.Chunk, error) {
-	c, err := s.first, error(nil)
-	if s.first = nil; c == nil {
-		if c, err = s.cutChunk(); err != nil {
-			return nil, err
-		}
+	if first := s.first; first != nil {
+		s.first = nil
+		return first, nil
+	}
+	c, err := s.cutChunk()
+	if err != nil {
+		return nil, err
 	}
 	return c, nil
 }
@@ -172,7 +178,7 @@ func (s *source) cutChunk() (*chunk, error) {
 		buffer, line, err := s.split.Next(s.cut)
 		if err == nil {
 			return &chunk{buffer, s.layout, line}, nil
-		} else if err != io.EOF {
+		} else if !errors.Is(err, io.EOF) {
 			return nil, err
 		}
 	}

@@ -5,6 +5,7 @@ package npy
 import (
 	"bufio"
 	"encoding/binary"
+	"errors"
 	"io"
 
 	"golang.org/x/text/encoding/charmap"
@@ -100,7 +101,7 @@ type whole struct {
 
 func (w whole) Next() (table.Chunk, error) {
 	chunk, err := w.Source.Next()
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		if _, err = w.r.Peek(1); err == nil {
 			err = errSurplus
 		}

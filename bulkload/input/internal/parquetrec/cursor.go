@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"fmt"
+	"io"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
@@ -55,6 +57,9 @@ func (c *cursor) peek() (repeat, define byte, ok bool, err error) {
 			return 0, 0, false, nil
 		}
 		if err := c.nextPage(); err != nil {
+			if errors.Is(err, io.EOF) { // which must not pass for the end of the rows
+				err = io.ErrUnexpectedEOF
+			}
 			return 0, 0, false, fmt.Errorf("column %q: %w", c.column.Name(), err)
 		}
 	}
@@ -174,7 +179,7 @@ func (c *cursor) load(entries int, repeats, defines, data []byte, encoding forma
 		}
 		n = bytes.Count(c.defines, []byte{c.top})
 	}
-	c.indexed = encoding == format.RLEDictionary || encoding == format.PlainDictionary
+	c.indexed = encoding == format.RLEDictionary || encoding == format.PlainDictionary //nolint:staticcheck // old files use it
 	switch {
 	case n == 0:
 		return nil

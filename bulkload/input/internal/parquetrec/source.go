@@ -39,7 +39,9 @@ func Open(r *io.SectionReader) (_ table.Source, err error) {
 		return nil, err
 	}
 	file, err := parquet.OpenFile(r, r.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
-	if err != nil {
+	if errors.Is(err, io.EOF) {
+		return nil, errThrift
+	} else if err != nil {
 		return nil, err
 	}
 	root, err := newNode(&pager{file: r}, file.Root())
@@ -67,7 +69,7 @@ func Open(r *io.SectionReader) (_ table.Source, err error) {
 			s.entries = append(s.entries, entry{node: n, name: name})
 		}
 	}
-	if s.first, err = s.read(); err != nil && err != io.EOF {
+	if s.first, err = s.read(); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	s.layOut(geo)
@@ -79,7 +81,7 @@ func guard(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("%v", cause)
 	}
-	if _, isPath := errors.AsType[*fs.PathError](*err); *err != nil && *err != io.EOF && !isPath {
+	if _, isPath := errors.AsType[*fs.PathError](*err); *err != nil && !errors.Is(*err, io.EOF) && !isPath {
 		*err = table.Errorf("the Parquet file is damaged or not supported: %v", *err)
 	}
 }
@@ -155,7 +157,7 @@ func (s *source) read() (*chunk, error) {
 		for _, i := range c.used {
 			cell, err := s.entries[i].read(&c.arena)
 			if err != nil {
-				return nil, fmt.Errorf("%v", err) //nolint:errorlint // io.EOF here is damage, and must not pass for the end
+				return nil, err
 			}
 			c.cells = append(c.cells, cell)
 		}

@@ -2,6 +2,7 @@ package ply
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"slices"
 	"strconv"
@@ -27,7 +28,7 @@ func openText(r io.Reader, h *header, at int, head table.Head) (table.Source, er
 	for _, e := range h.elements[:at] {
 		for s.left = e.count; s.left > 0 && len(e.properties) > 0; {
 			buffer, _, err := s.split.Next(s.cut)
-			if err == io.EOF {
+			if errors.Is(err, io.EOF) {
 				return nil, packed.Truncated(0, s.vertex.count)
 			} else if err != nil {
 				return nil, err
@@ -62,7 +63,7 @@ func (s *textSource) Next() (table.Chunk, error) {
 		return nil, s.end()
 	}
 	buffer, line, err := s.split.Next(s.cut)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return nil, packed.Truncated(s.vertex.count-s.left, s.vertex.count)
 	} else if err != nil {
 		return nil, err

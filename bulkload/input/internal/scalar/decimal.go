@@ -2,6 +2,7 @@
 package scalar
 
 import (
+	"encoding/binary"
 	"math"
 	"math/bits"
 	"strconv"
@@ -33,7 +34,15 @@ func Prefix(text []byte, i int, mark byte) (x float64, end int) {
 	if i < len(text) && text[i] == mark {
 		i++
 		first = i
-		for ; i < len(text) && text[i]-'0' <= 9; i++ {
+		// Fractions vary in length, so a loop over digits would end in a
+		// mispredicted branch.
+		n := 8
+		for ; n == 8 && i+8 <= len(text); i += n {
+			var value uint64
+			value, n = leadingDigits(binary.LittleEndian.Uint64(text[i:]))
+			mantissa = mantissa*powersOfTen[n] + value
+		}
+		for ; n == 8 && i < len(text) && text[i]-'0' <= 9; i++ {
 			mantissa = mantissa*10 + uint64(text[i]-'0')
 		}
 		places = i - first
@@ -51,6 +60,19 @@ func Prefix(text []byte, i int, mark byte) (x float64, end int) {
 		x = divide(mantissa, powersOfTen[places])
 	}
 	return math.Float64frombits(math.Float64bits(x) | sign), i
+}
+
+// leadingDigits returns the value and number of the digits that start eight
+// bytes of text, without a branch.
+func leadingDigits(word uint64) (value uint64, n int) {
+	const each = 0x0101010101010101
+	word ^= '0' * each
+	n = bits.TrailingZeros64((word+(0x80-10)*each|word)&(0x80*each)) / 8
+	word <<= uint(64 - 8*n) // zeros lead, and what follows the digits drops out
+	// Each step joins neighbours: into pairs, fours, then all eight.
+	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return word * (10000<<32 + 1) >> 32, n
 }
 
 // divide returns the float64 nearest to n/d, for positive n and d.

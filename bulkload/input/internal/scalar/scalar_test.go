@@ -33,7 +33,7 @@ func TestPrefixEqualsStrconv(t *testing.T) {
 			strconv.FormatFloat(random.NormFloat64(), 'f', -1, 64),
 			strconv.FormatFloat(math.Float64frombits(random.Uint64()>>2), 'g', -1, 64),
 		} {
-			if checkPrefix(t, text) != len(text) {
+			if checkPrefix(t, text) != len(text) || checkPrefix(t, text+":1,2\xff3456") != len(text) {
 				t.Fatalf("%q was not read in full", text)
 			}
 		}

@@ -9,7 +9,6 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
@@ -19,12 +18,16 @@ import (
 // An Encoding is a text encoding; nil means that none was named.
 type Encoding = encoding.Encoding
 
-// LookupEncoding finds an encoding by its web, IANA or code page name.
+// LookupEncoding finds an encoding by its web or code page name.
 func LookupEncoding(name string) (Encoding, error) {
 	key := strings.ToLower(name)
 	switch key {
 	case "", "auto":
 		return nil, nil
+	case "cp437":
+		return charmap.CodePage437, nil
+	case "cp850":
+		return charmap.CodePage850, nil
 	case "cp932":
 		key = "shift_jis"
 	case "cp936":
@@ -39,9 +42,6 @@ func LookupEncoding(name string) (Encoding, error) {
 		key = "utf-16"
 	}
 	if e, err := htmlindex.Get(key); err == nil && e != encoding.Replacement {
-		return e, nil
-	}
-	if e, err := ianaindex.IANA.Encoding(key); err == nil && e != nil {
 		return e, nil
 	}
 	return nil, table.Usagef("--encoding %q is unknown; try a name like utf-8, utf-16le, windows-1251 or shift_jis", name)

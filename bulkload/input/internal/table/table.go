@@ -11,7 +11,7 @@ const (
 
 // ChunkBytes is the size that chunks aim for: large enough to make handing
 // them between goroutines cheap, small enough to stay in cache.
-const ChunkBytes = 256 << 10
+const ChunkBytes = 128 << 10
 
 // A Column describes one cell of every row.
 type Column struct {
