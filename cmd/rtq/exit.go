@@ -1,0 +1,82 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/curve"
+	"github.com/hortree/hortree/rtree"
+)
+
+// The exit statuses.
+const (
+	exitSuccess = 0
+	exitFault   = 1   // of the data, the index or the system
+	exitUsage   = 2   // of the command line
+	exitSignal  = 128 // plus the signal's number, as in a shell
+)
+
+// A usageError is a fault of the command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// A dataError is a fault of the data, even if the library calls it an invalid
+// argument.
+type dataError struct{ error }
+
+// A faultList is several faults, each reported on a line of its own.
+type faultList []error
+
+func (l faultList) Error() string { return errors.Join(l...).Error() }
+
+// An interruption is the signal that stopped the command.
+type interruption syscall.Signal
+
+func (interruption) Error() string { return "interrupted" }
+
+// report tells the user of the error that ended cmd, and returns the exit status.
+func report(ctx context.Context, cmd *cobra.Command, err error) int {
+	if err == nil || isClosedPipe(err) {
+		return exitSuccess
+	}
+	if signal, ok := errors.AsType[interruption](context.Cause(ctx)); ok {
+		notef(cmd, "%v", signal)
+		return exitSignal + int(signal)
+	}
+	faults, ok := errors.AsType[faultList](err)
+	if !ok {
+		faults = faultList{err}
+	}
+	for _, fault := range faults {
+		notef(cmd, "%v", fault)
+	}
+	if !isUsage(err) {
+		return exitFault
+	}
+	cmd.PrintErrf("See '%s --help'.\n", cmd.CommandPath())
+	return exitUsage
+}
+
+func isUsage(err error) bool {
+	if errors.Is(err, input.ErrData) || errors.Is(err, rtree.ErrCorrupt) {
+		return false
+	}
+	_, usage := errors.AsType[usageError](err)
+	return usage || errors.Is(err, input.ErrUsage) || errors.Is(err, rtree.ErrInvalid) || errors.Is(err, curve.ErrInvalid)
+}
+
+// isClosedPipe reports whether the reader of our output has had enough.
+func isClosedPipe(err error) bool {
+	if runtime.GOOS == "windows" {
+		const brokenPipe, noData = syscall.Errno(109), syscall.Errno(232)
+		return errors.Is(err, brokenPipe) || errors.Is(err, noData)
+	}
+	return errors.Is(err, syscall.EPIPE)
+}

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"encoding"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/curve"
+	"github.com/hortree/hortree/rtree"
+)
+
+// inputFlags say how to read files of points.
+type inputFlags struct{ options input.Options }
+
+// register adds every input flag to cmd.
+func (f *inputFlags) register(cmd *cobra.Command) {
+	o, flags := &f.options, cmd.Flags()
+	flags.StringSliceVar(&o.Columns, "columns", nil, "coordinate `columns`, by name or 1-based number (default: detected)")
+	flags.StringVar(&o.ID, "id", "", "`column` of ids, or none (default: a column named id, else the record number)")
+	flags.StringSliceVar(&o.Keep, "keep", nil, "other `columns` to store, or all or none (default: all; none for point clouds)")
+	flags.BoolVar(&o.SkipBad, "skip-bad", false, "skip records with a missing or unreadable coordinate, and report how many")
+	f.registerSyntax(cmd)
+}
+
+// registerSyntax adds only the flags that say how a file was saved.
+func (f *inputFlags) registerSyntax(cmd *cobra.Command) {
+	o, flags := &f.options, cmd.Flags()
+	flags.StringVar(&o.Format, "input-format", "", "input `format`: "+strings.Join(input.Formats(), ", ")+" (default: detected)")
+	flags.StringVar(&o.Encoding, "encoding", "", "text `encoding` of the input, such as utf-16le or windows-1251")
+	flags.StringVar(&o.Delimiter, "delimiter", "", "field `separator`: one character, or comma, semicolon, tab, pipe or space")
+	flags.StringVar(&o.Decimal, "decimal", "", "decimal `mark` of the input: point or comma")
+	flags.StringVar(&o.Header, "header", "", "whether the input names its columns: `yes|no`")
+	flags.IntVar(&o.SkipLines, "skip-lines", 0, "drop `N` lines from the top of the input")
+	flags.StringVar(&o.DateOrder, "date-order", "", "how to read dates like 03/04/2021: `dmy|mdy`")
+	complete(cmd, "input-format", input.Formats()...)
+	complete(cmd, "delimiter", "comma", "semicolon", "tab", "pipe", "space")
+	complete(cmd, "decimal", "point", "comma")
+	complete(cmd, "header", "yes", "no")
+	complete(cmd, "date-order", "dmy", "mdy")
+}
+
+// open starts reading the files at paths, or standard input. Warnings go to
+// standard error. The caller closes the reader.
+func (f *inputFlags) open(cmd *cobra.Command, paths []string) (*input.Reader, error) {
+	o := f.options
+	o.Stdin = cmd.InOrStdin()
+	o.Warn = func(message string) { notef(cmd, "%s", message) }
+	return input.Open(cmd.Context(), paths, &o)
+}
+
+// noteSkipped says how many records --skip-bad has skipped, if any.
+func noteSkipped(cmd *cobra.Command, r *input.Reader) {
+	if n := r.Skipped(); n > 0 {
+		notef(cmd, "skipped %s", plural(n, "bad record", "bad records"))
+	}
+}
+
+// buildFlags say how to lay out an index.
+type buildFlags struct{ options rtree.BuildOptions }
+
+// register adds every layout flag to cmd. A command that varies a setting
+// itself registers the others one by one.
+func (f *buildFlags) register(cmd *cobra.Command) {
+	registerCurve(cmd, &f.options.Curve)
+	f.registerLeafSize(cmd)
+	f.registerScale(cmd)
+	f.registerSketch(cmd)
+}
+
+func (f *buildFlags) registerLeafSize(cmd *cobra.Command) {
+	countFlag(cmd, &f.options.LeafSize, "leaf-size", "", 1, rtree.MaxLeafSize, "`B` points in a leaf (default: as many as fill one block)")
+}
+
+func (f *buildFlags) registerScale(cmd *cobra.Command) {
+	textFlag(cmd, &f.options.Scale, "scale", "`units` of the axes: auto, same, spread or u1,u2,...", "auto", "same", "spread")
+}
+
+func (f *buildFlags) registerSketch(cmd *cobra.Command) {
+	textFlag(cmd, &f.options.Sketch, "sketch", "keep leaf sketches, which save block reads: `auto|on|off`", "auto", "on", "off")
+}
+
+func registerCurve(cmd *cobra.Command, kind *curve.Kind) {
+	var names []string
+	for _, k := range curve.Kinds() {
+		names = append(names, k.String())
+	}
+	textFlag(cmd, kind, "curve", "`curve`: "+strings.Join(names, ", "), names...)
+}
+
+// A textSetting is a value that reads and prints itself.
+type textSetting interface {
+	encoding.TextUnmarshaler
+	String() string
+}
+
+// textFlag adds a flag that sets value, with choices for shell completion.
+func textFlag(cmd *cobra.Command, value textSetting, name, usage string, choices ...string) {
+	cmd.Flags().Var(textValue{value}, name, usage)
+	complete(cmd, name, choices...)
+}
+
+type textValue struct{ textSetting }
+
+func (v textValue) Set(text string) error { return v.UnmarshalText([]byte(text)) }
+func (v textValue) Type() string          { return "value" }
+
+// complete gives the shell the choices for a flag that cmd has.
+func complete(cmd *cobra.Command, name string, choices ...string) {
+	must(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+// must stops at a mistake in how the commands are declared.
+func must(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
