@@ -31,7 +31,7 @@ func (c *candidates) first() *candidate { return &c.items[c.head] }
 
 // add offers an item no farther than bound, and returns the new bound.
 func (c *candidates) add(item candidate, bound float64) float64 {
-	if len(c.items) < c.limit {
+	if len(c.items) < c.limit || c.limit > maxSorted {
 		c.items = append(c.items, item)
 	} else if !item.before(&c.items[c.limit-1]) {
 		return bound
