@@ -14,7 +14,7 @@ import (
 func main() { driver.Main(measure) }
 
 func measure(in driver.Input) (driver.Result, error) {
-	r := driver.Result{Peer: "gonum", Queries: driver.Env("Q", in.Queries.Rows())}
+	r := driver.Result{Peer: "gonum", Queries: in.Queries.Rows()}
 	var tree *kdtree.Tree
 	r.BuildSeconds = driver.Clock(driver.CPU).Time(func() {
 		points := make(kdtree.Points, in.Points.Rows())

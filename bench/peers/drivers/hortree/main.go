@@ -7,7 +7,6 @@ package main
 import (
 	"context"
 	"errors"
-	"iter"
 	"log"
 	"math"
 	"os"
@@ -28,13 +27,6 @@ func check(err error) {
 	}
 }
 
-func rows(m driver.Matrix, from, to int) iter.Seq2[rtree.Point, error] {
-	return func(yield func(rtree.Point, error) bool) {
-		for i := from; i < to && yield(rtree.Point{ID: uint64(i), Coords: m.Row(i)}, nil); i++ {
-		}
-	}
-}
-
 func measure(in driver.Input) (r driver.Result, err error) {
 	dir, err := os.MkdirTemp("", "hortree")
 	if err != nil {
@@ -47,48 +39,50 @@ func measure(in driver.Input) (r driver.Result, err error) {
 		measureInserts(&r, path, in.Points, batch)
 		return r, nil
 	}
-	r.BuildSeconds = wall.Time(func() { check(rtree.Build(context.Background(), path, rows(in.Points, 0, in.Points.Rows()), nil)) })
+	r.BuildSeconds = wall.Time(func() { check(rtree.Build(context.Background(), path, in.Points.Points(0, in.Points.Rows()), nil)) })
 	r.Windows, r.Queries = in.Windows.Rows(), in.Queries.Rows()
 
-	var readOnly [2]float64
+	workloads := [2]struct {
+		run     func(*rtree.Index, *driver.Result)
+		queries int
+		time    *float64
+	}{
+		{func(ix *rtree.Index, r *driver.Result) { r.WindowHits, r.WindowIDSum = windows(ix, in.Windows) }, r.Windows, &r.WindowTime},
+		{func(ix *rtree.Index, r *driver.Result) { r.NearestSum = nearest(ix, in.Queries) }, r.Queries, &r.NearestTime},
+	}
 	for _, writable := range []bool{false, true} {
 		ix, err := rtree.Open(path, &rtree.OpenOptions{Writable: writable})
 		check(err)
-		workloads := [2]func(*driver.Result){
-			func(r *driver.Result) { r.WindowHits, r.WindowIDSum = windows(ix, in.Windows) },
-			func(r *driver.Result) { r.NearestSum = nearest(ix, in.Queries) },
-		}
-		for i, workload := range workloads {
-			workload(&r) // warms up
-			seconds := cpu.Best(func() { workload(&r) })
+		for i, w := range workloads {
+			w.run(ix, &r) // warms up
+			pass := func() { w.run(ix, new(driver.Result)) }
+			seconds, each := cpu.Best(pass), 1e6/float64(w.queries)
 			if writable {
-				r.Writable[i] = seconds / readOnly[i]
-			} else {
-				readOnly[i], r.Speedup[i] = seconds, speedup(workload, seconds)
+				r.Writable[i] = each * seconds
+				continue
 			}
+			passes := int(math.Ceil(0.05 / seconds))
+			*w.time, r.Alone[i], r.Paired[i] = each*seconds, each*concurrently(1, passes, pass), each*concurrently(2, passes, pass)
 		}
 		check(ix.Close())
 	}
-	r.WindowTime, r.NearestTime = readOnly[0]*1e6/float64(r.Windows), readOnly[1]*1e6/float64(r.Queries)
 	return r, nil
 }
 
-// speedup compares two goroutines with one, in runs of about a tenth of a second.
-func speedup(workload func(*driver.Result), seconds float64) float64 {
-	run := func(goroutines int) float64 {
-		return wall.Best(func() {
-			var group sync.WaitGroup
-			for range goroutines {
-				group.Go(func() {
-					for range int(math.Ceil(0.1 / seconds)) {
-						workload(new(driver.Result))
-					}
-				})
-			}
-			group.Wait()
-		})
-	}
-	return 2 * run(1) / run(2)
+// concurrently has each goroutine make some passes, and returns the wall time
+// over the number of passes made.
+func concurrently(goroutines, passes int, pass func()) float64 {
+	return wall.Best(func() {
+		var group sync.WaitGroup
+		for range goroutines {
+			group.Go(func() {
+				for range passes {
+					pass()
+				}
+			})
+		}
+		group.Wait()
+	}) / float64(goroutines*passes)
 }
 
 func windows(ix *rtree.Index, m driver.Matrix) (hits, idSum uint64) {
@@ -118,14 +112,14 @@ func nearest(ix *rtree.Index, m driver.Matrix) (sum float64) {
 // transactions that add INSERTS of the rest.
 func measureInserts(r *driver.Result, path string, points driver.Matrix, batch int) {
 	ctx, half := context.Background(), points.Rows()/2
-	check(rtree.Build(ctx, path, rows(points, 0, half), nil))
+	check(rtree.Build(ctx, path, points.Points(0, half), nil))
 	ix, err := rtree.Open(path, &rtree.OpenOptions{Writable: true})
 	check(err)
 	end := half + min(driver.Env("INSERTS", half), half)
 	r.InsertTime = 1e6 / float64(end-half) * wall.Time(func() {
 		for from := half; from < end; from += batch {
 			check(ix.Update(ctx, func(tx *rtree.Tx) error {
-				for p := range rows(points, from, min(from+batch, end)) {
+				for p := range points.Points(from, min(from+batch, end)) {
 					check(tx.Insert(p))
 				}
 				return nil

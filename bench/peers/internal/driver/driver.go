@@ -37,9 +37,10 @@ type Result struct {
 	InsertTime float64 `json:"insert_us"` // wall time for each point
 	Inserted   int64   `json:"inserted"`
 
-	// Only hortree's driver has these, as windows and then nearest queries.
-	Speedup  [2]float64 `json:"two_goroutines"` // queries a second, over one's
-	Writable [2]float64 `json:"writable"`       // time, over a read-only index's
+	// Only hortree's driver has these: µs a window, and then a nearest query.
+	Writable [2]float64 `json:"writable_us"` // on an index opened for writing
+	Alone    [2]float64 `json:"alone_us"`    // wall time, from one goroutine
+	Paired   [2]float64 `json:"paired_us"`   // wall time, shared between two
 }
 
 // Input is the driver's three files.
@@ -57,6 +58,9 @@ func Main(measure func(Input) (Result, error)) {
 		if *m, err = Load(os.Args[1+i]); err != nil {
 			log.Fatal(err)
 		}
+	}
+	for _, m := range []*Matrix{&in.Windows, &in.Queries} {
+		m.Values = m.Values[:min(m.Rows(), Env("Q", m.Rows()))*m.Cols]
 	}
 	result, err := measure(in)
 	if err == nil {

@@ -6,8 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
 	"strings"
+
+	"github.com/hortree/hortree/rtree"
 )
 
 // A Matrix is rows of floats, as in a .npy file.
@@ -21,6 +24,14 @@ func (m Matrix) Rows() int { return len(m.Values) / m.Cols }
 
 // Row returns row i.
 func (m Matrix) Row(i int) []float64 { return m.Values[i*m.Cols:][:m.Cols] }
+
+// Points streams some rows, with their numbers as ids.
+func (m Matrix) Points(from, to int) iter.Seq2[rtree.Point, error] {
+	return func(yield func(rtree.Point, error) bool) {
+		for i := from; i < to && yield(rtree.Point{ID: uint64(i), Coords: m.Row(i)}, nil); i++ {
+		}
+	}
+}
 
 const (
 	npyMagic      = "\x93NUMPY\x01\x00"
