@@ -10,8 +10,6 @@ import (
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
-var errTotals = table.Errorf("this is a row of totals")
-
 // A source is what a batch is made from: a chunk, warnings, or an error.
 type source struct {
 	file     string
@@ -108,15 +106,7 @@ func (b *batch) decode() {
 			b.fault.err = err
 		}
 	}
-	if dims := len(b.plan.axes); b.plan.delimited && b.plan.width > dims { // there is room for a label
-		for axis := range dims {
-			sum := 0.0
-			for i := axis; i < b.rows*dims; i += dims {
-				sum += b.Coords[i]
-			}
-			b.sums = append(b.sums, sum)
-		}
-	}
+	b.sumAxes()
 }
 
 func (b *batch) decodeDense() bool {

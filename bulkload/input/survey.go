@@ -24,18 +24,6 @@ type file struct {
 	scratch  []byte
 }
 
-// A column is a field, with a census of its first values.
-type column struct {
-	field
-	table.Column
-
-	numbers, times, words int // missing values are none of these
-	wholes, notWholes     int // values that can be ids, and that cannot
-	codes                 int // numbers like 007
-	near                  int // words like "8.5°" or "(8.5)"
-	dayFirst, monthFirst  int // dates that can be read in one order only
-}
-
 // sampleCells bounds the work of a survey.
 const sampleCells = 10_000
 
@@ -142,22 +130,6 @@ func (f *file) settle(chunk table.Chunk) {
 	}
 }
 
-func declaredKind(t table.Type) Kind {
-	switch t {
-	case table.Int, table.Uint:
-		return Integer
-	case table.Float, table.Float32, table.Decimal:
-		return Number
-	case table.Instant, table.Date:
-		return Time
-	case table.Bool:
-		return Bool
-	case table.JSON:
-		return JSON
-	}
-	return Text
-}
-
 // decimalMark goes by the numbers that can be read in one way only.
 func (f *file) decimalMark(chunk table.Chunk) byte {
 	var points, commas int
@@ -197,108 +169,4 @@ func (f *file) decimalMark(chunk table.Chunk) byte {
 			table.Quote(doubtful), name, other))
 	}
 	return mark
-}
-
-// count adds a record to the census.
-func (f *file) count(cells []table.Cell) {
-	hasValue := false
-	for i := range f.columns {
-		c := &f.columns[i]
-		before := c.numbers + c.times
-		f.scratch = c.count(&cells[i], f.scratch)
-		hasValue = hasValue || c.numbers+c.times > before
-	}
-	// A row of units or totals is a bad record, and says nothing about ids.
-	if !hasValue || table.IsTotal(cells) {
-		return
-	}
-	for i := range f.columns {
-		if c := &f.columns[i]; c.notWholes > 20 { // plainly not ids
-			continue
-		} else if _, ok := wholeNumber(&cells[i], f.notation); ok {
-			c.wholes++
-		} else {
-			c.notWholes++
-		}
-	}
-}
-
-// count adds a cell to the census.
-func (c *column) count(cell *table.Cell, scratch []byte) []byte {
-	if cell.Type == table.Null {
-		return scratch
-	}
-	kind := declaredKind(cell.Type)
-	switch {
-	case cell.Type == table.Field || cell.Type == table.String:
-		text := scalar.Trim(cell.Text)
-		if scalar.IsMissing(text) {
-			return scratch
-		}
-		c.countText(text)
-		for _, kind = range []Kind{Number, Time, Bool} {
-			as := field{kind: kind, notation: c.notation}
-			if scratch, kind = as.appendValue(scratch[:0], cell); kind != Text {
-				break
-			}
-		}
-	case kind == Time:
-		c.times++
-	case kind == Integer || kind == Number:
-		c.numbers++
-		if cell.Type == table.Decimal {
-			kind = numberKind(cell.Text)
-		}
-	default:
-		c.words++
-	}
-	switch {
-	case c.kind == Null || c.kind == kind:
-		c.kind = kind
-	case min(c.kind, kind) == Integer && max(c.kind, kind) == Number:
-		c.kind = Number
-	default:
-		c.kind = Text
-	}
-	return scratch
-}
-
-func (c *column) countText(text []byte) {
-	if _, err := c.notation.Float(text); !errors.Is(err, scalar.ErrNumber) {
-		c.numbers++
-		if _, end := scalar.UintPrefix(text, 0); end == len(text) && end > 1 && text[0] == '0' {
-			c.codes++
-		}
-		return
-	}
-	_, errDay := scalar.Notation{Order: scalar.DayFirst}.Time(text)
-	_, errMonth := scalar.Notation{Order: scalar.MonthFirst}.Time(text)
-	switch {
-	case errDay != nil && errMonth != nil:
-		c.words++
-		if point, comma := scalar.Marks(bytes.Trim(text, "()-°%$€£ ")); point || comma {
-			c.near++
-		}
-		return
-	case errDay != nil:
-		c.monthFirst++
-	case errMonth != nil:
-		c.dayFirst++
-	}
-	c.times++
-}
-
-// isTime reports whether the column holds dates or times.
-func (c *column) isTime() bool {
-	return declaredKind(c.Type) == Time || c.times > 0 && c.times >= c.numbers && c.times >= c.words
-}
-
-// isNumeric reports whether the column is meant to hold numbers. A few bad
-// values do not change that: they must be reported, and not cost an axis.
-func (c *column) isNumeric() bool {
-	if c.Type != table.Null {
-		kind := declaredKind(c.Type)
-		return kind == Integer || kind == Number
-	}
-	return c.numbers > 0 && c.numbers+c.near >= c.words-c.near && !c.isTime()
 }

@@ -1,0 +1,128 @@
+package delimited
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// NewChunk returns the chunk for whole records that start on a line.
+func NewChunk(text *table.Buffer, line int64, head table.Head) table.Chunk {
+	return &chunk{text, line, head.Delimiter, len(head.Columns)}
+}
+
+type chunk struct {
+	*table.Buffer
+	line      int64
+	delimiter byte
+	width     int
+}
+
+func (c *chunk) Scan(visit func(*table.Row) bool) error {
+	t := tokenizer{text: c.Bytes, line: c.line, delimiter: c.delimiter}
+	var row table.Row
+	for t.at < len(t.text) {
+		row.Line, row.Bad = t.line, nil
+		start := t.at
+		if err := t.next(); err != nil {
+			return err
+		}
+		used := filled(t.cells)
+		fits := used <= c.width && len(t.cells) >= c.width
+		if used == 0 || c.isComment(t.text[start:], t.cells, fits) {
+			continue
+		}
+		if row.Cells = nil; fits {
+			row.Cells = t.cells[:c.width]
+		} else {
+			row.Bad = c.misfit(len(t.cells))
+		}
+		if !visit(&row) {
+			break
+		}
+	}
+	return nil
+}
+
+// isComment is wary, since a record may well start with #1 or #N/A.
+func (c *chunk) isComment(line []byte, cells []table.Cell, fits bool) bool {
+	if fits && c.delimiter != ' ' && c.width > 1 {
+		return false
+	}
+	n := commentMark(line)
+	if n == 0 || scalar.IsMissing(cells[0].Text) {
+		return false
+	}
+	return n == len(line) || line[n] <= ' ' || !fits && len(cells) == 1
+}
+
+func (c *chunk) misfit(fields int) error {
+	hint := ""
+	if fields > c.width && c.delimiter == ',' {
+		hint = " (text or a number with a comma in it needs quotes, or another --delimiter)"
+	}
+	return table.Errorf("the record has %d fields, but the table has %d columns%s", fields, c.width, hint)
+}
+
+// Decode parses numbers where they stand, without finding the fields first.
+func (c *chunk) Decode(dst *table.Points, columns []int, id int, decimal byte) bool {
+	const unused, isID = -1, -2
+	axes := slices.Repeat([]int{unused}, c.width)
+	for axis, column := range columns {
+		axes[column] = axis
+	}
+	text, delimiter := c.Bytes, c.delimiter
+	if decimal == delimiter || id >= 0 && axes[id] != unused || bytes.IndexByte(text, '"') >= 0 {
+		return false
+	}
+	if id >= 0 {
+		axes[id] = isID
+	}
+	// Growing once spares the page faults of doubling; the eighth to spare
+	// lets later chunks reuse the memory.
+	coords := dst.Coords
+	if need := min(len(text), (bytes.Count(text, []byte{'\n'})+1)*len(columns)); need > cap(coords) {
+		coords = make([]float64, 0, need+need/8)
+	}
+	last := tokenizer{text: text, delimiter: delimiter}
+	for i := 0; i < len(text); i = skipLineEnd(text, i) {
+		last.at = i
+		base := len(coords)
+		coords = slices.Grow(coords, len(columns))[:base+len(columns)]
+		for column, axis := range axes {
+			i = skipPadding(text, i, delimiter)
+			start := i
+			switch axis {
+			case unused:
+				if i = fieldEnd(text, i, delimiter); column == 0 && commentMark(text[start:i]) > 0 {
+					return false
+				}
+				start = -1
+			case isID:
+				var n uint64
+				n, i = scalar.UintPrefix(text, i)
+				dst.IDs = append(dst.IDs, n)
+			default:
+				coords[base+axis], i = scalar.Prefix(text, i, decimal)
+			}
+			if i == start {
+				return false
+			}
+			if column < len(axes)-1 {
+				if i == len(text) || text[i] != delimiter {
+					return false
+				}
+				i++
+			} else if delimiter == ' ' && text[i-1] <= ' ' { // the last field is absent
+				return false
+			}
+		}
+		if i = skipPadding(text, i, delimiter); i < len(text) && !isLineEnd(text[i]) {
+			return false
+		}
+	}
+	dst.Coords, dst.FirstLine = coords, c.line
+	return last.next() == nil && !table.IsTotal(last.cells)
+}

@@ -1,0 +1,104 @@
+package input
+
+import (
+	"bytes"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/stream"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// appendValue appends the text of a kept cell and returns its kind.
+func (f *field) appendValue(dst []byte, c *table.Cell) ([]byte, Kind) {
+	switch c.Type {
+	case table.Null:
+		return dst, Null
+	case table.Field:
+		return f.appendField(dst, c.Text)
+	case table.String:
+		if f.kind == Time && scalar.IsISO(c.Text) {
+			return append(dst, c.Text...), Time
+		}
+	case table.Decimal:
+		return c.Append(dst), numberKind(c.Text)
+	case table.Float, table.Float32:
+		if !c.IsFinite() {
+			return c.Append(dst), Text
+		}
+	case table.Instant, table.Date:
+		if !scalar.InCalendar(float64(int64(c.Bits))) {
+			return strconv.AppendInt(dst, int64(c.Bits), 10), Integer
+		}
+	}
+	return c.Append(dst), declaredKind(c.Type)
+}
+
+// numberKind returns Integer or Number for a JSON number, else Text.
+func numberKind(text []byte) Kind {
+	switch ok, integer := scalar.JSONNumber(text); {
+	case integer:
+		return Integer
+	case ok:
+		return Number
+	}
+	return Text
+}
+
+// appendField gives untyped text the kind of its column, where it fits.
+func (f *field) appendField(dst, text []byte) ([]byte, Kind) {
+	switch f.kind {
+	case Integer, Number:
+		if kind := numberKind(text); kind != Text {
+			return append(dst, text...), kind
+		}
+		if comma := bytes.IndexByte(text, ','); comma >= 0 && f.notation.Decimal == ',' {
+			plain := append(dst, text...)
+			if plain[len(dst)+comma] = '.'; numberKind(plain[len(dst):]) == Number {
+				return plain, Number
+			}
+		}
+	case Bool:
+		if string(text) == "true" || string(text) == "false" {
+			return append(dst, text...), Bool
+		}
+	case Time:
+		if scalar.IsISO(text) {
+			return append(dst, text...), Time
+		}
+	}
+	return append(dst, text...), Text
+}
+
+const guessedEncoding = "the text is not UTF-8, so it is read as Windows-1252; if letters look wrong, name the code page with --encoding"
+
+// repair makes text[start:] valid UTF-8, and reports whether it had to guess.
+func repair(text []byte, start int) (_ []byte, guessed bool, _ error) {
+	if utf8.Valid(text[start:]) {
+		return text, false, nil
+	}
+	end := len(text)
+	text, ok := stream.AppendWestern(text, text[start:])
+	if !ok {
+		return text, false, table.Errorf(
+			"%s is not UTF-8; name the encoding with --encoding, such as windows-1251, shift_jis or gbk", table.Quote(text[start:end]))
+	}
+	return append(text[:start], text[end:]...), true, nil
+}
+
+func declaredKind(t table.Type) Kind {
+	switch t {
+	case table.Int, table.Uint:
+		return Integer
+	case table.Float, table.Float32, table.Decimal:
+		return Number
+	case table.Instant, table.Date:
+		return Time
+	case table.Bool:
+		return Bool
+	case table.JSON:
+		return JSON
+	}
+	return Text
+}

@@ -1,0 +1,124 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+func foldName(name string) string { return strings.ToLower(norm.NFC.String(strings.TrimSpace(name))) }
+
+// byName returns the column with a name, in any case if need be, or -1.
+func (f *file) byName(name string) int {
+	if i := slices.IndexFunc(f.columns, func(c column) bool { return c.name == name }); i >= 0 {
+		return i
+	}
+	name = foldName(name)
+	return slices.IndexFunc(f.columns, func(c column) bool { return foldName(c.name) == name })
+}
+
+// resolve returns the columns that the user gave to a flag.
+func (f *file) resolve(flag string, names []string) ([]int, error) {
+	var all []int
+	for _, name := range names {
+		found := f.lookup(name)
+		if found == nil && (flag == "--keep" || f.records == 0) {
+			if i := f.expect(name); i >= 0 {
+				found, f.notes = []int{i}, append(f.notes, fmt.Sprintf("the first records have no %q", name))
+			}
+		}
+		if found == nil {
+			return nil, table.Usagef("%s: there is no column %q; %s", flag, name, f.describe())
+		}
+		for _, i := range found {
+			if slices.Contains(all, i) {
+				return nil, table.Usagef("%s: column %q is given twice", flag, f.columns[i].name)
+			}
+			all = append(all, i)
+		}
+	}
+	return all, nil
+}
+
+// lookup returns the column with a name or number, or the axes of a geometry.
+func (f *file) lookup(name string) []int {
+	if i := f.byName(name); i >= 0 {
+		return []int{i}
+	}
+	if axes := f.where(func(c *column) bool { return c.Geometry != "" && foldName(c.Geometry) == foldName(name) }); axes != nil {
+		if slices.Contains(f.head.Point, axes[0]) {
+			return f.head.Point
+		}
+		return axes
+	}
+	if n, err := strconv.Atoi(strings.TrimSpace(name)); err == nil {
+		if n < 1 || n > len(f.columns) {
+			return nil
+		}
+		return []int{n - 1}
+	}
+	if i := f.geometryAxis(name); i >= 0 {
+		return []int{i}
+	}
+	return nil
+}
+
+// geometryAxis returns the axis of the geometry that a name like x or
+// latitude means, or -1.
+func (f *file) geometryAxis(name string) int {
+	if point := f.head.Point; len(point) >= 2 && f.columns[point[0]].Geometry != "" {
+		switch table.RoleOf(name) {
+		case table.Lon, table.X:
+			return point[0]
+		case table.Lat, table.Y:
+			return point[1]
+		}
+	}
+	return -1
+}
+
+// expect adds a column for a key that later records may have, or returns -1.
+func (f *file) expect(name string) int {
+	growing, ok := f.src.(table.Growing)
+	if !ok || name == "" || !growing.Expect(name) {
+		return -1
+	}
+	i := len(f.columns)
+	f.columns = append(f.columns, column{field: field{index: i, name: name, kind: Text, notation: f.notation}})
+	return i
+}
+
+// where returns the columns that pass a test, in the file's order.
+func (f *file) where(test func(*column) bool) (found []int) {
+	for i := range f.columns {
+		if test(&f.columns[i]) {
+			found = append(found, i)
+		}
+	}
+	return found
+}
+
+// describe lists the file's columns for a message.
+func (f *file) describe() string {
+	if !f.named {
+		return fmt.Sprintf("the input has %d columns and no header (see --header and --delimiter)", len(f.columns))
+	}
+	return "the columns are " + f.list(f.where(func(*column) bool { return true }))
+}
+
+func (f *file) list(columns []int) string {
+	const most = 40
+	var names []string
+	for _, i := range columns[:min(most, len(columns))] {
+		names = append(names, table.Quote([]byte(f.columns[i].name)))
+	}
+	if len(columns) > most {
+		names = append(names, "...")
+	}
+	return strings.Join(names, ", ")
+}
