@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -62,8 +61,7 @@ type leafChecker struct {
 
 // run checks the leaves from position start to end, and their order against
 // the leaf that follows.
-func (c *leafChecker) run(ctx context.Context, start, end int) (err error) {
-	defer c.snapshot.Recover(&err, debug.SetPanicOnFault(true))
+func (c *leafChecker) run(ctx context.Context, start, end int) error {
 	var last Point // of the leaf before, if that was sound
 	position := -1
 	for summary, err := range c.snapshot.Summaries() {

@@ -1,6 +1,7 @@
 package rtree
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime/debug"
@@ -163,10 +164,10 @@ func (tx *Tx) DeleteIDs(ids ...uint64) (int64, error) {
 // deleteAll removes the points that match, all of which are in box.
 func (tx *Tx) deleteAll(box Box, match func(Point) bool) (deleted int64, err error) {
 	var unvisited *entry // the leaf being read, until it has been dealt with
-	options := QueryOptions{OnRead: func(id int) { unvisited = tx.leaves.byID[id] }}
+	options := QueryOptions{OnRead: func(id int) { unvisited, tx.err = tx.leaves.byID[id], cmp.Or(tx.err, tx.ctx.Err()) }}
 	err = tx.visit.Window(tx.visit.tree, box, &options, func(p Point, _ error) bool {
-		if unvisited == nil || !match(p) {
-			return true
+		if tx.err != nil || unvisited == nil || !match(p) {
+			return tx.err == nil
 		}
 		points, err := tx.points(unvisited)
 		if err != nil {
@@ -179,8 +180,8 @@ func (tx *Tx) deleteAll(box Box, match func(Point) bool) (deleted int64, err err
 		tx.edited[unvisited], unvisited = rest, nil
 		return true
 	})
-	if err != nil {
-		tx.err = err
+	if tx.err = cmp.Or(tx.err, err); tx.err != nil {
+		return 0, tx.err
 	}
 	for i, p := range tx.added {
 		if p.Coords != nil && match(p) {
@@ -188,7 +189,7 @@ func (tx *Tx) deleteAll(box Box, match func(Point) bool) (deleted int64, err err
 			deleted++
 		}
 	}
-	return deleted, tx.err
+	return deleted, nil
 }
 
 // points returns a leaf's points as the transaction has left them.

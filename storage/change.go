@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -106,10 +107,12 @@ func (c *Change) record(id uint32) []byte {
 // its size. f must be writable, and unchanged since the change's snapshot.
 //
 // If the file has to outgrow its mapping, Commit fails with [ErrBusy] unless
-// every snapshot is closed; the same change can then be committed again.
+// every snapshot is closed; the same change can then be committed again. Any
+// other failure leaves the file as it was too, unless it is that of the last
+// sync: then the change may stand, and f takes no more.
 func (f *File) Commit(c *Change) error {
-	if c.err != nil {
-		return c.err
+	if err := cmp.Or(c.err, f.handle.doubt); err != nil {
+		return err
 	}
 	next := c.root
 	next.commit++
@@ -126,10 +129,22 @@ func (f *File) Commit(c *Change) error {
 	if errors.Is(err, bolterrors.ErrMaxSizeReached) {
 		return ErrBusy
 	}
-	if err != nil {
-		return fmt.Errorf("%s: commit: %w", f.path, err)
+	if err == nil {
+		return nil
 	}
-	return nil
+	err = fmt.Errorf("%s: commit: %w", f.path, err)
+	// If only the last sync failed, bbolt has rolled back a commit that stands,
+	// and would reuse pages that open snapshots still read.
+	if !f.isAtCommit(c.root.commit) {
+		f.handle.doubt = fmt.Errorf("%w; it may have taken effect, and the file must be reopened", err)
+		return f.handle.doubt
+	}
+	return err
+}
+
+func (f *File) isAtCommit(commit uint64) bool {
+	now, err := f.Snapshot()
+	return err == nil && now.Close() == nil && now.root.commit == commit
 }
 
 // prepare checks the pages that bbolt is about to trust, and sets how the file

@@ -7,10 +7,14 @@ import (
 	"slices"
 )
 
-// CheckPages verifies the bbolt structure: every page is in use once or free,
-// and there are no values but those that the summaries call for.
+// CheckPages verifies the header, the summaries and the bbolt structure: both
+// meta pages are sound, every page is in use once or free, and there are no
+// values but those that the summaries call for.
 func (s *Snapshot) CheckPages() (err error) {
 	defer s.Recover(&err, debug.SetPanicOnFault(true))
+	if _, err := s.storedRoot(); err != nil {
+		return err
+	}
 	want := 1 + int(s.root.chunks())
 	for summary, err := range s.Summaries() {
 		if err != nil {
@@ -30,7 +34,7 @@ func (s *Snapshot) CheckPages() (err error) {
 }
 
 // A Checker verifies leaves for one goroutine. It reads the file afresh, even
-// where a Reader has verified it before. See [Snapshot.Recover].
+// where a Reader has verified it before.
 type Checker struct {
 	reader Reader
 	rows   rowBuffer
@@ -42,20 +46,15 @@ func (s *Snapshot) Checker() *Checker { return &Checker{reader: s.Reader()} }
 
 // Check verifies a leaf's checksums, and that its summary, sketch and payloads
 // are exactly what its points give. It returns those, valid until the next call.
-func (c *Checker) Check(summary *Summary) ([]Point, error) {
+func (c *Checker) Check(summary *Summary) (_ []Point, err error) {
 	s, at := c.reader.snapshot, leafKind.key(summary.ID)
+	defer s.Recover(&err, debug.SetPanicOnFault(true))
+	if err := c.reverify(&summary.Ref); err != nil {
+		return nil, err
+	}
 	points, err := c.rows.read(&c.reader, &summary.Ref)
 	if err != nil {
 		return nil, err
-	}
-	if s.root.Sketches {
-		sketch, err := c.reader.Sketch(&summary.Ref)
-		if err != nil {
-			return nil, err
-		}
-		if k := sketchKind.key(summary.ID); k.checksum(sketch) != summary.sums[0] {
-			return nil, s.corrupt(k, errChecksum)
-		}
 	}
 	bounds := s.root.Header
 	for i := range points {
@@ -78,4 +77,19 @@ func (c *Checker) Check(summary *Summary) ([]Point, error) {
 		return points, nil
 	}
 	return nil, s.corrupt(at, err)
+}
+
+// reverify makes the reader forget a leaf's values, and look them up again.
+func (c *Checker) reverify(ref *Ref) error {
+	s := c.reader.snapshot
+	if page := s.verified[ref.ID/addressesPerPage].Load(); page != nil {
+		for k := range page[ref.ID%addressesPerPage] {
+			page[ref.ID%addressesPerPage][k].Store(nil)
+		}
+	}
+	if !s.root.Sketches {
+		return nil
+	}
+	_, err := c.reader.Sketch(ref)
+	return err
 }

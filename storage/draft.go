@@ -31,6 +31,9 @@ func Create(path string, replace bool) (*Draft, error) {
 	}
 	old, err := os.Stat(path)
 	exists := err == nil
+	if !exists && !errors.Is(err, fs.ErrNotExist) { // say so now, and not after the build
+		return nil, &fs.PathError{Op: "create", Path: path, Err: errors.Unwrap(err)}
+	}
 	if exists {
 		if !replace || !old.Mode().IsRegular() {
 			return nil, &fs.PathError{Op: "create", Path: path, Err: fs.ErrExist}

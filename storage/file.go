@@ -8,7 +8,6 @@ import (
 	"os"
 	"runtime/debug"
 	"sync/atomic"
-	"syscall"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -41,6 +40,7 @@ type handle struct {
 	file    *os.File
 	mapSize int          // how far the file can grow before bbolt must remap
 	users   atomic.Int32 // the File and its snapshots
+	doubt   error        // set once a commit has failed after it became visible
 }
 
 func (h *handle) release() error {
@@ -96,7 +96,8 @@ func openLocked(path string, writable bool) (*os.File, error) {
 	if writable {
 		flag = os.O_RDWR
 	}
-	for deadline := time.Now().Add(lockTimeout); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(lockTimeout); ; time.Sleep(10 * time.Millisecond) {
+		lastTry := time.Now().After(deadline)
 		before, err := os.Stat(path)
 		if err != nil {
 			return nil, &fs.PathError{Op: "open", Path: path, Err: errors.Unwrap(err)}
@@ -108,15 +109,17 @@ func openLocked(path string, writable bool) (*os.File, error) {
 		if err != nil {
 			return nil, err
 		}
-		locked, err := osfile.TryLock(file, writable)
-		if locked && isAt(file, path) {
+		held, err := osfile.TryLock(file, writable)
+		if held && isAt(file, path) {
 			return file, nil
 		}
 		if err := errors.Join(err, file.Close()); err != nil {
 			return nil, &fs.PathError{Op: "lock", Path: path, Err: err}
 		}
+		if lastTry {
+			return nil, locked(path)
+		}
 	}
-	return nil, locked(path)
 }
 
 func locked(path string) error {
@@ -137,18 +140,35 @@ func openPath(path string, writable bool) (*handle, error) {
 	return openBolt(path, file, writable)
 }
 
+// screen returns the file's size, unless its start would harm bbolt, or be
+// harmed by it: bbolt initialises an empty file.
+func screen(path string, file *os.File) (size int64, err error) {
+	stat, err := file.Stat()
+	if err != nil {
+		return 0, err
+	}
+	if stat.Size() < 4*pages.Size {
+		return 0, corrupt(path, fmt.Errorf("%w, or truncated: it has %d bytes", pages.ErrForeign, stat.Size()))
+	}
+	var head [2 * pages.Size]byte
+	if _, err := file.ReadAt(head[:], 0); err != nil {
+		return 0, err
+	}
+	if err := pages.CheckMeta(head[:]); err != nil {
+		return 0, corrupt(path, err)
+	}
+	return stat.Size(), nil
+}
+
 // openBolt takes over file, and closes it if it fails.
 func openBolt(path string, file *os.File, writable bool) (*handle, error) {
-	stat, err := file.Stat()
-	if err == nil && stat.Size() < 4*pages.Size { // bbolt would initialise an empty file
-		err = corrupt(path, fmt.Errorf("%w, or truncated: it has %d bytes", pages.ErrForeign, stat.Size()))
-	}
+	fileSize, err := screen(path, file)
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	h := &handle{file: file}
 	h.users.Store(1)
-	if size := 2*stat.Size() + headroom; writable && size <= math.MaxInt && osfile.CanMap(file, int(size)) {
+	if size := 2*fileSize + headroom; writable && size <= math.MaxInt && osfile.CanMap(file, int(size)) {
 		h.mapSize = int(size)
 	}
 	h.db, err = bbolt.Open(path, 0, &bbolt.Options{
@@ -160,14 +180,11 @@ func openBolt(path string, file *os.File, writable bool) (*handle, error) {
 		NoStatistics:    true,
 		OpenFile:        func(string, int, os.FileMode) (*os.File, error) { return file, nil },
 	})
-	var errno syscall.Errno
 	switch {
 	case err == nil:
 		return h, nil
 	case errors.Is(err, bolterrors.ErrTimeout):
 		return nil, locked(path)
-	case errors.As(err, &errno):
-		return nil, &fs.PathError{Op: "open", Path: path, Err: err}
 	}
-	return nil, corrupt(path, fmt.Errorf("%w, or both its meta pages are damaged (%w)", pages.ErrForeign, err))
+	return nil, &fs.PathError{Op: "open", Path: path, Err: err}
 }

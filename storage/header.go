@@ -118,7 +118,7 @@ func decodeRoot(b []byte) (root, error) {
 	r := root{commit: le.Uint64(b[16:]), slots: le.Uint32(b[52:]), first: le.Uint32(b[56:]), summarySum: le.Uint32(b[60:])}
 	r.NextID, r.Fitted = le.Uint64(b[24:]), int64(le.Uint64(b[32:]))
 	r.Dims, r.LeafSize, r.Sketches = int(le.Uint32(b[40:])), int(le.Uint32(b[44:])), le.Uint32(b[48:]) != 0
-	b = b[rootFixedSize:]
+	value, b := b, b[rootFixedSize:]
 	for i := 0; len(b) < 4 || le.Uint32(b) != endOfFields; i++ {
 		if len(b) < 4 || int64(le.Uint32(b)) > int64(len(b)-4) || i == 2+MaxDims {
 			return root{}, errMalformed
@@ -134,7 +134,7 @@ func decodeRoot(b []byte) (root, error) {
 			r.Columns = append(r.Columns, string(field))
 		}
 	}
-	if r.Validate() != nil {
+	if r.Validate() != nil || r.Fitted < 0 || !bytes.Equal(r.encode(), value) {
 		return root{}, errMalformed
 	}
 	return r, nil

@@ -42,8 +42,9 @@ func (p Payloads) At(i int) []byte {
 	if i > 0 {
 		start = le.Uint32(p.ends[4*i-4:])
 	}
-	end := le.Uint32(p.ends[4*i:])
-	return p.bytes[start:end:end]
+	// The offsets were verified, but the file may have been damaged since.
+	end := min(le.Uint32(p.ends[4*i:]), uint32(len(p.bytes)))
+	return p.bytes[min(start, end):end:end]
 }
 
 func viewPayloads(value []byte, points int) Payloads {

@@ -34,12 +34,9 @@ type addressPage [addressesPerPage][kinds - sketchKind]atomic.Pointer[byte]
 func (f *File) Snapshot() (*Snapshot, error) { return f.handle.snapshot(f.path) }
 
 func (h *handle) snapshot(path string) (*Snapshot, error) {
-	stat, err := h.file.Stat()
+	size, err := screen(path, h.file)
 	if err != nil {
 		return nil, err
-	}
-	if stat.Size() < 2*pages.Size {
-		return nil, corrupt(path, errors.New("truncated"))
 	}
 	tx, err := h.db.Begin(false)
 	if err != nil {
@@ -47,7 +44,7 @@ func (h *handle) snapshot(path string) (*Snapshot, error) {
 	}
 	h.users.Add(1)
 	s := &Snapshot{path: path, handle: h, tx: tx}
-	s.file = mapped(h.db.Info().Data, max(0, min(stat.Size(), tx.Size())))
+	s.file = mapped(h.db.Info().Data, max(0, min(size, tx.Size())))
 	if err := s.readRoot(); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
@@ -59,23 +56,30 @@ func (s *Snapshot) readRoot() (err error) {
 	if s.tree, err = pages.Open(s.file, uint64(s.tx.ID())); err != nil {
 		return corrupt(s.path, err)
 	}
-	k := headerKind.key(0)
-	value, err := s.tree.Get(uint64(k))
-	if err == nil {
-		s.root, err = decodeRoot(value)
-	}
-	switch {
-	case errors.Is(err, ErrVersion):
-		return fmt.Errorf("%s: %w", s.path, err)
-	case err != nil:
-		return s.corrupt(k, err)
-	case s.root.commit != uint64(s.tx.ID()):
-		return s.corrupt(k, fmt.Errorf("written by commit %d, but the file is at commit %d", s.root.commit, s.tx.ID()))
-	case int64(s.root.slots)*int64(recordSize(s.root.Dims)) > int64(len(s.file)):
-		return s.corrupt(k, errMalformed)
+	if s.root, err = s.storedRoot(); err != nil {
+		return err
 	}
 	s.verified = make([]atomic.Pointer[addressPage], s.root.slots/addressesPerPage+1)
 	return nil
+}
+
+func (s *Snapshot) storedRoot() (r root, err error) {
+	k := headerKind.key(0)
+	value, err := s.tree.Get(uint64(k))
+	if err == nil {
+		r, err = decodeRoot(value)
+	}
+	switch {
+	case errors.Is(err, ErrVersion):
+		return r, fmt.Errorf("%s: %w", s.path, err)
+	case err != nil:
+		return r, s.corrupt(k, err)
+	case r.commit != uint64(s.tx.ID()):
+		return r, s.corrupt(k, fmt.Errorf("written by commit %d, but the file is at commit %d", r.commit, s.tx.ID()))
+	case int64(r.slots)*int64(recordSize(r.Dims)) > int64(len(s.file)):
+		return r, s.corrupt(k, errMalformed)
+	}
+	return r, nil
 }
 
 // Header returns the header, which must not be modified.

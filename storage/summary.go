@@ -89,8 +89,8 @@ func (s *Snapshot) chunk(n uint32) ([]byte, error) {
 }
 
 // Summaries yields the summary of every leaf, in order, without touching a
-// leaf. It verifies the whole table first. The Summary is reused, and its
-// slices are views that are valid until the snapshot is closed.
+// leaf. It verifies the whole table first. The Summary and its slices are
+// reused for the next leaf.
 func (s *Snapshot) Summaries() iter.Seq2[*Summary, error] {
 	return func(yield func(*Summary, error) bool) {
 		if err := s.walkSummaries(yield); err != nil {
@@ -127,9 +127,12 @@ func (s *Snapshot) walkSummaries(yield func(*Summary, error) bool) (err error) {
 	}
 
 	var summary Summary
+	// A copy, because a fault in the loop's body could not be handed to it.
+	record := resize(nil, size)
 	id := s.root.first
 	for ; leaves > 0 && id < s.root.slots; leaves-- {
-		next := summary.view(id, table[id/per][int(id%per)*size:][:size])
+		copy(record, table[id/per][int(id%per)*size:])
+		next := summary.view(id, record)
 		if summary.Count == 0 || summary.Count > uint32(s.root.LeafSize) {
 			break
 		}

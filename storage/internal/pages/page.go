@@ -14,7 +14,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/fnv"
 )
 
 // The layout of bbolt's format 2. A node is a page and its overflow pages.
@@ -112,34 +111,3 @@ func (n node) floor(key uint64) (int, error) {
 func damaged(page uint64, why string) error { return fmt.Errorf("page %d: %s", page, why) }
 
 func pagesFor(bytes int64) uint64 { return uint64((bytes + Size - 1) / Size) }
-
-type meta struct{ root, freelist, pages, txid uint64 }
-
-func (m meta) append(b []byte) []byte {
-	start := len(b)
-	for _, field := range []uint32{magic, version, Size, 0} {
-		b = le.AppendUint32(b, field)
-	}
-	for _, field := range []uint64{m.root, 0, m.freelist, m.pages, m.txid} {
-		b = le.AppendUint64(b, field)
-	}
-	return le.AppendUint64(b, metaSum(b[start:]))
-}
-
-func metaSum(b []byte) uint64 {
-	h := fnv.New64a()
-	h.Write(b[:metaSize-8])
-	return h.Sum64()
-}
-
-// findMeta returns the sound meta page that records transaction txid.
-func findMeta(file []byte, txid uint64) (meta, error) {
-	for at := headerSize; at < 2*Size && at+metaSize <= len(file); at += Size {
-		b := file[at:]
-		m := meta{root: le.Uint64(b[16:]), freelist: le.Uint64(b[32:]), pages: le.Uint64(b[40:]), txid: le.Uint64(b[48:])}
-		if m.txid == txid && le.Uint32(b[8:]) == Size && le.Uint64(b[56:]) == metaSum(b) {
-			return m, nil
-		}
-	}
-	return meta{}, ErrForeign
-}

@@ -11,21 +11,22 @@ var ErrMissing = errors.New("missing")
 // A Tree is the bucket as one transaction sees it. It is safe for concurrent
 // use for as long as that transaction stays open.
 type Tree struct {
-	file []byte
-	meta meta
-	root node
+	file   []byte
+	meta   meta
+	paired bool // noted at the start, since a later commit may be rewriting the page
+	root   node
 }
 
 // Open finds the bucket as of transaction txid in a mapped file.
 func Open(file []byte, txid uint64) (*Tree, error) {
-	m, err := findMeta(file, txid)
+	m, paired, err := findMeta(file, txid)
 	if err != nil {
 		return nil, err
 	}
 	if m.pages > uint64(len(file)/Size) {
-		return nil, fmt.Errorf("truncated to %d of its %d bytes", len(file), m.pages*Size)
+		return nil, fmt.Errorf("truncated to %d of its %d pages", len(file)/Size, m.pages)
 	}
-	t := &Tree{file: file, meta: m}
+	t := &Tree{file: file, meta: m, paired: paired}
 	if t.root, err = t.node(m.root); err != nil {
 		return nil, err
 	}
@@ -65,6 +66,9 @@ func (t *Tree) node(page uint64) (node, error) {
 
 // descend returns the leaf in which key belongs, and the levels above it.
 func (t *Tree) descend(key uint64) (leaf node, depth int, err error) {
+	if !t.root.wellFormed() { // it was when the tree was opened
+		return nil, 0, damaged(t.root.id(), "neither branch nor leaf")
+	}
 	for leaf = t.root; leaf.flags() == branchNode; depth++ {
 		if depth == maxDepth {
 			return nil, 0, damaged(leaf.id(), "part of a cycle")

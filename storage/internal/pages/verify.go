@@ -33,6 +33,9 @@ func (t *Tree) VerifyAll() (values int, err error) {
 	if page := slices.Index(w.use[2:], unseen); page >= 0 {
 		return 0, damaged(uint64(page+2), "neither in use nor free")
 	}
+	if !t.paired {
+		return 0, errLoneMeta
+	}
 	return w.values, nil
 }
 

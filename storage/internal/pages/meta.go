@@ -1,0 +1,70 @@
+package pages
+
+import (
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"slices"
+)
+
+// A meta is one of the first two pages. Commits overwrite them in turn, and
+// bbolt follows the newer of those that are sound.
+type meta struct{ root, freelist, pages, txid uint64 }
+
+func (m meta) append(b []byte) []byte {
+	start := len(b)
+	for _, field := range []uint32{magic, version, Size, 0} {
+		b = le.AppendUint32(b, field)
+	}
+	for _, field := range []uint64{m.root, 0, m.freelist, m.pages, m.txid} {
+		b = le.AppendUint64(b, field)
+	}
+	return le.AppendUint64(b, metaSum(b[start:]))
+}
+
+func metaSum(b []byte) uint64 {
+	h := fnv.New64a()
+	h.Write(b[:metaSize-8])
+	return h.Sum64()
+}
+
+// CheckMeta reports whether bbolt can safely look at a file that starts with
+// the two pages in head. It faults on a wild page size, and panics with a lock
+// held if both pages are damaged after it has opened the file.
+func CheckMeta(head []byte) error {
+	_, err := soundMetas(head)
+	return err
+}
+
+func soundMetas(file []byte) (metas []meta, err error) {
+	for at := headerSize; at < 2*Size && at+metaSize <= len(file); at += Size {
+		b := file[at:]
+		if le.Uint32(b) != magic || le.Uint32(b[4:]) != version || le.Uint64(b[56:]) != metaSum(b) {
+			continue
+		}
+		if le.Uint32(b[8:]) != Size {
+			return nil, ErrForeign
+		}
+		metas = append(metas, meta{root: le.Uint64(b[16:]), freelist: le.Uint64(b[32:]), pages: le.Uint64(b[40:]), txid: le.Uint64(b[48:])})
+	}
+	if len(metas) == 0 {
+		return nil, fmt.Errorf("%w, or both its meta pages are damaged", ErrForeign)
+	}
+	return metas, nil
+}
+
+// findMeta returns the meta page that records transaction txid, and whether the
+// other one is sound too.
+func findMeta(file []byte, txid uint64) (m meta, paired bool, err error) {
+	metas, err := soundMetas(file)
+	if err != nil {
+		return meta{}, false, err
+	}
+	i := slices.IndexFunc(metas, func(m meta) bool { return m.txid == txid })
+	if i < 0 {
+		return meta{}, false, fmt.Errorf("no meta page records commit %d", txid)
+	}
+	return metas[i], len(metas) == 2, nil
+}
+
+var errLoneMeta = errors.New("one of the two meta pages is damaged; if it was the newer, the last commit is lost")
