@@ -1,0 +1,55 @@
+package dataset
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// Uniform returns n points spread evenly over the unit cube.
+func Uniform(rng *rand.Rand, dims, n int) *Set {
+	s := &Set{Dims: dims, Coords: make([]float64, n*dims)}
+	for i := range s.Coords {
+		s.Coords[i] = rng.Float64()
+	}
+	return s
+}
+
+// Stretched returns n points spread evenly over a box that is length long on
+// one axis, counted from 0, and 1 on the others.
+func Stretched(rng *rand.Rand, dims, n, axis int, length float64) *Set {
+	s := Uniform(rng, dims, n)
+	for id := range n {
+		s.Point(id)[axis] *= length
+	}
+	return s
+}
+
+// Clustered returns n points in 32 normal clusters, whose centres are in the
+// unit cube and whose standard deviations are from 0.005 to 0.05.
+func Clustered(rng *rand.Rand, dims, n int) *Set {
+	const clusters = 32
+	centres := Uniform(rng, dims, clusters)
+	s := &Set{Dims: dims, Coords: make([]float64, 0, n*dims)}
+	for range n {
+		c := rng.IntN(clusters)
+		deviation := 0.005 * math.Pow(10, float64(c)/(clusters-1))
+		for _, x := range centres.Point(c) {
+			s.Coords = append(s.Coords, x+deviation*rng.NormFloat64())
+		}
+	}
+	return s
+}
+
+// Correlated returns n normal points, every two of whose axes have the
+// correlation 0.9.
+func Correlated(rng *rand.Rand, dims, n int) *Set {
+	const correlation = 0.9
+	s := &Set{Dims: dims, Coords: make([]float64, 0, n*dims)}
+	for range n {
+		shared := math.Sqrt(correlation) * rng.NormFloat64()
+		for range dims {
+			s.Coords = append(s.Coords, shared+math.Sqrt(1-correlation)*rng.NormFloat64())
+		}
+	}
+	return s
+}
