@@ -22,7 +22,8 @@ type source struct {
 // A batch is the decoded records of one chunk.
 type batch struct {
 	source
-	ready chan struct{} // signalled once decoded
+	ready  chan struct{} // signalled once decoded
+	weight int64         // its share of the pipeline's room
 
 	table.Points
 	rows   int     // records to hand out
@@ -115,7 +116,7 @@ func (b *batch) decodeDense() bool {
 	if !ok || p.dense == nil || !dense.Decode(&b.Points, p.dense, p.id.index, p.id.notation.Decimal) {
 		return false
 	}
-	if !p.delimited && slices.ContainsFunc(b.Coords, isNotFinite) {
+	if !p.delimited && !allFinite(b.Coords) {
 		return false
 	}
 	b.rows = len(b.Coords) / len(p.dense)
@@ -123,7 +124,16 @@ func (b *batch) decodeDense() bool {
 	return true
 }
 
-func isNotFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
+// allFinite has no branch for each number: adding one to the exponent carries
+// into the sign bit only for NaN and the infinities.
+func allFinite(xs []float64) bool {
+	const exponent, one = 0x7ff << 52, 1 << 52
+	var carries uint64
+	for _, x := range xs {
+		carries |= math.Float64bits(x)&exponent + one
+	}
+	return carries>>63 == 0
+}
 
 // add decodes one row, and reports whether to go on.
 func (b *batch) add(row *table.Row) bool {
@@ -162,7 +172,8 @@ func (b *batch) add(row *table.Row) bool {
 // isAmbiguous reports whether err calls for an option, so that skipping the
 // record would lose a good one.
 func isAmbiguous(err error) bool {
-	return errors.Is(err, scalar.ErrMark) || errors.Is(err, scalar.ErrOtherMark) || errors.Is(err, scalar.ErrOrder)
+	return errors.Is(err, scalar.ErrMark) || errors.Is(err, scalar.ErrOtherMark) ||
+		errors.Is(err, scalar.ErrOrder) || errors.Is(err, scalar.ErrYear)
 }
 
 // reject skips a bad record or ends the input at it, and reports which.

@@ -47,6 +47,9 @@ func TestNPY(t *testing.T) {
 			want: `p_1,p_2,t|s,ok: 18446744073709551615 [1.5 2 -1.5] text:"é" bool:"true"`,
 		},
 		{name: "NaN", content: npyFile("'<f2'", "False", "2,", pack(le, []uint16{0, 0x7e00})), fails: `record 2: column "x": "NaN"`},
+		{name: "no time", content: npyFile("'<M8[s]'", "False", "1,", pack(le, uint64(1<<63))), fails: "has no value"},
+		{name: "no duration", content: npyFile("'<m8[s]'", "False", "1,", pack(le, uint64(1<<63))), fails: "has no value"},
+		{name: "infinite", content: npyFile("'<f4'", "False", "2,", pack(le, []uint32{0, 0xff800000})), fails: `record 2: column "x": "-Inf"`},
 		{name: "huge count", content: npyFile("'<f8'", "False", "1000000000000000, 2", doubles), fails: "after 2 of the"},
 		{name: "huge count by columns", content: npyFile("'<f8'", "True", "1000000000000000, 2", doubles), fails: "cut short"},
 		{name: "huge width", content: npyFile("'<f8'", "False", "2, 1000000000000000", doubles), fails: "transposing"},
@@ -72,13 +75,23 @@ func lasFile(format byte, count uint64) string {
 	return string(header) + string(extra) + pack(le, []int32{-1, 2, 3}, uint16(9), []byte{0x32, 0, 6, 0}, int16(0), uint16(1), 7.5, int16(-3))
 }
 
+func patched(content string, at int, with string) string {
+	return content[:at] + with + content[at+len(with):]
+}
+
 func TestLAS(t *testing.T) {
+	const descriptor = 375 + 54
+	noData := patched(patched(lasFile(6, 1), descriptor+3, "\x09"), descriptor+40, pack(le, int64(-3)))
 	check(t, []reading{
 		{name: "points only", content: lasFile(6, 1), want: "x,y,z|: 0 [99.5 200.5 3]"},
 		{
 			name: "fields", content: lasFile(6, 1), opts: input.Options{Columns: list("gps_time,height"), Keep: list("intensity,number_of_returns,classification")},
 			want: `gps_time,height|intensity,number_of_returns,classification: 0 [7.5 -1.5] integer:"9" integer:"3" integer:"6"`,
 		},
+		{name: "no data", content: noData, opts: input.Options{Columns: list("x,height")}, fails: `column "height" has no value`},
+		{name: "two counts", content: patched(lasFile(6, 2), 107, "\x01"), want: "x,y,z|: 0 [99.5 200.5 3]", warns: "both 1 and 2"},
+		{name: "not finished", content: lasFile(6, 0), fails: "did not finish"},
+		{name: "only extended records", content: patched(lasFile(6, 0), 235, pack(le, uint64(descriptor+192))), want: "x,y,z|: "},
 		{name: "LAZ", content: lasFile(6|128, 1), fails: "laszip"},
 		{name: "huge count", content: lasFile(6, 1<<62), fails: "cut short"},
 		{name: "records too small", content: lasFile(8, 1), fails: "damaged"},

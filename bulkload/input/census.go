@@ -16,6 +16,7 @@ type column struct {
 	numbers, times, words int // missing values are none of these
 	wholes, notWholes     int // values that can be ids, and that cannot
 	codes                 int // numbers like 007
+	grouped               int // numbers like 1,234.5, which show what 1,234 means
 	near                  int // words like "8.5°" or "(8.5)"
 	dayFirst, monthFirst  int // dates that can be read in one order only
 }
@@ -89,11 +90,13 @@ func (c *column) countText(text []byte) {
 		c.numbers++
 		if _, end := scalar.UintPrefix(text, 0); end == len(text) && end > 1 && text[0] == '0' {
 			c.codes++
+		} else if err == nil && bytes.IndexByte(text, '.') >= 0 && bytes.IndexByte(text, ',') >= 0 {
+			c.grouped++
 		}
 		return
 	}
-	_, errDay := scalar.Notation{Order: scalar.DayFirst}.Time(text)
-	_, errMonth := scalar.Notation{Order: scalar.MonthFirst}.Time(text)
+	_, errDay := scalar.Notation{Order: scalar.DayFirst, ShortYears: true}.Time(text)
+	_, errMonth := scalar.Notation{Order: scalar.MonthFirst, ShortYears: true}.Time(text)
 	switch {
 	case errDay != nil && errMonth != nil:
 		c.words++

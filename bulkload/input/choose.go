@@ -106,6 +106,7 @@ func (f *file) defaultAxes(id int) ([]int, error) {
 	numeric := slices.DeleteFunc(slices.Clone(measures), func(i int) bool { return f.columns[i].isTime() || isCode(i) })
 	switch {
 	case len(numeric) > 0:
+		f.noteDoubtful(candidates, numeric)
 		return numeric, nil
 	case len(measures) > 0:
 		return measures, nil
@@ -113,6 +114,16 @@ func (f *file) defaultAxes(id int) ([]int, error) {
 		return nil, table.ErrEmpty
 	}
 	return nil, table.Errorf("no column holds numbers; %s; check --delimiter, --header and --input-format, or name the coordinates with --columns", f.describe())
+}
+
+// noteDoubtful warns of the candidates that hold some numbers, yet are no axes.
+func (f *file) noteDoubtful(candidates, axes []int) {
+	doubtful := slices.DeleteFunc(candidates, func(i int) bool {
+		return f.columns[i].numbers+f.columns[i].near == 0 || slices.Contains(axes, i)
+	})
+	if len(doubtful) > 0 {
+		f.notes = append(f.notes, fmt.Sprintf("not taken as coordinates, since not all values are plain numbers: %s; --columns chooses", f.list(doubtful)))
+	}
 }
 
 func (f *file) names() []string {
@@ -128,16 +139,9 @@ func (f *file) usualAxes() []int {
 	if !f.named {
 		return nil
 	}
-	names := f.names()
-	lon, lat, ok := LonLat(names)
-	axes := []int{lon, lat}
-	if !ok {
-		if axes = []int{table.FindRole(names, table.X), table.FindRole(names, table.Y)}; slices.Contains(axes, -1) {
-			return nil
-		}
-		if z := table.FindRole(names, table.Z); z >= 0 && (f.columns[z].numbers > 0 || f.records == 0) {
-			axes = append(axes, z)
-		}
+	axes := table.UsualAxes(f.names())
+	if len(axes) == 3 && f.columns[axes[2]].numbers == 0 && f.records > 0 {
+		axes = axes[:2]
 	}
 	slices.Sort(axes)
 	return axes

@@ -76,6 +76,9 @@ func (f *field) parse(text []byte, query bool) (float64, error) {
 		if query && errors.Is(err, scalar.ErrNumber) && scalar.IsISO(text) {
 			return f.notation.Time(text)
 		}
+		if errors.Is(err, scalar.ErrNumber) && scalar.ResemblesTime(text) {
+			err = scalar.ErrTime
+		}
 		return x, err
 	}
 	x, err := f.notation.Time(text)

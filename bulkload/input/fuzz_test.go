@@ -46,8 +46,14 @@ func FuzzDelimited(f *testing.F) {
 	fuzzFormat(f, "csv", "id,x,n\n1,2.5,\"a\"\"\nb\"\n", "sep=;\r\nTitle;;\r\nx;y;t\r\n1,5;1.200,5;31/01/2021\r\nTotal;1;2", "# x y\n1  2\n\n3\t4\n", "\xff\xfe1\x00")
 }
 
+// FuzzDetection leaves the format, compression and encoding to be recognised.
+func FuzzDetection(f *testing.F) {
+	fuzzFormat(f, "", gzipped(f, "x,y\n1,2\n"), "\xfe\xff\x00[\x001\x00]", "// a\n{}", "ply\r", "LASF\x00")
+}
+
 func FuzzJSON(f *testing.F) {
-	fuzzFormat(f, "json", `[{"x":1,"s":"\ud83d\ude00","j":[{}],"b":true}]`, "[1,NaN]\n[2,3]", collection(feature(point("1,2"), `,"id":1,"properties":{"a":null}`)))
+	fuzzFormat(f, "json", `[{"x":1,"s":"\ud83d\ude00","j":[{}],"b":true}]`, "[1,NaN]\n[2,3]",
+		`{"columns":["a"],"k":[[1]]}`, `{"at":{"x":1,"y":2}}{"at":null}`, `{"pos":[1,2]}`, collection(feature(point("1,2"), `,"id":1,"properties":{"a":null}`)))
 }
 
 func FuzzNPY(f *testing.F) {

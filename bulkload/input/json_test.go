@@ -45,8 +45,37 @@ func TestJSON(t *testing.T) {
 		{name: "key twice", content: `{"x":1,"x":2}`, opts: input.Options{Columns: list("x")}, fails: `key "x" twice`},
 		{name: "not an object", content: "[" + a + ",5]", fails: "line 1, record 2: the record is not an object"},
 		{name: "ragged", content: "[[1,2],[3]]", fails: "record 2: the record has 1 values"},
-		{name: "deep", content: `{"x":` + strings.Repeat("[", 1<<20), fails: "limit of 128"},
-		{name: "long", content: `{"x":"` + strings.Repeat("a", 5<<20), fails: "limit of 4 MiB"},
+	})
+}
+
+func TestRecordsInsideAnObject(t *testing.T) {
+	const records, want = `[{"x":1,"y":2},{"x":3,"y":4}]`, "x,y|: 0 [1 2]; 1 [3 4]"
+	const named = "lat,lon|: 0 [1 2]"
+	check(t, []reading{
+		{name: "any key", content: `{"version":0.6,"elements":` + records + "}", want: want, warns: `the key "elements"`},
+		{name: "the longest", content: `{"links":[{}],"stops":` + records + `,"more":[{}]}`, want: want},
+		{name: "a usual key first", content: `{"fields":[{"about":"` + strings.Repeat("a", 99) + `"}],"rows":` + records + "}", want: want},
+		{name: "a lone record", content: `{"x":1,"y":2,"tags":[{}]}`, want: `x,y|tags: 0 [1 2] json:"[{}]"`},
+		{name: "split by pandas", content: `{"columns":["lat","lon"],"index":[0],"data":[[1,2]]}`, want: named},
+		{name: "a row of names", content: `[["lat","lon"],["1","2"]]`, want: named},
+		{name: "a line of names", content: `["lat","lon"]` + "\n[1,2]\n", want: named},
+		{name: "numbers in quotes are no names", content: `[["1","2"],["3","4"]]`, want: want},
+		{name: "too few names", content: `[["lat"],[1,2]]`, fails: "1 names of columns"},
+	})
+	got, err := read(t, `{"n":1,"stops":[`+strings.Repeat(`{"x":1},`, 70_000)+`{"x":2}]}`, input.Options{})
+	require.NoError(t, err)
+	require.Len(t, got.records, 70_001)
+}
+
+func TestPointInsideARecord(t *testing.T) {
+	check(t, []reading{
+		{name: "object", content: `{"k":5,"at":{"lat":2,"n":"a","lon":1}}`, want: `at.lat,at.lon|k,at.n: 0 [2 1] integer:"5" text:"a"`},
+		{name: "geometry", content: `{"k":5,"geom":` + point("1,2") + "}", want: `lon,lat|k: 0 [1 2] integer:"5"`},
+		{name: "position", content: `{"type":"cafe","coordinates":[1,2]}`, want: `x,y|type: 0 [1 2] text:"cafe"`},
+		{name: "ArcGIS", content: `{"features":[{"attributes":{},"geometry":{"x":1,"y":2}}]}`, want: `geometry.x,geometry.y|attributes: 0 [1 2] json:"{}"`},
+		{name: "own axes first", content: `{"x":1,"y":2,"pos":[3,4]}`, want: `x,y|pos: 0 [1 2] json:"[3,4]"`},
+		{name: "null", content: `{"pos":[1,2]}` + "\n" + `{"pos":null}`, fails: `line 2: column "x" has no value`},
+		{name: "several positions", content: `{"pos":[1,2]}{"pos":[[1,2],[3,4]]}`, fails: "list of positions"},
 	})
 }
 

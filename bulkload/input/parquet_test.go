@@ -107,6 +107,7 @@ func TestParquetTypes(t *testing.T) {
 				`json:"[{\"a\":null,\"m\":[{\"key\":\"k\",\"value\":\"v\"}]},{\"a\":2,\"m\":[]}]"`,
 		},
 		{name: "WKB", content: parquetFile(t, []shape{iso, extended}), want: "lon,lat,z|: 0 [1 2 3]; 1 [4 5 6]"},
+		{name: "measure", content: parquetFile(t, []shape{{[]byte(pack(le, byte(1), uint32(2001), 1.0, 2.0, 3.0))}}), want: "lon,lat,m|: 0 [1 2 3]"},
 		{name: "polygon", content: parquetFile(t, []shape{iso, polygon}, geo("WKB")), fails: `record 2: want a point, but found a "Polygon"`},
 		{name: "native", content: parquetFile(t, []native{{struct{ X, Y float64 }{5e5, 2}}}, geo("point")), want: "x,y|: 0 [500000 2]"},
 		{name: "no rows", content: parquetFile(t, []struct{ ID, A int64 }{}), want: "A|: "},

@@ -6,6 +6,10 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
 // A pipeline reads ahead of the Reader. One goroutine opens the files,
@@ -17,12 +21,20 @@ type pipeline struct {
 	group  sync.WaitGroup
 	opts   *settings
 	work   chan *batch
-	queue  chan *batch // its capacity bounds the memory in use
+	queue  chan *batch
+	room   *semaphore.Weighted // for the bytes of the chunks in queue
 	free   chan *batch
 	read   atomic.Int64
 	total  int64
 	first  *plan // of the file that decided the schema
 }
+
+// These bound the memory in use. More workers would only wait for the
+// goroutine that reads, or for the one that takes the records.
+const (
+	maxWorkers  = 4
+	queuedBytes = (maxWorkers + 2) * table.ChunkBytes
+)
 
 func startPipeline(ctx context.Context, paths []string, opts *settings) (*pipeline, error) {
 	if paths = slices.Clone(paths); len(paths) == 0 {
@@ -32,11 +44,10 @@ func startPipeline(ctx context.Context, paths []string, opts *settings) (*pipeli
 	if err != nil {
 		return nil, err
 	}
-	// More workers than this would only wait for the goroutine that reads.
-	workers := min(runtime.GOMAXPROCS(0), 8)
+	workers := min(runtime.GOMAXPROCS(0), maxWorkers)
 	depth := workers + 2
 	p := &pipeline{
-		opts: opts, total: total,
+		opts: opts, total: total, room: semaphore.NewWeighted(queuedBytes),
 		work: make(chan *batch, depth), queue: make(chan *batch, depth), free: make(chan *batch, depth+3),
 	}
 	p.ctx, p.cancel = context.WithCancel(ctx)
@@ -64,6 +75,7 @@ func (p *pipeline) next() (*batch, error) {
 	b := <-p.queue
 	if b != nil {
 		<-b.ready
+		p.room.Release(b.weight)
 	}
 	if err := p.ctx.Err(); err != nil {
 		return nil, err
@@ -71,8 +83,10 @@ func (p *pipeline) next() (*batch, error) {
 	return b, nil
 }
 
+// recycle takes back a batch, unless a long record has made it large.
 func (p *pipeline) recycle(b *batch) {
-	if b.ready != nil {
+	if b.ready != nil && cap(b.text) <= 4*table.ChunkBytes {
+		b.chunk = nil
 		select {
 		case p.free <- b:
 		default:
@@ -87,13 +101,20 @@ func (p *pipeline) stop() {
 
 // send queues a batch for the contents of one.
 func (p *pipeline) send(contents source) error {
+	var weight int64
+	if contents.chunk != nil {
+		weight = min(int64(contents.chunk.Size()), queuedBytes)
+	}
+	if err := p.room.Acquire(p.ctx, weight); err != nil {
+		return err
+	}
 	var b *batch
 	select {
 	case b = <-p.free:
 	default:
 		b = &batch{ready: make(chan struct{}, 1)}
 	}
-	b.source = contents
+	b.source, b.weight = contents, weight
 	select {
 	case p.queue <- b:
 		p.work <- b

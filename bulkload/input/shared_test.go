@@ -15,10 +15,10 @@ import (
 	"github.com/hortree/hortree/bulkload/input"
 )
 
-// publicFiles returns the folder of public sample files beside the checkout.
-func publicFiles(t *testing.T) string {
+// publicFiles returns a folder of public sample files beside the checkout.
+func publicFiles(t *testing.T, folder string) string {
 	t.Helper()
-	dir := filepath.Join("..", "..", "..", "shared", "formats")
+	dir := filepath.Join("..", "..", "..", "shared", folder)
 	if _, err := os.Stat(dir); err != nil {
 		t.Skipf("no public sample files: %v", err)
 	}
@@ -26,7 +26,7 @@ func publicFiles(t *testing.T) string {
 }
 
 func TestPublicFilesHaveTheirCountsAndBounds(t *testing.T) {
-	dir := publicFiles(t)
+	dir := publicFiles(t, "formats")
 	listing, err := os.ReadFile(filepath.Join(dir, "expected.tsv"))
 	require.NoError(t, err)
 	for _, line := range strings.Split(strings.TrimSpace(string(listing)), "\n")[1:] {
@@ -57,13 +57,26 @@ func TestPublicFilesHaveTheirCountsAndBounds(t *testing.T) {
 	}
 }
 
+func TestPublicDataSetsNeedNoOptions(t *testing.T) {
+	dir := publicFiles(t, "data")
+	for name, columns := range map[string]string{
+		"cities": "lon,lat", "lonestar": "x,y,z", "skin": "b,g,r", "quakes": "lon,lat,depth_km,unix_time,mag",
+		"autzen": "x,y,z,intensity,gps_time,red,green,blue", "dimuon": "E1,px1,py1,pz1,pt1,eta1,phi1,E2,px2,py2,pz2,pt2,eta2,phi2,M",
+	} {
+		r, err := input.Open(t.Context(), []string{filepath.Join(dir, name+".csv.gz")}, &input.Options{Warn: func(m string) { t.Error(m) }})
+		require.NoError(t, err)
+		assert.Equal(t, list(columns), r.Schema().Names())
+		require.NoError(t, r.Close())
+	}
+}
+
 func numbers(t *testing.T, list string) (xs []float64) {
 	require.NoError(t, json.Unmarshal([]byte("["+list+"]"), &xs))
 	return xs
 }
 
 func TestCSVSpectrumEqualsItsJSON(t *testing.T) {
-	paths, err := filepath.Glob(filepath.Join(publicFiles(t), "csv-spectrum", "*.csv"))
+	paths, err := filepath.Glob(filepath.Join(publicFiles(t, "formats"), "csv-spectrum", "*.csv"))
 	require.NoError(t, err)
 	require.NotEmpty(t, paths)
 	for _, path := range paths {

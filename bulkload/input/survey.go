@@ -63,6 +63,7 @@ func (f *file) nameColumns() error {
 		given[c.Name] = true
 	}
 	taken := make(map[string]bool, len(all))
+	repeats := map[string]int{}
 	for i, c := range all {
 		text, guessed, err := repair([]byte(c.Name), 0)
 		if err != nil {
@@ -75,8 +76,9 @@ func (f *file) nameColumns() error {
 			base = "c" + strconv.Itoa(i+1)
 		}
 		name := base
-		for n := 2; taken[name] || name != c.Name && given[name]; n++ {
-			name = base + "_" + strconv.Itoa(n)
+		for taken[name] || name != c.Name && given[name] {
+			repeats[base]++
+			name = base + "_" + strconv.Itoa(repeats[base]+1)
 		}
 		taken[name] = true
 		f.columns[i] = column{field: field{index: i, name: name}, Column: c}
@@ -103,7 +105,8 @@ func (f *file) sample(chunk table.Chunk, visit func(cells []table.Cell)) {
 // settle decides the notation and kind of each column from a chunk, or nil.
 func (f *file) settle(chunk table.Chunk) {
 	f.notation = f.opts.notation
-	if f.notation.Stated = f.notation.Decimal != 0; !f.notation.Stated {
+	f.notation.ShortYears = f.notation.Order != 0
+	if f.notation.Grouped = f.notation.Decimal != 0; !f.notation.Grouped {
 		f.notation.Decimal = f.decimalMark(chunk)
 	}
 	for i := range f.columns {
@@ -119,6 +122,7 @@ func (f *file) settle(chunk table.Chunk) {
 		case c.monthFirst > 0 && c.dayFirst == 0:
 			c.notation.Order = scalar.MonthFirst
 		}
+		c.notation.Grouped = c.notation.Grouped || c.grouped > 0
 		if c.kind == Null {
 			c.kind = declaredKind(c.Type)
 		}

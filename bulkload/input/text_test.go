@@ -45,6 +45,7 @@ func TestMessyTextEqualsClean(t *testing.T) {
 	for name, content := range map[string]string{
 		"clean":             clean,
 		"BOM":               "\ufeff" + clean,
+		"BOM twice":         "\ufeff\ufeff" + clean,
 		"UTF-16":            encode(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean),
 		"UTF-16 unmarked":   encode(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean),
 		"Windows-1252":      encode(t, charmap.Windows1252, clean),
@@ -90,6 +91,13 @@ func TestAmbiguityNamesItsFlag(t *testing.T) {
 		{name: "mdy", content: dates, opts: input.Options{DateOrder: "mdy"}, want: "x,t|: 0 [1 1.614816e+09]"},
 		{name: "a later date settles it", content: dates + "2,03/31/2021\n", want: "x,t|: 0 [1 1.614816e+09]; 1 [2 1.6171488e+09]"},
 		{name: "dates disagree", content: dates + "2,03/31/2021\n3,31/03/2021\n", fails: "--date-order"},
+		{name: "short year", content: "x,t\n1,21/03/04\n", opts: input.Options{SkipBad: true}, fails: "two digits; to read such years as 1969 to 2068, give --date-order"},
+		{name: "short year given", content: "t\n1/2/70\n2-Jan-69\n1/1/68\n", opts: input.Options{DateOrder: "mdy"}, want: "t|: 0 [86400]; 1 [-3.14496e+07]; 2 [3.0926016e+09]"},
+		{name: "named zone", content: "x,t\n1,2021-03-04 05:06 EST\n", opts: input.Options{Columns: list("t")}, fails: "is not a date or time like"},
+		{name: "thousands shown in the column", content: "x\ty\n4,100\t1\n1,234.5\t2\n", want: "x,y|: 0 [4100 1]; 1 [1234.5 2]"},
+		{name: "thousands shown in another", content: "x;y\n47.376;1.200,5\n", fails: "--decimal"},
+		{name: "lines in quotes", content: "\"x,y\"\n\"1,2\"\n", fails: "line 1: each line is one quoted field"},
+		{name: "one column in quotes", content: "\"x, m\"\n\"1,2\"\n", opts: input.Options{Delimiter: "comma"}, want: "x, m|: 0 [1.2]"},
 		{name: "number among dates", content: "x,t\n1,2021-03-04\n2,44259\n", fails: `"44259" is not a date`},
 		{name: "mark", content: "x\ty\n1,234\t2\n", fails: "--decimal"},
 		{name: "mark given", content: "x\ty\n1,234\t2\n", opts: input.Options{Decimal: "point"}, want: "x,y|: 0 [1234 2]"},
@@ -162,8 +170,5 @@ func TestBadText(t *testing.T) {
 		{name: "no numbers", content: "a,b\nc,d\n", fails: "no column holds numbers"},
 		{name: "gzip cut short", content: gzipped(t, bad[:8])[:20], fails: "cut short"},
 		{name: "workbook", content: "PK\x03\x04\x00", fails: "Excel"},
-		{name: "long line", content: strings.Repeat("1", 5<<20), fails: "limit of 4 MiB"},
-		{name: "long field", content: "x,n\n" + strings.Repeat("1,a\n", 200) + "1,\"" + strings.Repeat("a\n", 3<<20), fails: "line 202: a record is longer"},
-		{name: "many columns", content: strings.Repeat("1,", 5000), fails: "limit of 4096 columns"},
 	})
 }

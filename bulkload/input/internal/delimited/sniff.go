@@ -67,11 +67,11 @@ type sample struct {
 }
 
 func newSample(text []byte, firstLine int64, delimiter byte) sample {
-	const enough = 200
+	const mostRecords, mostFields, fewestRecords = 200, 4000, 6
 	s := sample{delimiter: delimiter}
 	t := tokenizer{text: text, line: firstLine, delimiter: delimiter}
 	widths := map[int]int{}
-	for records := 0; t.at < len(text) && records < enough; {
+	for records, fields := 0, 0; t.at < len(text) && records < mostRecords && (fields < mostFields || records < fewestRecords); {
 		l := line{start: t.at, number: t.line}
 		// A comment is free text, in which a quote means nothing.
 		raw, rest := table.CutLine(text[t.at:])
@@ -98,7 +98,7 @@ func newSample(text []byte, firstLine int64, delimiter byte) sample {
 		l.comment = mark > 0 && l.classes[0] != missing && (mark == len(raw) || raw[mark] <= ' ' || l.count(value) == 0)
 		s.lines = append(s.lines, l)
 		if !l.comment {
-			records++
+			records, fields = records+1, fields+l.count(value)+l.count(word)
 			// Lines with values count double, so that titles cannot outvote them.
 			widths[len(l.fields)] += 1 + min(1, l.count(value))
 			if widths[len(l.fields)] >= widths[s.width] {
@@ -193,6 +193,10 @@ func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
 	if err != nil {
 		return layout{}, err
 	}
+	if opts.Delimiter == 0 && header != nil && isQuotedWhole(records) {
+		return layout{}, table.AtLine(header.number, table.Errorf(
+			"each line is one quoted field, as when a spreadsheet holds a table in one column; remove the quotes, or give --delimiter if it really is one column"))
+	}
 	found := layout{head: table.Head{Delimiter: s.delimiter}}
 	width := top.used
 	if header != nil {
@@ -209,6 +213,12 @@ func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
 		found.head.Notes = []string{fmt.Sprintf("skipped what stands above the table, which starts on line %d", first.number)}
 	}
 	return found, nil
+}
+
+// isQuotedWhole reports whether every line is a single field with commas in
+// it, so that "1,2" under "x,y" would pass for one number.
+func isQuotedWhole(lines []line) bool {
+	return !slices.ContainsFunc(lines, func(l line) bool { return l.used != 1 || !strings.Contains(l.fields[0], ",") })
 }
 
 // isCounting reports whether fields are 0, 1, 2 and so on, which is how

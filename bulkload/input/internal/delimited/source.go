@@ -5,6 +5,7 @@ package delimited
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 
@@ -44,7 +45,7 @@ func Open(r io.Reader, opts Options) (table.Source, error) {
 	if err := s.skipTop(&opts); err != nil {
 		return nil, err
 	}
-	for {
+	for skipped := 0; skipped <= table.MaxHeader; {
 		text, ended, err := s.sample()
 		if err != nil {
 			return nil, err
@@ -52,6 +53,7 @@ func Open(r io.Reader, opts Options) (table.Source, error) {
 		found, err := sniff(text, s.split.Line(), opts)
 		if errors.Is(err, table.ErrEmpty) && !ended { // only comments so far
 			s.split.Skip(len(text))
+			skipped += len(text)
 			continue
 		} else if err != nil {
 			return nil, err
@@ -60,6 +62,7 @@ func Open(r io.Reader, opts Options) (table.Source, error) {
 		s.split.Skip(found.start)
 		return s, nil
 	}
+	return nil, table.Errorf("there are only comments and empty lines within the limit of %d MiB; --skip-lines passes more", table.MaxHeader>>20)
 }
 
 // skipTop drops the lines that the user asked to, and obeys Excel's sep= line.
@@ -75,28 +78,27 @@ func (s *source) skipTop(opts *Options) error {
 		if err != nil || len(text) == 0 {
 			return err
 		}
-		if skipped >= opts.SkipLines {
-			line = bytes.ReplaceAll(line, []byte{'"'}, nil)
-			if len(line) < 5 || !bytes.EqualFold(line[:4], []byte("sep=")) || !CanDelimit(line[4]) {
-				return nil
-			}
-			if opts.Delimiter == 0 {
-				opts.Delimiter = line[4]
-			}
+		if skipped < opts.SkipLines {
+			s.split.Skip(len(text) - len(rest))
+			continue
 		}
-		s.split.Skip(len(text) - len(rest))
+		line = bytes.ReplaceAll(line[:min(len(line), 16)], []byte{'"'}, nil)
+		if len(line) > 4 && bytes.EqualFold(line[:4], []byte("sep=")) && CanDelimit(line[4]) {
+			opts.Delimiter = cmp.Or(opts.Delimiter, line[4])
+			s.split.Skip(len(text) - len(rest))
+		}
+		return nil
 	}
 }
 
 // sample returns whole lines from the top: several, however long they are.
 func (s *source) sample() (text []byte, ended bool, _ error) {
-	const enoughLines = 100
-	for size := 64 << 10; ; size *= 4 {
+	for size, lines := 64<<10, int64(100); ; size, lines = 4*size, lines/6 {
 		text, ended, err := s.split.Peek(size)
 		if err != nil || ended {
 			return text, ended, err
 		}
-		if size >= table.MaxRecord || table.CountLines(text) >= enoughLines {
+		if size >= table.MaxRecord || table.CountLines(text) >= lines {
 			if n := bytes.LastIndexAny(text[:len(text)-1], "\r\n"); n >= 0 {
 				return text[:skipLineEnd(text, n)], false, nil
 			}

@@ -14,8 +14,11 @@ const MaxAxes = 64
 
 // A Census describes the first points of a geometry column.
 type Census struct {
-	fewest, most int  // axes
-	projected    bool // some point is not a longitude and latitude
+	fewest, most int // axes
+	// Projected is set if some point is not a longitude and latitude.
+	Projected bool
+	// Measured is set if a third axis is a measure, not a height.
+	Measured bool
 }
 
 // Add counts a point with so many axes, of which x and y are the first two.
@@ -24,7 +27,7 @@ func (c *Census) Add(axes int, x, y float64) {
 		c.fewest = axes
 	}
 	c.most = max(c.most, axes)
-	c.projected = c.projected || math.Abs(x) > 360 || math.Abs(y) > 90
+	c.Projected = c.Projected || math.Abs(x) > 360 || math.Abs(y) > 90
 }
 
 // Seen reports whether any point was added.
@@ -37,8 +40,11 @@ func (c *Census) Axes() int { return max(2, c.most) }
 // points have become head.Point.
 func (c *Census) AddTo(head *table.Head, name string, primary bool) {
 	names := []string{"lon", "lat", "z", "m"}
-	if c.projected {
+	if c.Projected {
 		names[0], names[1] = "x", "y"
+	}
+	if c.Measured && c.most == 3 {
+		names[2] = "m"
 	}
 	for axis := range c.Axes() {
 		column := table.Column{Name: "c" + strconv.Itoa(axis+1), Type: table.Float, Geometry: name}
@@ -54,10 +60,16 @@ func (c *Census) AddTo(head *table.Head, name string, primary bool) {
 	}
 }
 
-// ParseWKB reads well-known binary, in its ISO or PostGIS form. It appends
-// the axes of a point, or of a multipoint of one, to dst; an empty point has
-// none. For anything else it returns what that is.
-func ParseWKB(dst []float64, wkb []byte) (_ []float64, other string) {
+// A Point is what well-known binary holds.
+type Point struct {
+	Coords   [4]float64
+	Axes     int  // 0 if the point is empty
+	Measured bool // the last axis is a measure
+}
+
+// ParseWKB reads a point, or a multipoint of one, from well-known binary in
+// its ISO or PostGIS form. For anything else it returns what that is.
+func ParseWKB(wkb []byte) (p Point, other string) {
 	const (
 		point, multipoint = 1, 4
 		hasZ, hasM, hasID = 1 << 31, 1 << 30, 1 << 29
@@ -65,7 +77,7 @@ func ParseWKB(dst []float64, wkb []byte) (_ []float64, other string) {
 	)
 	for outer := true; ; outer = false {
 		if len(wkb) < 9 || wkb[0] > 1 {
-			return dst, damaged
+			return p, damaged
 		}
 		order := [...]binary.ByteOrder{binary.BigEndian, binary.LittleEndian}[wkb[0]]
 		code := order.Uint32(wkb[1:])
@@ -77,23 +89,24 @@ func ParseWKB(dst []float64, wkb []byte) (_ []float64, other string) {
 		if code&hasZ != 0 || variant&1 != 0 {
 			axes++
 		}
-		if code&hasM != 0 || variant&2 != 0 {
+		if p.Measured = code&hasM != 0 || variant&2 != 0; p.Measured {
 			axes++
 		}
 		switch {
 		case variant > 3 || shape == 0 || shape > 7 || shape == point && len(wkb) != 8*axes:
-			return dst, damaged
+			return p, damaged
 		case shape == multipoint && outer && len(wkb) > 4 && order.Uint32(wkb) == 1:
 			wkb = wkb[4:]
 			continue
 		case shape != point:
-			return dst, [...]string{2: "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"}[shape]
+			return p, [...]string{2: "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"}[shape]
 		case math.IsNaN(math.Float64frombits(order.Uint64(wkb))):
-			return dst, ""
+			return p, ""
 		}
 		for i := range axes {
-			dst = append(dst, math.Float64frombits(order.Uint64(wkb[8*i:])))
+			p.Coords[i] = math.Float64frombits(order.Uint64(wkb[8*i:]))
 		}
-		return dst, ""
+		p.Axes = axes
+		return p, ""
 	}
 }

@@ -15,7 +15,7 @@ func (c *chunk) Scan(visit func(*table.Row) bool) error {
 	for p.nextRecord(); !p.done(); p.nextRecord() {
 		row.Line += table.CountLines(c.Bytes[counted:p.at])
 		counted = p.at
-		if p.parse(c.form); p.isCut() {
+		if p.parse(&c.form); p.isCut() {
 			return table.AtLine(row.Line, p.err)
 		} else if p.err != nil {
 			return table.AtLine(row.Line+table.CountLines(c.Bytes[counted:p.at]), p.err)

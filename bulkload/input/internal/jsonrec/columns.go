@@ -1,6 +1,10 @@
 package jsonrec
 
 import (
+	"cmp"
+	"slices"
+	"strings"
+
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
@@ -9,7 +13,7 @@ import (
 // A layout assigns the parts of records to columns: first a feature's id,
 // then the axes of its geometry, then the keys in order of appearance.
 type layout struct {
-	form    form
+	form
 	head    table.Head
 	hasID   bool
 	axisAt  int // the column of the first axis
@@ -22,12 +26,13 @@ type layout struct {
 func learn(text []byte, f form) (*layout, error) {
 	l := &layout{form: f, columns: map[string]int{}}
 	var keys []string
-	var census geometry.Census
+	// A bare position may have its latitude first, so its axes are x and y.
+	census := geometry.Census{Projected: f.nesting == inPosition}
 	widths := map[int]int{}
 	width := 0 // the most common length of an array
 	p := parser{scanner: scanner{text: text}}
 	for p.nextRecord(); !p.done(); p.nextRecord() {
-		if p.parse(f); p.err != nil || p.foreign {
+		if p.parse(&f); p.err != nil || p.foreign {
 			continue
 		}
 		l.hasID = l.hasID || p.id.Type != table.Null
@@ -36,7 +41,7 @@ func learn(text []byte, f form) (*layout, error) {
 			y, _ := scalar.Prefix(p.position[1].Text, 0, '.')
 			census.Add(len(p.position), x, y)
 		}
-		if n := len(p.members); f == arrays {
+		if n := len(p.members); f.kind == arrays {
 			if widths[n]++; widths[n] > widths[width] {
 				width = n
 			}
@@ -52,18 +57,37 @@ func learn(text []byte, f form) (*layout, error) {
 			return nil, table.ErrColumns
 		}
 	}
+	return l, l.layOut(&census, width, keys)
+}
+
+// layOut makes the columns, for arrays of a width or objects with keys.
+func (l *layout) layOut(census *geometry.Census, width int, keys []string) error {
 	if l.hasID {
 		l.head.Columns = []table.Column{{Name: "id"}}
 	}
-	if l.axisAt = len(l.head.Columns); f == features || f == geometries {
-		census.AddTo(&l.head, "geometry", true)
+	l.axisAt = len(l.head.Columns)
+	if l.kind == features || l.kind == geometries || l.nesting == inGeometry || l.nesting == inPosition {
+		census.AddTo(&l.head, cmp.Or(l.pointKey, "geometry"), true)
 	}
 	l.keyAt = len(l.head.Columns)
-	l.head.Columns = append(l.head.Columns, make([]table.Column, width)...)
-	for _, key := range keys {
-		l.add(key)
+	if width > 0 && l.names != nil && len(l.names) != width {
+		return table.Errorf("there are %d names of columns, but the records have %d values", len(l.names), width)
 	}
-	return l, nil
+	l.head.Columns = append(l.head.Columns, make([]table.Column, width)...)
+	for i, name := range l.names[:min(width, len(l.names))] {
+		l.head.Columns[i].Name = name
+	}
+	inner := make([]string, len(keys))
+	for i, key := range keys {
+		l.add(key)
+		if name, ok := strings.CutPrefix(key, l.pointKey+"."); ok {
+			inner[i] = name
+		}
+	}
+	if l.nesting == inMembers {
+		l.head.Point = slices.Sorted(slices.Values(table.UsualAxes(inner)))
+	}
+	return nil
 }
 
 func (l *layout) add(key string) {
@@ -77,13 +101,13 @@ func (l *layout) arrange(row *table.Row, r *record) {
 	clear(cells)
 	row.Bad, row.Extra = nil, nil
 	switch {
-	case r.foreign && l.form == arrays:
+	case r.foreign && l.kind == arrays:
 		row.Bad = table.Errorf("the record is not an array like the first")
 		return
 	case r.foreign:
 		row.Bad = table.Errorf("the record is not an object")
 		return
-	case l.form == arrays && len(r.members) != len(cells):
+	case l.kind == arrays && len(r.members) != len(cells):
 		row.Bad = table.Errorf("the record has %d values, but the others have %d", len(r.members), len(cells))
 		return
 	}
@@ -103,7 +127,7 @@ func (l *layout) arrange(row *table.Row, r *record) {
 	column := l.keyAt
 	for _, m := range r.members {
 		// Keys nearly always come in the order of the columns.
-		if l.form != arrays && (column == len(cells) || l.head.Columns[column].Name != string(m.key)) {
+		if l.kind != arrays && (column == len(cells) || l.head.Columns[column].Name != string(m.key)) {
 			found, known := l.columns[string(m.key)]
 			if !known {
 				row.Extra = m.key

@@ -10,16 +10,6 @@ import (
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
-// A form is what the records of a file are like.
-type form uint8
-
-const (
-	objects    form = iota // {"x": 1, "y": 2}
-	arrays                 // [1, 2]
-	features               // {"type": "Feature", "geometry": ..., "properties": ...}
-	geometries             // {"type": "Point", "coordinates": [1, 2]}
-)
-
 // A member is a key and its value. The items of an array have no keys.
 type member struct {
 	key   []byte
@@ -42,50 +32,52 @@ type parser struct {
 	compacted bytes.Buffer
 }
 
-// formOf tells the form of the record at the start of text.
-func formOf(text []byte) form {
-	s := scanner{text: text}
-	if s.nextRecord() == '[' {
-		return arrays
-	}
-	var kind string
-	has := map[string]byte{}
-	for key := range s.keys {
-		if has[string(key)] = s.peek(); string(key) == "type" && s.peek() == '"' {
-			kind = string(s.string())
-		} else {
-			s.skip()
-		}
-	}
-	switch {
-	case kind == "Feature" && has["geometry"] != 0, has["geometry"] == '{' && has["properties"] == '{':
-		return features
-	case kind != "" && has["coordinates"] == '[' && len(has) <= 4:
-		return geometries
-	}
-	return objects
-}
-
-func (p *parser) parse(f form) {
+func (p *parser) parse(f *form) {
 	p.record = record{position: p.position[:0], members: p.members[:0]}
 	p.arena = p.arena[:0]
 	p.compacted.Reset()
 	switch c := p.peek(); {
-	case c == '[' && f == arrays:
+	case c == '[' && f.kind == arrays:
 		for range p.items {
 			p.add(nil)
 		}
-	case c != '{' || f == arrays:
+	case c != '{' || f.kind == arrays:
 		p.value()
 		p.foreign = true
-	case f == geometries:
+	case f.kind == geometries:
 		p.geometry()
-	case f == features:
+	case f.kind == features:
 		p.feature()
 	default:
 		for key := range p.keys {
-			p.add(key)
+			if f.nesting != flat && string(key) == f.pointKey {
+				p.nestedPoint(key, f.nesting)
+			} else {
+				p.add(key)
+			}
 		}
+	}
+}
+
+// nestedPoint reads the value of the key that holds an object's point.
+func (p *parser) nestedPoint(key []byte, how nesting) {
+	switch c := p.peek(); {
+	case how == inGeometry && c == '{':
+		p.geometry()
+	case how == inPosition && c == '[':
+		if p.coordinates(true) > 1 {
+			p.shape, p.position = []byte("list of positions"), p.position[:0]
+		}
+	case how == inMembers && c == '{':
+		for inner := range p.keys {
+			start := len(p.arena)
+			p.arena = append(append(append(p.arena, key...), '.'), inner...)
+			p.add(p.arena[start:])
+		}
+	case c == 'n':
+		p.value()
+	default:
+		p.add(key)
 	}
 }
 

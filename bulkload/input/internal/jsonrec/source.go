@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"slices"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
@@ -62,21 +61,31 @@ type source struct {
 // chunk of them.
 func Open(r io.Reader) (table.Source, error) {
 	s := &source{split: table.NewSplitter(r)}
-	f, err := s.enter()
+	around, err := s.enter()
 	if err != nil {
 		return nil, err
+	}
+	if around.names == nil {
+		if around.names, err = s.skipHeader(); err != nil {
+			return nil, err
+		}
 	}
 	first, err := s.cutChunk()
 	var text []byte
 	if err == nil {
-		if text = first.Bytes; f != features {
-			f = formOf(text)
-		}
+		text = first.Bytes
 	} else if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
+	f := formOf(text)
+	if f.names = around.names; around.key == "features" && f.nesting != inMembers { // ArcGIS has x and y
+		f = form{kind: features}
+	}
 	if s.layout, err = learn(text, f); err != nil {
 		return nil, err
+	}
+	if s.inObject && around.key != "features" {
+		s.head.Notes = []string{"the records are read from the key " + table.Quote([]byte(around.key))}
 	}
 	if first != nil {
 		rest, ended, err := s.split.Peek(1 << 10)
@@ -93,19 +102,19 @@ func Open(r io.Reader) (table.Source, error) {
 	return s, nil
 }
 
-// enter moves to the first record. It returns features for a FeatureCollection.
-func (s *source) enter() (form, error) {
+// enter moves to the first record.
+func (s *source) enter() (around envelope, _ error) {
 	for size := firstChunkBytes; ; size *= 2 {
 		text, ended, err := s.split.Peek(size)
 		if err != nil {
-			return 0, err
+			return around, err
 		}
 		sc := scanner{text: text, at: preamble(text)}
 		c := sc.nextRecord()
-		start, f := sc.at, objects
+		start := sc.at
 		switch {
 		case sc.done() && ended:
-			return 0, table.ErrEmpty
+			return around, table.ErrEmpty
 		case c == '[':
 			// [1, 2] is a record, and so is a line of JSON Lines that holds it.
 			sc.at++
@@ -113,48 +122,38 @@ func (s *source) enter() (form, error) {
 				s.inArray, start = true, sc.at
 			}
 		case c == '{':
-			if at, key := wrapped(&sc); at > 0 {
-				if s.inArray, s.inObject, start = true, true, at; key == "features" {
-					f = features
-				}
+			if around = openEnvelope(&sc); around.at > 0 {
+				s.inArray, s.inObject, start = true, true, around.at
 			} else if sc.isCut() && !ended && size < table.MaxRecord {
 				continue
 			}
 		default:
 			sc.fail("an array or an object")
-			return 0, table.AtLine(1+table.CountLines(text[:sc.at]), sc.err)
+			return around, table.AtLine(1+table.CountLines(text[:sc.at]), sc.err)
 		}
 		s.split.Skip(start)
-		return f, nil
+		return around, nil
 	}
 }
 
-// wrapped looks in the object that comes next for the array of records, and
-// returns where its items start, or 0 if the object is itself a record.
-func wrapped(sc *scanner) (at int, key string) {
-	collection := false
-	for k := range sc.keys {
-		probe := *sc
-		if probe.peek() == '[' && at == 0 && slices.Contains([]string{"features", "data", "points", "records", "rows", "items", "results"}, string(k)) {
-			probe.at++
-			if c := probe.peek(); c == '{' || c == '[' && string(k) != "features" || c == ']' && string(k) == "features" {
-				at, key = probe.at, string(k)
-			}
-		}
-		if value := sc.skip(); string(k) == "type" && string(value) == `"FeatureCollection"` {
-			collection = true
-		}
+// skipHeader takes a first record like ["x", "y"] for the names of the columns.
+func (s *source) skipHeader() ([]string, error) {
+	text, _, err := s.split.Peek(table.ChunkBytes)
+	sc := scanner{text: text}
+	if err != nil || sc.nextRecord() != '[' {
+		return nil, err
 	}
-	if sc.err == nil && sc.nextRecord() == '{' && !collection {
-		return 0, ""
+	names := namesIn(sc.skip())
+	if len(names) > 0 {
+		s.split.Skip(sc.at)
 	}
-	return at, key
+	return names, nil
 }
 
 func (s *source) Head() table.Head { return s.head }
 
 func (s *source) Expect(name string) bool {
-	if s.complete || s.form == arrays || s.form == geometries {
+	if s.complete || s.kind == arrays || s.kind == geometries {
 		return false
 	}
 	s.add(name)

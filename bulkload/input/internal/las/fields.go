@@ -1,6 +1,7 @@
 package las
 
 import (
+	"math"
 	"slices"
 	"strconv"
 
@@ -61,8 +62,8 @@ func standardFields(format byte) (fields []packed.Field, size int) {
 // on. It stops at a descriptor that makes no sense; the points do not need it.
 func addExtraFields(layout *packed.Layout, offset int, descriptors []byte) {
 	const (
-		size, atType, atOptions, atName, atScale, atBias = 192, 2, 3, 4, 112, 136
-		hasScale, hasBias                                = 1 << 3, 1 << 4
+		size, atType, atOptions, atName, atNull, atScale, atBias = 192, 2, 3, 4, 40, 112, 136
+		hasNull, hasScale, hasBias                               = 1 << 0, 1 << 3, 1 << 4
 	)
 	for ; len(descriptors) >= size; descriptors = descriptors[size:] {
 		d := descriptors[:size]
@@ -85,6 +86,10 @@ func addExtraFields(layout *packed.Layout, offset int, descriptors []byte) {
 		for i := range count {
 			if f.Name, f.Offset = text(d[atName:atName+32]), offset; count > 1 {
 				f.Name += "_" + strconv.Itoa(i+1)
+			}
+			// The value for "no data" is widened to eight bytes.
+			if f.HasNull, f.Null = options&hasNull != 0, le.Uint64(d[atNull+8*i:]); f.Kind == packed.Float && f.Size == 4 {
+				f.Null = uint64(math.Float32bits(float32(math.Float64frombits(f.Null))))
 			}
 			if options&hasBias != 0 {
 				f.Scale, f.Bias = 1, float(d[atBias+8*i:])

@@ -1,4 +1,8 @@
 // Package las reads LAS 1.0 to 1.4 point clouds, point formats 0 to 10.
+//
+// The Go libraries for LAS open files by name, so they cannot read a pipe or
+// compressed input. Here only the header is parsed; package packed reads the
+// records.
 package las
 
 import (
@@ -6,6 +10,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 
@@ -26,6 +31,8 @@ const (
 	atScales     = 131 // 3 float64
 	atBiases     = 155 // 3 float64
 	shortHeader  = 227
+	atWaveforms  = 227 // uint64, since 1.3: where the waveforms start
+	atExtended   = 235 // uint64, since 1.4: where the extended records start
 	atLongCount  = 247 // uint64, since 1.4
 )
 
@@ -58,8 +65,11 @@ func Open(r *bufio.Reader) (table.Source, error) {
 	header = append(header, rest...)
 
 	layout := &packed.Layout{Stride: int(le.Uint16(header[atStride:])), Count: uint64(le.Uint32(header[atCount:]))}
-	if header[atMinor] == 4 && size >= atLongCount+8 && layout.Count == 0 {
-		layout.Count = le.Uint64(header[atLongCount:])
+	head := table.Head{Point: []int{0, 1, 2}, Cloud: true}
+	if long := longField(header, 4, atLongCount); layout.Count == 0 {
+		layout.Count = long
+	} else if long != 0 && long != layout.Count { // the specification lets the older count win
+		head.Notes = []string{fmt.Sprintf("the LAS header counts both %d and %d points; the first is used", layout.Count, long)}
 	}
 	var end int
 	if layout.Fields, end = standardFields(format); end > layout.Stride {
@@ -77,10 +87,20 @@ func Open(r *bufio.Reader) (table.Source, error) {
 		return nil, err
 	}
 	addExtraFields(layout, end, descriptors)
-	if _, err := r.Peek(layout.Stride); err == nil && layout.Count == 0 && header[atMinor] < 3 {
+	start := uint64(le.Uint32(header[atPoints:]))
+	endsHere := longField(header, 3, atWaveforms) == start || longField(header, 4, atExtended) == start
+	if _, err := r.Peek(layout.Stride); err == nil && layout.Count == 0 && !endsHere {
 		return nil, table.Errorf("the LAS header counts no points, but there are some; its writer did not finish")
 	}
-	return packed.NewSource(r, layout, table.Head{Point: []int{0, 1, 2}, Cloud: true}), nil
+	return packed.NewSource(r, layout, head), nil
+}
+
+// longField returns a uint64 that headers have since a minor version, or 0.
+func longField(header []byte, since byte, at int) uint64 {
+	if header[atMinor] < since || len(header) < at+8 {
+		return 0
+	}
+	return le.Uint64(header[at:])
 }
 
 func float(b []byte) float64 { return math.Float64frombits(le.Uint64(b)) }

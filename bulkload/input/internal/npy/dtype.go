@@ -117,6 +117,9 @@ func addScalar(l *packed.Layout, name, dtype string) error {
 	default:
 		return unsupported()
 	}
+	if code == "M8" || code == "m8" {
+		f.HasNull, f.Null = true, 1<<63 // NaT
+	}
 	if code[0] != 'V' { // padding
 		l.Fields = append(l.Fields, f)
 	}

@@ -1,5 +1,8 @@
 // Package npy reads NumPy .npy files, versions 1 to 3: a matrix with a point
 // in each row, or a vector of numbers or of structures.
+//
+// It does not use npyio, which refuses version 3, allocates whatever length a
+// header claims, and reads numbers with one call each.
 package npy
 
 import (
@@ -77,7 +80,7 @@ func readHeader(r io.Reader) (literal, error) {
 	if version == 1 {
 		start, size = sizeAt+2, size&0xffff
 	}
-	if version < 1 || version > 3 || size > table.MaxRecord/4 {
+	if version < 1 || version > 3 || size > table.MaxHeader {
 		return literal{}, errHeader
 	}
 	if err := need(start + int(size)); err != nil {

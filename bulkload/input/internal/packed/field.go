@@ -23,7 +23,7 @@ const (
 	Bool
 	Bytes // text padded with NULs
 	UTF32 // the same
-	Ticks // an int64 count of units since 1970; the least int64 is no time
+	Ticks // an int64 count of units since 1970
 )
 
 // A Field is one column's place and form within a record.
@@ -36,6 +36,10 @@ type Field struct {
 	Shift, Width uint8
 	// If Scale is set, the value is the stored number times Scale plus Bias.
 	Scale, Bias float64
+	// If HasNull is set, the stored bits Null mean no value. Those of an Int
+	// are sign-extended.
+	HasNull bool
+	Null    uint64
 	// A unit of Ticks is Seconds/PerSecond seconds. PerSecond divides 1e9.
 	Seconds, PerSecond int64
 }
@@ -122,6 +126,8 @@ func Half(h uint16) float64 {
 func (f *Field) Read(cell *table.Cell, record []byte) {
 	cell.Type = f.Type()
 	switch {
+	case f.HasNull && f.raw(record) == f.Null:
+		cell.Type = table.Null
 	case cell.Type == table.Float || cell.Type == table.Float32:
 		cell.Bits = math.Float64bits(f.Float(record))
 	case f.Kind == Bytes:
@@ -135,7 +141,7 @@ func (f *Field) Read(cell *table.Cell, record []byte) {
 		cell.Text = bytes.TrimRight(text, "\x00")
 	case f.Kind == Ticks:
 		ticks := int64(f.raw(record))
-		if ticks == math.MinInt64 || ticks*f.Seconds/f.Seconds != ticks {
+		if ticks*f.Seconds/f.Seconds != ticks {
 			cell.Type = table.Null
 			return
 		}

@@ -82,7 +82,6 @@ func (c *chunk) Scan(visit func(*table.Row) bool) error {
 	return nil
 }
 
-// Decode works a column at a time, so that the common forms get tight loops.
 func (c *chunk) Decode(dst *table.Points, columns []int, id int, _ byte) bool {
 	data, stride, dims := c.Bytes, c.Stride, len(columns)
 	rows := len(data) / stride
@@ -90,22 +89,14 @@ func (c *chunk) Decode(dst *table.Points, columns []int, id int, _ byte) bool {
 	dst.Coords = coords
 	for axis, column := range columns {
 		f := &c.Fields[column]
-		switch {
-		case f.Kind > Float:
+		if f.Kind > Float || f.HasNull {
 			return false
-		case f.Kind == Float && f.Size == 8 && !f.BigEndian && f.Scale == 0:
-			for to, from := axis, f.Offset; to < len(coords); to, from = to+dims, from+stride {
-				coords[to] = math.Float64frombits(binary.LittleEndian.Uint64(data[from : from+8]))
-			}
-		default:
-			for i := range rows {
-				coords[i*dims+axis] = f.Float(data[i*stride:])
-			}
 		}
+		f.gather(coords[axis:], dims, data, stride)
 	}
 	for i := 0; id >= 0 && i < rows; i++ {
 		f := &c.Fields[id]
-		if f.Kind > Uint || f.Scale != 0 {
+		if f.Kind > Uint || f.Scale != 0 || f.HasNull {
 			return false
 		}
 		n := f.raw(data[i*stride:])
@@ -115,4 +106,24 @@ func (c *chunk) Decode(dst *table.Points, columns []int, id int, _ byte) bool {
 		dst.IDs = append(dst.IDs, n)
 	}
 	return true
+}
+
+// gather sets every step-th element of dst to the field of the next record.
+// The usual forms of NumPy and PLY have loops of their own.
+func (f *Field) gather(dst []float64, step int, data []byte, stride int) {
+	le, plain := binary.LittleEndian, f.Kind == Float && !f.BigEndian && f.Scale == 0
+	switch {
+	case plain && f.Size == 8:
+		for to, from := 0, f.Offset; to < len(dst); to, from = to+step, from+stride {
+			dst[to] = math.Float64frombits(le.Uint64(data[from : from+8]))
+		}
+	case plain && f.Size == 4:
+		for to, from := 0, f.Offset; to < len(dst); to, from = to+step, from+stride {
+			dst[to] = float64(math.Float32frombits(le.Uint32(data[from : from+4])))
+		}
+	default:
+		for to, from := 0, 0; to < len(dst); to, from = to+step, from+stride {
+			dst[to] = f.Float(data[from:])
+		}
+	}
 }

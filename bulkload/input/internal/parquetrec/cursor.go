@@ -32,6 +32,8 @@ type cursor struct {
 	offset int64 // of the next page
 	left   int64 // entries of the column chunk after this page
 
+	pageShare, dictionaryShare int64 // of the pager's memory
+
 	repeats, defines   []byte // levels; empty where they can only be 0
 	plain, dictionary  values
 	indexes            []int32 // into dictionary
@@ -106,6 +108,9 @@ func (c *cursor) nextPage() error {
 	}
 	c.offset = next
 	size := int(h.UncompressedPageSize)
+	if err := c.reserveFor(h); err != nil {
+		return err
+	}
 	switch {
 	case h.Type == format.DictionaryPage && h.DictionaryPageHeader.Valid:
 		data, err := c.decompress(c.meta.Codec, c.stored, size)
@@ -119,6 +124,15 @@ func (c *cursor) nextPage() error {
 		return c.loadV2(&h.DataPageHeaderV2.V, size)
 	}
 	return errPage
+}
+
+// reserveFor accounts for a page before anything is allocated for it.
+func (c *cursor) reserveFor(h *format.PageHeader) error {
+	if h.Type == format.DictionaryPage {
+		return c.reserve(&c.dictionaryShare, int64(h.UncompressedPageSize))
+	}
+	entries := max(h.DataPageHeader.V.NumValues, h.DataPageHeaderV2.V.NumValues)
+	return c.reserve(&c.pageShare, max(int64(h.UncompressedPageSize), int64(entries)*int64(max(4, min(c.size, 8)))))
 }
 
 // loadV1 loads a page that is compressed whole, its levels led by their lengths.
@@ -200,7 +214,7 @@ func (c *cursor) load(entries int, repeats, defines, data []byte, encoding forma
 
 // decode fills dst with the n values of data.
 func (c *cursor) decode(dst *values, data []byte, encoding format.Encoding, n int) error {
-	if err := checkValues(data, encoding, n); err != nil {
+	if err := c.checkValues(data, encoding, n); err != nil {
 		return err
 	}
 	t := c.column.Type()

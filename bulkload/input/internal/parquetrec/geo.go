@@ -58,7 +58,7 @@ func (s *source) layOutNative(first int, primary bool) (axes int) {
 	for ; first+axes < len(s.entries) && s.entries[first+axes].name == name; axes++ {
 		s.entries[first+axes].at = len(s.head.Columns) + axes
 	}
-	var census geometry.Census
+	census := geometry.Census{Measured: s.entries[first+axes-1].column.Name() == "m"}
 	census.Add(axes, 0, 0)
 	for i := first; s.first != nil && i < len(s.first.cells); i += len(s.entries) {
 		census.Add(axes, math.Float64frombits(s.first.cells[i].Bits), math.Float64frombits(s.first.cells[i+1].Bits))
@@ -82,9 +82,10 @@ func (s *source) censusWKB(entry int) (census geometry.Census, onlyPoints bool) 
 	onlyPoints = true
 	for i := entry; s.first != nil && i < len(s.first.cells); i += len(s.entries) {
 		if cell := &s.first.cells[i]; cell.Type == table.Binary {
-			point, other := geometry.ParseWKB(make([]float64, 0, 4), cell.Text)
-			if onlyPoints = onlyPoints && other == ""; len(point) > 0 {
-				census.Add(len(point), point[0], point[1])
+			point, other := geometry.ParseWKB(cell.Text)
+			if onlyPoints = onlyPoints && other == ""; point.Axes > 0 {
+				census.Add(point.Axes, point.Coords[0], point.Coords[1])
+				census.Measured = point.Measured
 			}
 		}
 	}
@@ -96,15 +97,15 @@ func spread(row *table.Row, axes []table.Cell, wkb *table.Cell) {
 	if clear(axes); wkb.Type == table.Null {
 		return
 	}
-	point, other := geometry.ParseWKB(make([]float64, 0, 4), wkb.Text)
+	point, other := geometry.ParseWKB(wkb.Text)
 	if other != "" {
 		axes[0] = table.Cell{Type: table.Shape, Text: []byte(other)}
 		axes[1] = axes[0]
 	}
-	for i, x := range point[:min(len(point), len(axes))] {
+	for i, x := range point.Coords[:min(point.Axes, len(axes))] {
 		axes[i] = table.FloatCell(x)
 	}
-	if len(point) > len(axes) {
+	if point.Axes > len(axes) {
 		row.Extra = []byte("a further axis")
 	}
 }

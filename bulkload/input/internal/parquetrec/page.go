@@ -1,18 +1,22 @@
 package parquetrec
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
 	"slices"
 
+	"github.com/andybalholm/brotli"
+	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/snappy"
 	"github.com/klauspost/compress/zstd"
-	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 	"github.com/pierrec/lz4/v4"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
 // Limits on one page. Writers aim for about 1 MiB.
@@ -21,17 +25,36 @@ const (
 	maxPageValues = 32 << 20
 )
 
+// Limits on the pages of all columns together.
+const (
+	freeBytes    = 32 << 20
+	maxExpansion = 1000
+)
+
 var errPage = errors.New("a page contradicts its header")
 
 // A pager reads and decompresses pages, in memory that all columns share.
-//
-// parquet-go's own page reader believes the sizes in a page, and on a damaged
-// LZ4 block doubles its buffer without end. So pages are unwrapped and checked
-// here, and then given to its decoders.
 type pager struct {
 	file         *io.SectionReader
 	stored, page []byte
 	zstd         *zstd.Decoder
+	gzip         gzip.Reader
+	brotli       *brotli.Reader
+	held         int64 // the sum of what each column has needed for a page
+}
+
+// reserve raises a column's share of memory to need bytes. A page of runs can
+// stand for any number of values, so all shares together must be in
+// proportion to the file.
+func (p *pager) reserve(share *int64, need int64) error {
+	if need <= *share {
+		return nil
+	}
+	p.held, *share = p.held+need-*share, need
+	if p.held > freeBytes+maxExpansion*p.file.Size() {
+		return fmt.Errorf("its pages expand past the limit of %d MiB plus %d times its size", freeBytes>>20, maxExpansion)
+	}
+	return nil
 }
 
 // padded returns n bytes, reusing b. Vector decoders may read past the end.
@@ -105,11 +128,29 @@ func (p *pager) decompress(codec format.CompressionCodec, data []byte, size int)
 			}
 		}
 		page, err = p.zstd.DecodeAll(data, p.page[:0])
+	case format.Gzip:
+		if err = p.gzip.Reset(bytes.NewReader(data)); err == nil {
+			page, err = p.inflate(&p.gzip)
+		}
+	case format.Brotli:
+		if p.brotli == nil {
+			p.brotli = brotli.NewReader(nil)
+		}
+		if err = p.brotli.Reset(bytes.NewReader(data)); err == nil {
+			page, err = p.inflate(p.brotli)
+		}
 	default:
-		page, err = parquet.LookupCompressionCodec(codec).Decode(p.page, data)
+		err = fmt.Errorf("the compression %v is not supported; rewrite the file with Snappy or zstd", codec)
 	}
 	if err == nil && len(page) != size {
 		err = errPage
 	}
 	return page, err
+}
+
+// inflate fills p.page from r, and stops one byte past it.
+func (p *pager) inflate(r io.Reader) ([]byte, error) {
+	page := table.Buffer{Bytes: p.page[:0]}
+	_, err := page.Fill(r, len(p.page)+1)
+	return page.Bytes, err
 }

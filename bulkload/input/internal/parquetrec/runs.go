@@ -1,6 +1,7 @@
 package parquetrec
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math/bits"
 
@@ -70,7 +71,7 @@ func checkDeltas(data []byte, n int) ([]byte, error) {
 }
 
 // checkValues makes sure that decoding data gives about n values.
-func checkValues(data []byte, encoding format.Encoding, n int) error {
+func (c *cursor) checkValues(data []byte, encoding format.Encoding, n int) error {
 	switch encoding {
 	case format.DeltaBinaryPacked, format.DeltaLengthByteArray:
 		_, err := checkDeltas(data, n)
@@ -91,7 +92,7 @@ func checkValues(data []byte, encoding format.Encoding, n int) error {
 		if total > maxPageBytes {
 			return errPage
 		}
-		return err
+		return cmp.Or(err, c.reserve(&c.pageShare, int64(total)))
 	case format.RLE:
 		_, err := checkRuns(data[min(4, len(data)):], 1, n)
 		return err

@@ -1,5 +1,10 @@
 // Package parquetrec reads the rows of Parquet and GeoParquet files, holding
 // one page of each column in use.
+//
+// parquet-go reads the footer and decodes the values. Pages are unwrapped and
+// checked here first, because its own reader allocates whatever a page claims,
+// inflates gzip and Brotli without limit, and on a damaged LZ4 block doubles
+// its buffer until memory runs out, which no caller can recover from.
 package parquetrec
 
 import (
@@ -190,6 +195,8 @@ type chunk struct {
 }
 
 var chunks = sync.Pool{New: func() any { return new(chunk) }}
+
+func (c *chunk) Size() int { return len(c.arena) }
 
 func (c *chunk) Release() {
 	c.source = nil

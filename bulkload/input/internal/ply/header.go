@@ -35,7 +35,7 @@ func readHeader(r *bufio.Reader) (*header, error) {
 	for size := 0; ; {
 		var line []byte
 		c, err := r.ReadByte()
-		for ; err == nil && c != '\n' && c != '\r' && size < table.MaxRecord; c, err = r.ReadByte() {
+		for ; err == nil && c != '\n' && c != '\r' && size < table.MaxHeader; c, err = r.ReadByte() {
 			line = append(line, c)
 			size++
 		}
@@ -44,8 +44,8 @@ func readHeader(r *bufio.Reader) (*header, error) {
 		}
 		words := strings.Fields(string(line))
 		last := len(words) == 1 && words[0] == "end_header"
-		if !last && (err != nil || size > table.MaxRecord) {
-			return nil, table.Errorf("the PLY header has no end_header")
+		if !last && (err != nil || size > table.MaxHeader) {
+			return nil, table.Errorf("the PLY header has no end_header within the limit of %d MiB", table.MaxHeader>>20)
 		}
 		// Where lines end in CR alone, an LF after the header is binary data.
 		if next, _ := r.Peek(1); c == '\r' && string(next) == "\n" && (!last || end != '\r') {
@@ -82,7 +82,7 @@ func (h *header) add(words []string) bool {
 		}
 		count, err := strconv.ParseUint(args[1], 10, 63)
 		h.elements = append(h.elements, element{name: args[0], count: count})
-		return err == nil
+		return err == nil && len(h.elements) <= table.MaxColumns
 	case "property":
 		var p property
 		if len(args) == 4 && args[0] == "list" {

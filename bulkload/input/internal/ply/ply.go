@@ -1,4 +1,5 @@
 // Package ply reads the vertices of PLY files, as text or in either byte order.
+// Only the header is its own: packages delimited and packed stream the records.
 package ply
 
 import (

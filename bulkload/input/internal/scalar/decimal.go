@@ -1,4 +1,10 @@
 // Package scalar reads numbers and times as people write them.
+//
+// strconv must be given a number's end before it reads it, takes no decimal
+// comma, and is slower on the short numbers of real files (see
+// BenchmarkPrefix). So [Prefix] reads up to 19 digits itself, with the same
+// result to the bit, and leaves the rest to strconv. time.Parse needs the
+// layout beforehand, and cannot say that a date is ambiguous.
 package scalar
 
 import (
@@ -8,8 +14,10 @@ import (
 	"strconv"
 )
 
-// maxDigits is how many decimal digits always fit a uint64.
-const maxDigits = 19
+const (
+	maxDigits = 19 // so many decimal digits always fit a uint64
+	maxPlaces = 27 // and so does 5 to this power
+)
 
 var powersOfTen = [maxDigits + 1]uint64{
 	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
@@ -48,18 +56,46 @@ func Prefix(text []byte, i int, mark byte) (x float64, end int) {
 		places = i - first
 		digits += places
 	}
-	switch {
-	case digits == 0:
+	if digits == 0 {
 		return 0, start
-	case digits > maxDigits || i < len(text) && text[i]|0x20 == 'e':
-		return general(text, start, i, mark)
-	case mantissa < 1<<53:
-		// Both operands are exact, so the quotient is rounded only once.
-		x = float64(int64(mantissa)) / float64(powersOfTen[places])
-	default:
-		x = divide(mantissa, powersOfTen[places])
 	}
-	return math.Float64frombits(math.Float64bits(x) | sign), i
+	if i < len(text) && text[i]|0x20 == 'e' {
+		var power int
+		power, i = exponent(text, i)
+		places -= power
+	}
+	if digits > maxDigits || places < 0 || places > maxPlaces {
+		return general(text, start, i, mark)
+	}
+	return math.Float64frombits(math.Float64bits(shift(mantissa, places)) | sign), i
+}
+
+// exponent reads the "e-7" at text[i], and returns i as its end if there are no
+// digits. A power too large to matter is clamped.
+func exponent(text []byte, i int) (power, end int) {
+	sign, first := 1, i+1
+	if first < len(text) && (text[first] == '-' || text[first] == '+') {
+		if text[first] == '-' {
+			sign = -1
+		}
+		first++
+	}
+	for end = first; end < len(text) && text[end]-'0' <= 9; end++ {
+		power = min(10*power+int(text[end]-'0'), 1e6)
+	}
+	if end == first {
+		return 0, i
+	}
+	return sign * power, end
+}
+
+// shift returns the float64 nearest to n/10^places, for places up to maxPlaces.
+func shift(n uint64, places int) float64 {
+	if n < 1<<53 && places <= maxDigits {
+		// Both operands are exact, so the quotient is rounded only once.
+		return float64(int64(n)) / float64(powersOfTen[places])
+	}
+	return divide(n, places)
 }
 
 // leadingDigits returns the value and number of the digits that start eight
@@ -75,8 +111,11 @@ func leadingDigits(word uint64) (value uint64, n int) {
 	return word * (10000<<32 + 1) >> 32, n
 }
 
-// divide returns the float64 nearest to n/d, for positive n and d.
-func divide(n, d uint64) float64 {
+// divide is shift in integers. Since 10^k is 5^k times 2^k, it divides by the
+// first and leaves the second to the exponent.
+func divide(n uint64, places int) float64 {
+	low := places / 2
+	d := (powersOfTen[low] >> low) * (powersOfTen[places-low] >> (places - low))
 	nShift, dShift := bits.LeadingZeros64(n), bits.LeadingZeros64(d)
 	n, d = n<<nShift, d<<dShift
 	// The quotient has 62 or 63 bits. Its lowest bit, far below the 53 that
@@ -85,20 +124,11 @@ func divide(n, d uint64) float64 {
 	if rem != 0 {
 		q |= 1
 	}
-	return float64(int64(q)) * math.Float64frombits(uint64(1023-62+dShift-nShift)<<52)
+	return float64(int64(q)) * math.Float64frombits(uint64(1023-62+dShift-nShift-places)<<52)
 }
 
-// general finishes Prefix for long numbers and exponents. The digits end at i.
+// general finishes Prefix for the number text[start:i], however long or large.
 func general(text []byte, start, i int, mark byte) (float64, int) {
-	if i < len(text) && text[i]|0x20 == 'e' {
-		j := i + 1
-		if j < len(text) && (text[j] == '-' || text[j] == '+') {
-			j++
-		}
-		if n := countDigits(text[j:]); n > 0 {
-			i = j + n
-		}
-	}
 	number := text[start:i]
 	if mark != '.' {
 		number = append(make([]byte, 0, 32), number...)

@@ -12,19 +12,22 @@ import (
 // Why text could not be read. Each message follows the quoted text.
 var (
 	ErrNumber    = errors.New("is not a number")
-	ErrTime      = errors.New("is not a date or time")
+	ErrTime      = errors.New("is not a date or time like 2021-03-04 or 2021-03-04T05:06:07+01:00")
 	ErrMark      = errors.New("could have a decimal mark or a thousands separator; say which mark is decimal with --decimal point or --decimal comma")
 	ErrOtherMark = errors.New("does not have the decimal mark of the other numbers; set it with --decimal point or --decimal comma")
 	ErrOrder     = errors.New("could have the day or the month first; say which with --date-order dmy or --date-order mdy")
+	ErrYear      = errors.New("has a year of two digits; to read such years as 1969 to 2068, give --date-order dmy or --date-order mdy")
 )
 
 // A Notation is a way of writing numbers and dates.
 type Notation struct {
 	Decimal byte // '.' or ','
-	// Stated is set if the user gave Decimal. Only then can the other mark in
-	// "1,234" be taken for a thousands separator.
-	Stated bool
-	Order  DateOrder
+	// Grouped lets the other mark, as in "1,234", separate thousands where it
+	// could also be decimal.
+	Grouped bool
+	Order   DateOrder
+	// ShortYears lets 69 to 99 mean 1969 to 1999, and 00 to 68 mean 2000 to 2068.
+	ShortYears bool
 }
 
 // Trim drops white space of any script from both ends of text.
@@ -80,7 +83,7 @@ func (n Notation) AppendPlain(dst, text []byte) ([]byte, error) {
 	}
 	other := '.' + ',' - n.Decimal
 	out, ok := ungroup(dst, folded, n.Decimal)
-	if ok && (n.Stated || bytes.IndexByte(folded, other) < 0) {
+	if ok && (n.Grouped || bytes.IndexByte(folded, other) < 0) {
 		return out, nil
 	}
 	_, otherOK := ungroup(out, folded, other)

@@ -40,18 +40,54 @@ func TestPrefixEqualsStrconv(t *testing.T) {
 	}
 }
 
+func TestPrefixEqualsStrconvWithExponents(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 3))
+	for range 50_000 {
+		x := math.Ldexp(random.Float64(), random.IntN(200)-120)
+		if random.IntN(4) == 0 { // short mantissas make exact quotients
+			x = math.Ldexp(float64(random.IntN(64)), -random.IntN(28))
+		}
+		text := strconv.FormatFloat(x, 'e', random.IntN(20), 64)
+		if n := checkPrefix(t, text); n != len(text) {
+			t.Fatalf("%q is read up to byte %d", text, n)
+		}
+	}
+	for _, text := range []string{"0e-25", "-0e-27", "1e", "1e+", "1e-99999999999999999999", "9007199254740993000e-3", "9999999999999999999e-27"} {
+		checkPrefix(t, text)
+	}
+}
+
+func BenchmarkPrefix(b *testing.B) {
+	random := rand.New(rand.NewPCG(4, 4))
+	numbers := make([][]byte, 4096)
+	for i := range numbers {
+		numbers[i] = strconv.AppendFloat(nil, float64(random.IntN(36e6)-18e6)/1e5, 'f', -1, 64)
+	}
+	b.Run("Prefix", func(b *testing.B) {
+		for i := 0; b.Loop(); i++ {
+			Prefix(numbers[i%4096], 0, '.')
+		}
+	})
+	b.Run("strconv", func(b *testing.B) {
+		for i := 0; b.Loop(); i++ {
+			_, _ = strconv.ParseFloat(string(numbers[i%4096]), 64)
+		}
+	})
+}
+
 func TestTimes(t *testing.T) {
 	day := float64(time.Date(2021, 3, 14, 0, 0, 0, 0, time.UTC).Unix())
 	for text, offset := range map[string]float64{
 		"2021-03-14": 0, "2021/3/14": 0, "14.03.2021": 0, "3/14/2021": 0, "14 Mar 2021": 0, "14-MAR-2021": 0, "March 14, 2021": 0,
 		"2021-03-14T01:02:03Z": 3723, "2021-03-14 01:02:03,5 UTC": 3723.5, "20210314T010203Z": 3723, "2021-03-14T06:30+05:30": 3600,
 		"2021-03-14 00:00:00-0100": 3600, "2021-03-14 01:00:00+01": 0, "3/14/2021 12:01 AM": 60, "3/14/2021 1:00:00 pm": 13 * 3600,
+		"Sun, 14 Mar 2021 01:02:03 GMT": 3723, "Sunday, March 14, 2021": 0, "2021-03-14 01:02:03.25 +0000 UTC": 3723.25,
 	} {
 		got, err := Notation{}.Time([]byte(text))
 		require.NoError(t, err, text)
 		assert.Equal(t, day+offset, got, text)
 	}
-	for _, text := range []string{"", "2021", "20210314", "2021-02-29", "2021-13-01", "14/03/21", "2021-03-14T25:00", "2021-03-14 01:00 CET", "1.2.3"} {
+	for _, text := range []string{"", "2021", "20210314", "2021-02-29", "2021-13-01", "14.03.21", "2021-03-00", "2021-03-14T25:00", "2021-03-14 01:00 CET", "1.2.3"} {
 		_, err := Notation{}.Time([]byte(text))
 		assert.ErrorIs(t, err, ErrTime, text)
 	}

@@ -2,8 +2,6 @@ package scalar
 
 import (
 	"bytes"
-	"math"
-	"strconv"
 	"time"
 )
 
@@ -16,15 +14,6 @@ const (
 	MonthFirst
 )
 
-// The Unix seconds at which the years 0 and 10000 start.
-const (
-	firstSecond = -62167219200
-	endSecond   = 253402300800
-)
-
-// InCalendar reports whether seconds fall in the years 0 to 9999.
-func InCalendar(seconds float64) bool { return seconds >= firstSecond && seconds < endSecond }
-
 // IsISO reports whether text is a date or time that starts like 2021-03-04.
 func IsISO(text []byte) bool {
 	if len(text) < 10 || text[4] != '-' || text[7] != '-' {
@@ -34,10 +23,18 @@ func IsISO(text []byte) bool {
 	return err == nil
 }
 
+// ResemblesTime reports whether text that cannot be read was probably meant
+// as a date or time.
+func ResemblesTime(text []byte) bool {
+	n := countDigits(text)
+	return n > 0 && n+1 < len(text) && bytes.IndexByte([]byte("-/:"), text[n]) >= 0
+}
+
 // Time reads trimmed text as a date with an optional time of day and zone,
 // and returns the float64 nearest to its Unix seconds. No zone means UTC.
 func (n Notation) Time(text []byte) (float64, error) {
 	c := cursor{text: text}
+	c.weekday()
 	year, month, day, ambiguous := c.date(n.Order)
 	var seconds int
 	var fraction []byte
@@ -50,8 +47,10 @@ func (n Notation) Time(text []byte) (float64, error) {
 	}
 	midnight := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
 	switch {
-	case midnight.Day() != day:
+	case (day < 1 || day > 28) && midnight.Day() != day:
 		return 0, ErrTime
+	case c.shortYear && !n.ShortYears:
+		return 0, ErrYear
 	case ambiguous:
 		return 0, ErrOrder
 	}
@@ -60,8 +59,9 @@ func (n Notation) Time(text []byte) (float64, error) {
 
 // A cursor consumes the parts of a time. A failure sticks.
 type cursor struct {
-	text   []byte
-	failed bool
+	text      []byte
+	failed    bool
+	shortYear bool
 }
 
 // accept consumes one byte of set, and returns it or 0.
@@ -100,6 +100,29 @@ func (c *cursor) number(least, most int) int {
 	return int(value)
 }
 
+// weekday consumes the "Thu, " that may lead a date.
+func (c *cursor) weekday() {
+	if len(c.text) == 0 || c.text[0] <= '9' {
+		return
+	}
+	for d := time.Sunday; d <= time.Saturday; d++ {
+		if name := d.String(); c.word(name, name[:3]) {
+			c.accept(",")
+			c.expect(" ")
+			return
+		}
+	}
+}
+
+// year consumes the year that ends a date. Two digits count only if mayBeShort,
+// since 1.2.10 and 10-11-12 are as likely a version and a code.
+func (c *cursor) year(mayBeShort bool) int {
+	if c.shortYear = mayBeShort && countDigits(c.text) == 2; c.shortYear {
+		return 1969 + (c.number(2, 2)+31)%100
+	}
+	return c.number(4, 4)
+}
+
 func (c *cursor) monthName() int {
 	for m := time.January; m <= time.December; m++ {
 		if name := m.String(); c.word(name) || m == time.September && c.word("Sept") || c.word(name[:3]) {
@@ -135,11 +158,11 @@ func (c *cursor) date(order DateOrder) (year, month, day int, ambiguous bool) {
 	if countDigits(c.text) == 0 { // 4 Mar 2021
 		month = c.monthName()
 		c.expect("-/ ")
-		return c.number(4, 4), month, day, false
+		return c.year(true), month, day, false
 	}
 	month = c.number(1, 2)
 	c.expect("-/.")
-	year = c.number(4, 4)
+	year = c.year(separator == '/')
 	if order == MonthFirst || order == 0 && month > 12 {
 		return year, day, month, false
 	}
@@ -188,64 +211,15 @@ func (c *cursor) zone() int {
 		return 0
 	}
 	hour, minute := c.number(2, 2), 0
-	if c.accept(":") != 0 || len(c.text) > 0 {
+	if c.accept(":") != 0 || countDigits(c.text) > 0 {
 		minute = c.number(2, 2)
+	}
+	if hour == 0 && minute == 0 {
+		c.word(" UTC") // as Go prints times
 	}
 	c.failed = c.failed || hour > 23 || minute > 59
 	if sign == '-' {
 		return -(hour*3600 + minute*60)
 	}
 	return hour*3600 + minute*60
-}
-
-// Seconds returns the float64 nearest to whole seconds plus nanoseconds.
-func Seconds(whole int64, nanos uint32) float64 {
-	var room [10]byte
-	return join(whole, strconv.AppendUint(room[:0], 1e9+uint64(nanos), 10)[1:])
-}
-
-// join returns the float64 nearest to whole + 0.fraction. Adding the two as
-// floats would round twice.
-func join(whole int64, fraction []byte) float64 {
-	if fraction = bytes.TrimRight(fraction, "0"); len(fraction) == 0 {
-		return float64(whole)
-	}
-	text := make([]byte, 0, 40)
-	if whole < 0 {
-		text = strconv.AppendInt(append(text, '-'), -(whole + 1), 10)
-	} else {
-		text = strconv.AppendInt(text, whole, 10)
-	}
-	text = append(append(text, '.'), fraction...)
-	if whole < 0 {
-		complement(text[len(text)-len(fraction):])
-	}
-	x, _ := Prefix(text, 0, '.')
-	return x
-}
-
-// complement turns the digits of a fraction f, not ending in 0, into those of 1-f.
-func complement(digits []byte) {
-	for i, d := range digits {
-		digits[i] = '9' - d + '0'
-	}
-	digits[len(digits)-1]++
-}
-
-// AppendSeconds appends the shortest ISO 8601 time that Time reads back as
-// seconds, or the plain number outside the calendar.
-func AppendSeconds(dst []byte, seconds float64) []byte {
-	if !InCalendar(seconds) {
-		return strconv.AppendFloat(dst, seconds, 'g', -1, 64)
-	}
-	dst = time.Unix(int64(math.Floor(seconds)), 0).UTC().AppendFormat(dst, "2006-01-02T15:04:05")
-	var room [32]byte
-	text := strconv.AppendFloat(room[:0], seconds, 'f', -1, 64)
-	if i := bytes.IndexByte(text, '.'); i >= 0 {
-		if seconds < 0 {
-			complement(text[i+1:])
-		}
-		dst = append(dst, text[i:]...)
-	}
-	return append(dst, 'Z')
 }

@@ -47,14 +47,16 @@ func LookupEncoding(name string) (Encoding, error) {
 	return nil, table.Usagef("--encoding %q is unknown; try a name like utf-8, utf-16le, windows-1251 or shift_jis", name)
 }
 
+const utf8Mark = "\ufeff"
+
 // Decode converts the rest of the file to UTF-8: from the encoding that it
 // marks, else from e. Text that should be UTF-8 already is not checked.
 func (f *File) Decode(e Encoding) {
 	head, _ := f.Peek(4) // an error comes again with the next read
 	mark := 0
 	switch s := string(head); {
-	case strings.HasPrefix(s, "\xef\xbb\xbf"):
-		e, mark = nil, 3
+	case strings.HasPrefix(s, utf8Mark):
+		e, mark = nil, len(utf8Mark)
 	case s == "\xff\xfe\x00\x00":
 		e, mark = utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), 4
 	case s == "\x00\x00\xfe\xff":
@@ -73,6 +75,10 @@ func (f *File) Decode(e Encoding) {
 	if e != nil && e != unicode.UTF8 {
 		f.disk = nil
 		f.Reader = bufio.NewReaderSize(e.NewDecoder().Reader(f.Reader), bufferBytes)
+	}
+	// A program that took the mark for text has saved it behind its own.
+	if head, _ := f.Peek(len(utf8Mark)); string(head) == utf8Mark {
+		_, _ = f.Discard(len(utf8Mark))
 	}
 }
 

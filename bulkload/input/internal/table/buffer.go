@@ -15,6 +15,9 @@ var buffers = sync.Pool{New: func() any { return &Buffer{make([]byte, 0, ChunkBy
 // NewBuffer returns an empty buffer with room for ChunkBytes.
 func NewBuffer() *Buffer { return buffers.Get().(*Buffer) }
 
+// Size returns the number of bytes held.
+func (b *Buffer) Size() int { return len(b.Bytes) }
+
 // Release recycles the buffer.
 func (b *Buffer) Release() {
 	if cap(b.Bytes) <= 2*ChunkBytes {

@@ -19,34 +19,51 @@ const (
 	Z
 )
 
+// longestName bounds the work on a field that is plainly no name.
+const longestName = 64
+
 func roleOfWord(word string) Role {
 	switch word {
 	case "lon", "lng", "long", "longitude", "longitud", "decimallongitude", "längengrad":
 		return Lon
 	case "lat", "latitude", "latitud", "decimallatitude", "breitengrad":
 		return Lat
-	case "x", "easting":
+	case "x", "xcoord", "easting":
 		return X
-	case "y", "northing":
+	case "y", "ycoord", "northing":
 		return Y
-	case "z":
+	case "z", "zcoord":
 		return Z
 	}
 	return NoRole
 }
 
-// Words splits a name into lower-case runs of letters and digits.
+// Words splits a name such as stop_lat or stopLat into lower-case words.
 func Words(name string) []string {
-	return strings.FieldsFunc(strings.ToLower(name), func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r)
-	})
+	var spaced []rune
+	afterLower := false
+	for _, r := range name {
+		if !unicode.IsLetter(r) && !unicode.IsDigit(r) {
+			r = ' '
+		} else if afterLower && unicode.IsUpper(r) {
+			spaced = append(spaced, ' ')
+		}
+		spaced, afterLower = append(spaced, unicode.ToLower(r)), unicode.IsLower(r)
+	}
+	return strings.Fields(string(spaced))
 }
 
-// RoleOf returns the role of a name such as "X", "lon_deg" or "Easting (m)".
+// RoleOf returns the role of a name such as "X", "lon_deg", "POINT_X" or
+// "Easting (m)".
 func RoleOf(name string) Role {
+	if len(name) > longestName {
+		return NoRole
+	}
 	words := Words(name)
-	if len(words) == 2 && slices.Contains([]string{"deg", "degrees", "dd", "wgs84", "m", "ft", "coord"}, words[1]) {
+	if len(words) == 2 && slices.Contains([]string{"deg", "degrees", "dd", "wgs84", "m", "ft", "coord", "coordinate", "pos"}, words[1]) {
 		words = words[:1]
+	} else if len(words) == 2 && slices.Contains([]string{"coord", "point", "pos", "position"}, words[0]) {
+		words = words[1:]
 	}
 	return roleOfWord(strings.Join(words, ""))
 }
@@ -60,7 +77,7 @@ func FindRole(names []string, role Role) int {
 		return found
 	}
 	for i, name := range names {
-		if words := Words(name); len(words) > 0 && roleOfWord(words[len(words)-1]) == role {
+		if words := Words(name[max(0, len(name)-longestName):]); len(words) > 0 && roleOfWord(words[len(words)-1]) == role {
 			if found >= 0 {
 				return -1
 			}
@@ -68,4 +85,20 @@ func FindRole(names []string, role Role) int {
 		}
 	}
 	return found
+}
+
+// UsualAxes returns the indexes of longitude and latitude, or else of x, y and
+// any z, or nil.
+func UsualAxes(names []string) []int {
+	if axes := []int{FindRole(names, Lon), FindRole(names, Lat)}; !slices.Contains(axes, -1) {
+		return axes
+	}
+	axes := []int{FindRole(names, X), FindRole(names, Y), FindRole(names, Z)}
+	switch slices.Index(axes, -1) {
+	case -1:
+		return axes
+	case 2:
+		return axes[:2]
+	}
+	return nil
 }

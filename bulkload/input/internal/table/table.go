@@ -4,7 +4,8 @@ package table
 
 // Limits on any input, far above real use.
 const (
-	MaxRecord  = 4 << 20 // bytes in a record or a header
+	MaxRecord  = 4 << 20 // bytes in a record
+	MaxHeader  = 1 << 20 // bytes in a NumPy or PLY header, or in comments above a table
 	MaxColumns = 4096
 	MaxDepth   = 128 // of nested values
 )
@@ -67,6 +68,8 @@ type Row struct {
 type Chunk interface {
 	// Scan calls visit for each row until it returns false. It can be repeated.
 	Scan(visit func(*Row) bool) error
+	// Size returns about how many bytes of input the chunk holds.
+	Size() int
 	// Release gives up the chunk's memory.
 	Release()
 }
