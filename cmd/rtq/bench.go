@@ -8,6 +8,6 @@ func newBenchCommand() *cobra.Command {
 		Short:   "Compare the curves by block reads and by box sizes",
 		Example: "  rtq bench reads points.csv\n  rtq bench bcr",
 	}
-	cmd.AddCommand(newBenchBCRCommand())
+	cmd.AddCommand(newBenchReadsCommand(), newBenchBCRCommand())
 	return cmd
 }
