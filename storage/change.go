@@ -165,7 +165,7 @@ func (f *File) prepare(c *Change, keys []key) (err error) {
 		return fmt.Errorf("%s: %w: the file has changed since the snapshot; reopen it", f.path, ErrInvalid)
 	}
 	// A small file grows in small steps.
-	h.db.AllocSize = min(max(len(now.file)/16, pages.Size), 16<<20)
+	h.db.AllocSize = min(max(len(now.file)/pages.Size/16, 1)*pages.Size, 16<<20)
 
 	touched := []uint64{uint64(headerKind.key(0))}
 	for _, k := range keys {

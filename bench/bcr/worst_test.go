@@ -73,7 +73,8 @@ func walkGrid(c curve.Curve, levels int) [][]uint64 {
 // bruteForce measures every run of cells. A run is a section, so least is a
 // lower bound. A section that starts and ends inside the end cells of a run has
 // at most the run's box and at least its other cells, so most is an upper bound
-// for the sections that touch minRun cells or more.
+// for the sections that touch minRun cells or more. On the grids tested, the
+// worst section is that long.
 func bruteForce(cells [][]uint64, minRun int) (least, most float64) {
 	for i := range cells {
 		low, high := slices.Clone(cells[i]), slices.Clone(cells[i])

@@ -124,15 +124,14 @@ func (b *batch) decodeDense() bool {
 	return true
 }
 
-// allFinite has no branch for each number: adding one to the exponent carries
-// into the sign bit only for NaN and the infinities.
 func allFinite(xs []float64) bool {
-	const exponent, one = 0x7ff << 52, 1 << 52
-	var carries uint64
+	const exponent = 0x7ff << 52
 	for _, x := range xs {
-		carries |= math.Float64bits(x)&exponent + one
+		if math.Float64bits(x)&exponent == exponent {
+			return false
+		}
 	}
-	return carries>>63 == 0
+	return true
 }
 
 // add decodes one row, and reports whether to go on.

@@ -116,6 +116,7 @@ func TestAmbiguityNamesItsFlag(t *testing.T) {
 		{name: "no header given", content: "a,b\n1,2\n", opts: input.Options{Header: "no"}, fails: "line 1"},
 		{name: "title or header", content: "Points\n1,2,3\n", fails: "--header no"},
 		{name: "title given", content: "Points\n1,2,3\n", opts: input.Options{Header: "no"}, want: "x,y,z|: 0 [1 2 3]"},
+		{name: "long line skipped", content: strings.Repeat("7,", 9000) + "\r\nx,y\n1,2\n", opts: input.Options{SkipLines: 1}, want: "x,y|: 0 [1 2]"},
 		{name: "lines skipped", content: "7,8\nx,y\n1,2\n", opts: input.Options{SkipLines: 1}, want: "x,y|: 0 [1 2]"},
 	})
 }

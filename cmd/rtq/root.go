@@ -63,8 +63,9 @@ wrong usage.`,
 			root.AddCommand(cmd)
 		}
 	}
-	add(groupChange, newDemoCommand())
-	add(groupLook, newBenchCommand())
+	add(groupChange, newDemoCommand(), newBuildCommand(), newInsertCommand(), newDeleteCommand(), newCompactCommand())
+	add(groupQuery, newWindowCommand(), newNearestCommand(), newWithinCommand())
+	add(groupLook, newInfoCommand(), newCheckCommand(), newBenchCommand(), newCurveCommand())
 	return root
 }
 

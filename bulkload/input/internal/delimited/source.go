@@ -67,19 +67,22 @@ func Open(r io.Reader, opts Options) (table.Source, error) {
 
 // skipTop drops the lines that the user asked to, and obeys Excel's sep= line.
 func (s *source) skipTop(opts *Options) error {
-	const longest = 4 << 10 // of lines that need no second look
-	for skipped := 0; ; skipped++ {
-		text, ended, err := s.split.Peek(longest)
+	for skipped, size := 0, 4<<10; ; {
+		text, ended, err := s.split.Peek(size)
 		line, rest := table.CutLine(text)
-		if err == nil && len(rest) == 0 && !ended {
-			text, _, err = s.split.Peek(table.MaxRecord)
-			line, rest = table.CutLine(text)
-		}
 		if err != nil || len(text) == 0 {
 			return err
 		}
 		if skipped < opts.SkipLines {
-			s.split.Skip(len(text) - len(rest))
+			switch {
+			case len(rest) > 0 || ended:
+				s.split.Skip(len(text) - len(rest))
+				skipped++
+			case size < table.MaxRecord:
+				size *= 2
+			default:
+				return s.errLongLine()
+			}
 			continue
 		}
 		line = bytes.ReplaceAll(line[:min(len(line), 16)], []byte{'"'}, nil)
@@ -102,9 +105,13 @@ func (s *source) sample() (text []byte, ended bool, _ error) {
 			if n := bytes.LastIndexAny(text[:len(text)-1], "\r\n"); n >= 0 {
 				return text[:skipLineEnd(text, n)], false, nil
 			}
-			return nil, false, table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", table.MaxRecord>>20))
+			return nil, false, s.errLongLine()
 		}
 	}
+}
+
+func (s *source) errLongLine() error {
+	return table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", table.MaxRecord>>20))
 }
 
 func (s *source) Head() table.Head { return s.head }

@@ -41,7 +41,9 @@ func (s *Splitter) Skip(n int) {
 // unless ended says that there is no more, or -1 if the records are over.
 func (s *Splitter) Next(cut func(text []byte, ended bool) int) (*Buffer, int64, error) {
 	b := NewBuffer()
-	b.Bytes = append(b.Bytes, s.rest...)
+	if b.Bytes = append(b.Bytes, s.rest...); cap(s.rest) > ChunkBytes {
+		s.rest = nil // a long look ahead is not worth keeping
+	}
 	for size := ChunkBytes; ; size *= 2 {
 		if !s.ended {
 			var err error

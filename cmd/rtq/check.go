@@ -1,0 +1,43 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/cmd/rtq/internal/printable"
+	"github.com/hortree/hortree/rtree"
+)
+
+func newCheckCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "check INDEX",
+		Short: "Verify every checksum and invariant",
+		Long: `Read a whole index, and verify its checksums, the order of its points, its boxes,
+counts, sketches and kept columns. Each fault is reported with its place, and
+the exit status is then 1.`,
+		Example: "  rtq check cities.rtq",
+		Args:    indexOnly,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return withIndex(args[0], forReading, func(ix *openIndex) error { return checkIndex(cmd, ix) })
+		},
+	}
+}
+
+func checkIndex(cmd *cobra.Command, ix *openIndex) error {
+	err := ix.Check(cmd.Context())
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		return faultList(joined.Unwrap())
+	} else if err != nil {
+		return err
+	}
+	if len(ix.schema.Kept) > 0 {
+		if err := ix.schema.Scan(cmd.Context(), ix.Index, func(rtree.Point, []input.Value) error { return nil }); err != nil {
+			return fmt.Errorf("%s: %w", ix.path, err)
+		}
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s: ok, %s in %s\n", printable.String(ix.path),
+		plural(ix.info.Points, "point", "points"), plural(ix.info.Leaves, "leaf", "leaves"))
+	return err
+}

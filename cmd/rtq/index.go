@@ -1,0 +1,63 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hortree/hortree/cmd/rtq/internal/schema"
+	"github.com/hortree/hortree/rtree"
+)
+
+// An openIndex is an index with its description as of when it was opened.
+type openIndex struct {
+	*rtree.Index
+	path   string
+	info   rtree.Info
+	schema *schema.Schema
+}
+
+// How withIndex opens an index.
+var (
+	forReading = &rtree.OpenOptions{}
+	forWriting = &rtree.OpenOptions{Writable: true}
+)
+
+// withIndex opens the index at path for the length of work.
+func withIndex(path string, options *rtree.OpenOptions, work func(*openIndex) error) (err error) {
+	ix := &openIndex{path: path}
+	if ix.Index, err = rtree.Open(path, options); err != nil {
+		return err
+	}
+	defer func() {
+		if closing := ix.Close(); err == nil {
+			err = closing
+		}
+	}()
+	if ix.info, err = ix.Info(); err != nil {
+		return err
+	}
+	if ix.schema, err = schema.Of(&ix.info); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return work(ix)
+}
+
+// indexAndInputs accepts the arguments INDEX [INPUT...].
+func indexAndInputs(_ *cobra.Command, args []string) error {
+	switch {
+	case len(args) == 0 || args[0] == "":
+		return usagef("the path of the index is missing")
+	case args[0] == "-":
+		return usagef("an index is a file, and cannot be standard input or output")
+	}
+	return nil
+}
+
+// indexOnly accepts the argument INDEX.
+func indexOnly(cmd *cobra.Command, args []string) error {
+	if len(args) > 1 {
+		return usagef("unexpected argument %q after the index; lists are written without spaces, as in 1,2,3", args[1])
+	}
+	return indexAndInputs(cmd, args)
+}

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/cmd/rtq/internal/output"
+	"github.com/hortree/hortree/cmd/rtq/internal/printable"
+)
+
+func newInfoCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:     "info INDEX",
+		Short:   "Describe an index",
+		Long:    "Describe an index: its points, columns, bounds, layout and size. No leaf is read.",
+		Example: "  rtq info cities.rtq\n  rtq info cities.rtq --json",
+		Args:    indexOnly,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return withIndex(args[0], forReading, func(ix *openIndex) (err error) {
+				facts := factsOf(ix)
+				text := facts.text()
+				if asJSON {
+					text = facts.json()
+				}
+				_, err = cmd.OutOrStdout().Write(text)
+				return err
+			})
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	return cmd
+}
+
+// A fact is one named thing about an index, as people and as programs read it.
+type fact struct{ name, text, json string }
+
+type factList []fact
+
+func factsOf(ix *openIndex) factList {
+	info, s := &ix.info, ix.schema
+	var curve, scale string
+	var times []string
+	if info.Ordered {
+		curve, scale = info.Curve.String(), info.Scale.String()
+	}
+	for _, c := range s.Coords {
+		if c.Kind == input.Time {
+			times = append(times, c.Name)
+		}
+	}
+	return factList{
+		countFact("points", info.Points),
+		countFact("dims", info.Dims),
+		namesFact("columns", s.Names()),
+		namesFact("time_columns", times),
+		namesFact("kept", s.KeptNames()),
+		numbersFact("min", info.Min, s.Coords),
+		numbersFact("max", info.Max, s.Coords),
+		countFact("next_id", info.NextID),
+		wordFact("curve", curve),
+		wordFact("scale", scale),
+		numbersFact("units", info.Scale.Units, make([]input.Column, info.Dims)),
+		countFact("leaf_size", info.LeafSize),
+		countFact("leaves", info.Leaves),
+		sizeFact("file_bytes", info.FileBytes),
+		sizeFact("sketch_bytes", info.SketchBytes),
+		sizeFact("payload_bytes", info.PayloadBytes),
+		countFact("format_version", info.FormatVersion),
+	}
+}
+
+func countFact[N int | int64 | uint64](name string, n N) fact {
+	return fact{name, fmt.Sprint(n), fmt.Sprint(n)}
+}
+
+func sizeFact(name string, size int64) fact {
+	f := countFact(name, size)
+	if size >= 1024 {
+		f.text += " (" + roughSize(size) + ")"
+	}
+	return f
+}
+
+func wordFact(name, word string) fact {
+	if word == "" {
+		return fact{name: name}
+	}
+	return fact{name, word, `"` + word + `"`}
+}
+
+func namesFact(name string, names []string) fact {
+	list, _ := json.Marshal(append([]string{}, names...)) // strings cannot fail
+	return fact{name, printable.String(strings.Join(names, ", ")), string(output.AppendPrintableJSON(nil, list))}
+}
+
+func numbersFact(name string, numbers []float64, columns []input.Column) fact {
+	if numbers == nil {
+		return fact{name: name}
+	}
+	var text, list []string
+	for i, x := range numbers {
+		text = append(text, string(output.AppendCoordinate(nil, columns[i].Kind, x)))
+		list = append(list, string(output.AppendJSONCoordinate(nil, columns[i].Kind, x)))
+	}
+	return fact{name, strings.Join(text, ", "), "[" + strings.Join(list, ",") + "]"}
+}
+
+func (l factList) text() (text []byte) {
+	for _, f := range l {
+		text = fmt.Appendf(text, "%-15s %s\n", f.name, cmp.Or(f.text, "none"))
+	}
+	return text
+}
+
+func (l factList) json() []byte {
+	members := make([][]byte, len(l))
+	for i, f := range l {
+		members[i] = fmt.Appendf(nil, "%q:%s", f.name, cmp.Or(f.json, "null"))
+	}
+	return fmt.Appendf(nil, "{%s}\n", bytes.Join(members, []byte(",")))
+}

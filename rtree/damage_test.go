@@ -1,0 +1,249 @@
+package rtree_test
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hortree/hortree/rtree"
+)
+
+var flips = flag.Int("flips", 600, "how many single bits TestBitFlips tries")
+
+// A victim is a file with branches, overflow pages, free pages and stale values,
+// to be damaged again and again.
+type victim struct {
+	path             string
+	content          []byte
+	points, previous []rtree.Point // after the last commit, and before it
+}
+
+func newVictim(t *testing.T) *victim {
+	points := named(uniform(0, 420, 2))
+	v := &victim{path: buildFile(t, points[:300], &rtree.BuildOptions{LeafSize: 40, Columns: []string{"x", "y"}})}
+	ix := open(t, v.path, writable)
+	update(t, ix, inserting(points[300:]...))
+	update(t, ix, deleting(points[:10]...))
+	update(t, ix, deleting(points[10]))
+	require.NoError(t, ix.Close())
+	v.content, v.points, v.previous = readFile(t, v.path), points[11:], points[10:]
+	return v
+}
+
+// A trial uses a damaged file. Each step must be right or report the damage.
+type trial struct {
+	*testing.T
+	damage  string
+	refused bool // whether any step has reported it
+}
+
+func (t *trial) Errorf(format string, args ...any) { t.T.Errorf(t.damage+format, args...) }
+
+// passed reports whether err is nil. Otherwise it must name the damaged file.
+func (t *trial) passed(err error) bool {
+	if err != nil {
+		require.True(t, errors.Is(err, rtree.ErrCorrupt) || errors.Is(err, rtree.ErrVersion), "%v", err)
+		require.ErrorContains(t, err, "index.rt")
+		t.refused = true
+	}
+	return err == nil
+}
+
+// query reports whether the index gave all its answers.
+func (t *trial) query(ix *rtree.Index, points []rtree.Point) bool {
+	box := cube(2, 0.2, 0.8)
+	count, err := ix.Count(box, nil)
+	counted := t.passed(err)
+	if counted {
+		require.Len(t, admitted(points, &rtree.QueryOptions{}, func(p rtree.Point) bool { return inBox(box, p) }), int(count))
+	}
+	nearest, err := gather(ix.Nearest(points[0].Coords, 1, &rtree.QueryOptions{Payloads: true}))
+	found := t.passed(err)
+	if found {
+		require.Len(t, nearest, 1)
+		require.Equal(t, identity(points[0]), identity(nearest[0].Point))
+	}
+	got, err := contents(ix, 2)
+	if !t.passed(err) {
+		for _, p := range got { // what came before the error was right too
+			i := slices.IndexFunc(points, func(q rtree.Point) bool { return q.ID == p.ID })
+			require.True(t, i >= 0 && identity(points[i]) == identity(p))
+		}
+		return false
+	}
+	requireSame(t, points, got)
+	return counted && found
+}
+
+// try puts the content in place, and reads, checks and updates it. It reports
+// whether Open or Check found fault. If neither did, nothing else may.
+func (v *victim) try(parent *testing.T, damage string, content []byte, points []rtree.Point) (noticed bool) {
+	t := &trial{T: parent, damage: damage}
+	require.NoError(t, os.WriteFile(v.path, content, 0o600))
+	ix, err := rtree.Open(v.path, nil)
+	readable := false
+	if noticed = !t.passed(err); !noticed {
+		readable = t.query(ix, points)
+		noticed = !t.passed(ix.Check(t.Context()))
+		require.NoError(t, ix.Close())
+	}
+	if ix, err = rtree.Open(v.path, writable); !t.passed(err) {
+		require.True(t, slices.Equal(content, readFile(t, v.path)), "a refused file is left as it was")
+	} else {
+		more := named(uniform(1000, 30, 2))
+		if t.passed(ix.Update(t.Context(), deleting(points[:60]...))) {
+			points = points[60:]
+		}
+		if t.passed(ix.Update(t.Context(), inserting(more...))) {
+			points = slices.Concat(points, more)
+		}
+		require.True(t, t.query(ix, points) || !readable, "updates do not spread the damage")
+		t.passed(ix.Check(t.Context()))
+		require.NoError(t, ix.Close())
+	}
+	require.Equal(t, noticed, t.refused, "Check finds whatever else does")
+	return noticed
+}
+
+func TestBitFlips(t *testing.T) {
+	v, random := newVictim(t), rand.New(rand.NewPCG(3, 3))
+	// Most flips go where the pages' headers, elements and lists are.
+	var structure, anywhere []int
+	for bit := range 8 * len(v.content) {
+		page := bit / 8 / pageSize
+		isNode := int(v.content[page*pageSize]) == page && v.content[page*pageSize+8] != 0
+		if isNode && bit/8%pageSize < max(80, 16+24*int(v.content[page*pageSize+10])) {
+			structure = append(structure, bit)
+		}
+		anywhere = append(anywhere, bit)
+	}
+	random.Shuffle(len(structure), func(i, j int) { structure[i], structure[j] = structure[j], structure[i] })
+	noticed := 0
+	for i := range *flips {
+		bit := anywhere[random.IntN(len(anywhere))]
+		if i%4 != 0 && len(structure) > 0 {
+			bit, structure = structure[0], structure[1:]
+		}
+		content, points := slices.Clone(v.content), v.points
+		content[bit/8] ^= 1 << (bit % 8)
+		if at := bit / 8; 16 <= at && at < 80 { // the meta page of the last commit, the fourth
+			points = v.previous
+		}
+		if v.try(t, fmt.Sprintf("bit %d of byte %d", bit%8, bit/8), content, points) {
+			noticed++
+		}
+	}
+	t.Logf("%d of %d flips mattered; %d bits of structure were not tried", noticed, *flips, len(structure))
+	require.Greater(t, noticed, *flips/20)
+}
+
+func TestDamagedMetaPageFallsBackOneCommit(t *testing.T) {
+	v := newVictim(t)
+	for page, want := range [][]rtree.Point{v.previous, v.points} {
+		content := slices.Clone(v.content)
+		clear(content[page*pageSize:][:pageSize])
+		require.NoError(t, os.WriteFile(v.path, content, 0o600))
+		ix := open(t, v.path, writable)
+		requireHolds(t, ix, want)
+		require.ErrorContains(t, ix.Check(t.Context()), "meta pages is damaged")
+		update(t, ix, deleting(want[0]))
+		require.NoError(t, ix.Close())
+	}
+}
+
+func TestTruncationsAndLostPages(t *testing.T) {
+	v := newVictim(t)
+	require.False(t, v.try(t, "none", v.content, v.points))
+	for at := 0; at < len(v.content); at += pageSize {
+		for _, size := range []int{at, at + 1, at + pageSize - 1} {
+			noticed := v.try(t, fmt.Sprint("cut at ", size), v.content[:size], v.points)
+			require.True(t, noticed || size > len(v.content)*3/4)
+		}
+		if at < 2*pageSize {
+			continue
+		}
+		for name, page := range map[string][]byte{
+			"zeros": make([]byte, pageSize), "ones": slices.Repeat([]byte{0xff}, pageSize), "the page before": v.content[at-pageSize : at],
+		} {
+			v.try(t, fmt.Sprintf("%s at %d", name, at), slices.Concat(v.content[:at], page, v.content[at+pageSize:]), v.points)
+		}
+	}
+}
+
+func TestForeignFiles(t *testing.T) {
+	dir := t.TempDir()
+	for name, content := range map[string]string{
+		"empty": "", "short.csv": "x,y\n1,2\n", "long.csv": strings.Repeat("1,2\n", 20000), "zeros": strings.Repeat("\x00", 1<<16),
+	} {
+		path := filepath.Join(dir, name)
+		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+		for _, options := range []*rtree.OpenOptions{nil, writable} {
+			_, err := rtree.Open(path, options)
+			require.ErrorIs(t, err, rtree.ErrCorrupt)
+			require.ErrorContains(t, err, name+": corrupt index: not a hortree index")
+		}
+		require.Equal(t, content, string(readFile(t, path)))
+	}
+	_, err := rtree.Open(dir, nil)
+	require.ErrorIs(t, err, rtree.ErrCorrupt)
+}
+
+func TestNewerFormat(t *testing.T) {
+	path := buildFile(t, uniform(0, 10, 2), nil)
+	newer := strings.Replace(string(readFile(t, path)), "hortree\x00\x01\x00\x00\x00", "hortree\x00\x02\x00\x00\x00", 1)
+	require.NoError(t, os.WriteFile(path, []byte(newer), 0o600))
+	for _, options := range []*rtree.OpenOptions{nil, writable} {
+		_, err := rtree.Open(path, options)
+		require.ErrorIs(t, err, rtree.ErrVersion)
+		require.ErrorContains(t, err, "has format 2")
+	}
+}
+
+func TestTruncatedWhileOpen(t *testing.T) {
+	needWritesUnderQueries(t)
+	v := newVictim(t)
+	for size := 0; size < len(v.content); size += pageSize {
+		for _, warm := range []bool{false, true} {
+			require.NoError(t, os.WriteFile(v.path, v.content, 0o600))
+			ix, cut := open(t, v.path, writable), &trial{T: t, damage: fmt.Sprint("cut at ", size)}
+			if warm {
+				requireHolds(t, ix, v.points)
+			}
+			require.NoError(t, os.Truncate(v.path, int64(size)))
+			cut.query(ix, v.points)
+			cut.passed(ix.Check(t.Context()))
+			cut.passed(ix.Update(t.Context(), deleting(v.points[:60]...)))
+			require.True(t, cut.refused || size > len(v.content)*3/4)
+			require.NoError(t, ix.Close())
+		}
+	}
+}
+
+func TestOverwrittenWhileOpen(t *testing.T) {
+	needWritesUnderQueries(t)
+	v := newVictim(t)
+	for at := 0; at < len(v.content); at += pageSize {
+		require.NoError(t, os.WriteFile(v.path, v.content, 0o600))
+		ix, hit := open(t, v.path, writable), &trial{T: t, damage: fmt.Sprint("overwritten at ", at)}
+		requireHolds(t, ix, v.points)
+		file, err := os.OpenFile(v.path, os.O_WRONLY, 0)
+		require.NoError(t, err)
+		_, err = file.WriteAt(slices.Repeat([]byte{0x7f}, 2*pageSize), int64(at))
+		require.NoError(t, errors.Join(err, file.Close()))
+
+		// Values that were verified before may be wrong now, but Check looks again.
+		got, err := contents(ix, 2)
+		right := hit.passed(err) && slices.Equal(identities(got), identities(v.points))
+		require.True(hit, !hit.passed(ix.Check(t.Context())) || right)
+		hit.passed(ix.Update(t.Context(), inserting(uniform(1000, 30, 2)...)))
+		require.NoError(t, ix.Close())
+	}
+}
