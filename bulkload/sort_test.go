@@ -123,7 +123,9 @@ func requireSorted(t *testing.T, path string, points []storage.Point) {
 	var order curve.Order
 	require.NoError(t, order.UnmarshalBinary(h.Order))
 	want := slices.Clone(points)
-	slices.SortStableFunc(want, func(a, b storage.Point) int { return cmp.Or(order.Compare(a.Coords, b.Coords), cmp.Compare(a.ID, b.ID)) })
+	slices.SortStableFunc(want, func(a, b storage.Point) int {
+		return cmp.Or(order.Compare(a.Coords, b.Coords), cmp.Compare(a.ID, b.ID))
+	})
 	requireSame(t, want, got)
 }
 

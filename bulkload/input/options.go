@@ -21,7 +21,8 @@ import (
 type Options struct {
 	// Columns (--columns) are the coordinates, in this order. The name of a
 	// geometry column stands for all its axes. The default is the geometry,
-	// or x, y and z of a point cloud; else every column, when all but the id
+	// x, y and z of a point cloud, or the coordinates that "rtq export" wrote
+	// to Parquet; else every column, when all but the id
 	// hold numbers or times; else longitude and latitude, or x, y and z, by
 	// their usual names; else the columns that hold numbers.
 	Columns []string

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bench"
+	"github.com/hortree/hortree/cmd/rtq/internal/chart"
 )
 
 // benchReads is the command "bench reads".
@@ -75,7 +76,7 @@ Workloads, centred on random points; a number is the results aimed for:
 
 func (b *benchReads) run(cmd *cobra.Command, paths []string) error {
 	if cmd.Flags().Changed("plot") {
-		if chartFormat(b.plot) == "" {
+		if chart.Format(b.plot) == "" {
 			return usagef("--plot needs a file that ends in .svg or .png, not %q", b.plot)
 		}
 		if err := refuseOverwrite(cmd, b.plot, paths...); err != nil {

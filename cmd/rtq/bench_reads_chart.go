@@ -2,27 +2,15 @@ package main
 
 import (
 	"image/color"
-	"io"
-	"path/filepath"
-	"strings"
 
-	"github.com/mattn/go-runewidth"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/hortree/hortree/bench"
-	"github.com/hortree/hortree/cmd/rtq/internal/outfile"
+	"github.com/hortree/hortree/cmd/rtq/internal/chart"
 	"github.com/hortree/hortree/curve"
 )
-
-// chartFormat returns "svg" or "png", or "" if the path asks for neither.
-func chartFormat(path string) string {
-	if ext := strings.ToLower(filepath.Ext(path)); ext == ".svg" || ext == ".png" {
-		return ext[1:]
-	}
-	return ""
-}
 
 // orderStyles has Okabe and Ito's colours, which the colour-blind can tell apart.
 var orderStyles = map[string]draw.GlyphStyle{
@@ -40,52 +28,43 @@ var orderStyles = map[string]draw.GlyphStyle{
 // themselves, which show the effect of the sketches.
 func writeReadsChart(path string, reports []*bench.Report) error {
 	var labels []string
-	plain, sketched, reads := new(dotPanel), new(dotPanel), new(dotPanel)
+	plain, sketched, reads := new(chart.DotPanel), new(chart.DotPanel), new(chart.DotPanel)
 	for w := range byWorkload(reports[0]) {
 		for _, r := range reports {
 			rows, line := byWorkload(r)[w], len(labels)
-			labels = append(labels, runewidth.Truncate(setName(r), 40, "...")+": "+rows[0].Workload)
+			labels = append(labels, chart.Label(setName(r))+": "+rows[0].Workload)
 			for _, row := range rows {
 				panel := plain
 				if row.Sketches {
 					panel = sketched
 				}
 				if v := row.VsButz; v != nil && row.Order != curve.Butz.String() {
-					panel.add(row.Order, orderStyles[row.Order], dot{line, v.Value, v.Low, v.High})
+					panel.Add(row.Order, orderStyles[row.Order], chart.Dot{Line: line, X: v.Value, Low: v.Low, High: v.High})
 				}
 			}
 			butz, first := r.Row(rows[0].Workload, curve.Butz.String(), false), orderStyles[rows[0].Order]
 			hollow := draw.GlyphStyle{Color: first.Color, Radius: 3, Shape: draw.RingGlyph{}}
-			reads.add("butz", orderStyles[butz.Order], dot{line: line, x: butz.Mean})
-			reads.add(rows[0].Order, first, dot{line: line, x: rows[0].Mean})
-			reads.add("the same with sketches", hollow, dot{line: line, x: rows[1].Mean})
-			reads.add("its floor", draw.GlyphStyle{Color: color.Black, Radius: 3, Shape: draw.CrossGlyph{}}, dot{line: line, x: rows[0].Floor})
+			reads.Add("butz", orderStyles[butz.Order], chart.Dot{Line: line, X: butz.Mean})
+			reads.Add(rows[0].Order, first, chart.Dot{Line: line, X: rows[0].Mean})
+			reads.Add("the same with sketches", hollow, chart.Dot{Line: line, X: rows[1].Mean})
+			reads.Add("its floor", draw.GlyphStyle{Color: color.Black, Radius: 3, Shape: draw.CrossGlyph{}}, chart.Dot{Line: line, X: rows[0].Floor})
 		}
 	}
 	plots := []*plot.Plot{
-		plain.plot("Order alone, without sketches", "reads over Butz's, 95% interval", labels),
-		sketched.plot("Order alone, with sketches", "reads over Butz's, 95% interval", make([]string, len(labels))),
-		reads.plot("What sketches save", "mean block reads", make([]string, len(labels))),
+		plain.Framed("Order alone, without sketches", "reads over Butz's, 95% interval", labels),
+		sketched.Framed("Order alone, with sketches", "reads over Butz's, 95% interval", make([]string, len(labels))),
+		reads.Framed("What sketches save", "mean block reads", make([]string, len(labels))),
 	}
 	const width, lineHeight, legendHeight, margin = 800, 24, 80, 8
-	canvas, err := draw.NewFormattedCanvas(width, vg.Length(lineHeight*len(labels)+legendHeight+75), chartFormat(path))
-	if err != nil {
-		return err
-	}
-	whole := draw.New(canvas)
-	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
-	tiles := draw.Tiles{Rows: 1, Cols: len(plots), PadX: margin, PadTop: margin, PadLeft: margin, PadRight: 2 * margin, PadBottom: legendHeight + margin}
-	for i, area := range plot.Align([][]*plot.Plot{plots}, tiles, whole)[0] {
-		plots[i].Draw(area)
-		if i != 1 { // the second has the legend of the first
-			below := plots[i].DataCanvas(area)
-			below.Min.Y, below.Max.Y = 0, legendHeight
-			[]*dotPanel{plain, sketched, reads}[i].drawLegend(below)
+	return chart.Write(path, width, vg.Length(lineHeight*len(labels)+legendHeight+75), func(whole draw.Canvas) {
+		tiles := draw.Tiles{Rows: 1, Cols: len(plots), PadX: margin, PadTop: margin, PadLeft: margin, PadRight: 2 * margin, PadBottom: legendHeight + margin}
+		for i, area := range plot.Align([][]*plot.Plot{plots}, tiles, whole)[0] {
+			plots[i].Draw(area)
+			if i != 1 { // the second has the legend of the first
+				below := plots[i].DataCanvas(area)
+				below.Min.Y, below.Max.Y = 0, legendHeight
+				[]*chart.DotPanel{plain, sketched, reads}[i].DrawLegend(below)
+			}
 		}
-	}
-	return outfile.Write(path, func(w io.Writer) error {
-		_, err := canvas.WriteTo(w)
-		return err
 	})
 }

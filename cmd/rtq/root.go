@@ -65,7 +65,7 @@ wrong usage.`,
 	}
 	add(groupChange, newDemoCommand(), newBuildCommand(), newInsertCommand(), newDeleteCommand(), newCompactCommand())
 	add(groupQuery, newWindowCommand(), newNearestCommand(), newWithinCommand())
-	add(groupLook, newInfoCommand(), newCheckCommand(), newBenchCommand(), newCurveCommand())
+	add(groupLook, newInfoCommand(), newCheckCommand(), newExportCommand(), newPlotCommand(), newBenchCommand(), newCurveCommand())
 	return root
 }
 

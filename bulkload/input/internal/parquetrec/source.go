@@ -8,10 +8,12 @@
 package parquetrec
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
 	"sync"
 
 	"github.com/parquet-go/parquet-go"
@@ -78,7 +80,26 @@ func Open(r *io.SectionReader) (_ table.Source, err error) {
 		return nil, err
 	}
 	s.layOut(geo)
+	s.findExported(file)
 	return s, nil
+}
+
+// findExported makes the coordinates of an exported index the default again,
+// if the file still has them all.
+func (s *source) findExported(file *parquet.File) {
+	var names []string
+	if text, _ := file.Lookup("hortree.coordinates"); json.Unmarshal([]byte(text), &names) != nil || len(names) > len(s.head.Columns) {
+		return
+	}
+	var axes []int
+	for _, name := range names {
+		i := slices.IndexFunc(s.head.Columns, func(c table.Column) bool { return c.Name == name })
+		if i < 0 || slices.Contains(axes, i) {
+			return
+		}
+		axes = append(axes, i)
+	}
+	s.head.Point = axes
 }
 
 // guard turns whatever goes wrong inside parquet-go into an error about the data.

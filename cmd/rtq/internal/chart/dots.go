@@ -1,4 +1,4 @@
-package main
+package chart
 
 import (
 	"image/color"
@@ -11,45 +11,45 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// A dotPanel shows series of dots on numbered lines, from the top down, against
+// A DotPanel shows series of dots on numbered lines, from the top down, against
 // a logarithmic axis with a mark at 1.
-type dotPanel struct{ series []*dotSeries }
+type DotPanel struct{ series []*dotSeries }
 
 type dotSeries struct {
 	name  string
 	style draw.GlyphStyle
-	dots  []dot
+	dots  []Dot
 }
 
-// A dot has a bar from low to high, unless they are equal.
-type dot struct {
-	line         int
-	x, low, high float64
+// A Dot has a bar from Low to High, unless they are equal.
+type Dot struct {
+	Line         int
+	X, Low, High float64
 }
 
-// add adds a dot to the named series, unless it is 0 and has no logarithm.
-func (d *dotPanel) add(name string, style draw.GlyphStyle, value dot) {
+// Add adds a dot to the named series, unless it is 0 and has no logarithm.
+func (d *DotPanel) Add(name string, style draw.GlyphStyle, value Dot) {
 	i := slices.IndexFunc(d.series, func(s *dotSeries) bool { return s.name == name })
 	if i < 0 {
 		i, d.series = len(d.series), append(d.series, &dotSeries{name: name, style: style})
 	}
-	if value.x > 0 {
+	if value.X > 0 {
 		d.series[i].dots = append(d.series[i].dots, value)
 	}
 }
 
-// plot returns the panel as a plot with a label for each line.
-func (d *dotPanel) plot(title, axis string, labels []string) *plot.Plot {
+// Framed returns the panel as a plot with a label for each line.
+func (d *DotPanel) Framed(title, axis string, labels []string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.Title.Padding, p.X.Label.Text = title, 4, axis
-	setChartFont(11, &p.Title.TextStyle)
-	setChartFont(9, &p.X.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label)
+	setFont(11, &p.Title.TextStyle)
+	setFont(9, &p.X.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label)
 	p.Add(d)
 
 	low, high := 1.0, 1.0
 	for _, s := range d.series {
 		for _, v := range s.dots {
-			low, high = min(low, v.x), max(high, v.x)
+			low, high = min(low, v.X), max(high, v.X)
 		}
 	}
 	p.X.Min, p.X.Max, p.X.Scale = low/1.2, high*1.2, plot.LogScale{}
@@ -84,7 +84,7 @@ func roundLogTicks(low, high float64) []plot.Tick {
 }
 
 // Plot makes the panel a [plot.Plotter].
-func (d *dotPanel) Plot(c draw.Canvas, p *plot.Plot) {
+func (d *DotPanel) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
 	for top := p.Y.Max; top > p.Y.Min; top -= 2 {
 		c.SetColor(color.Gray{0xf1})
@@ -101,19 +101,20 @@ func (d *dotPanel) Plot(c draw.Canvas, p *plot.Plot) {
 		// Each series has its own height in the line, so that equal values show.
 		offset := 0.4 - 0.8*(float64(i)+0.5)/float64(len(d.series))
 		for _, v := range s.dots {
-			height := y(offset - float64(v.line))
-			if v.low < v.high {
-				c.StrokeLine2(draw.LineStyle{Color: s.style.Color, Width: 0.8}, x(max(v.low, p.X.Min)), height, x(min(v.high, p.X.Max)), height)
+			height := y(offset - float64(v.Line))
+			if v.Low < v.High {
+				c.StrokeLine2(draw.LineStyle{Color: s.style.Color, Width: 0.8}, x(max(v.Low, p.X.Min)), height, x(min(v.High, p.X.Max)), height)
 			}
-			c.DrawGlyph(s.style, vg.Point{X: x(v.x), Y: height})
+			c.DrawGlyph(s.style, vg.Point{X: x(v.X), Y: height})
 		}
 	}
 }
 
-func (d *dotPanel) drawLegend(c draw.Canvas) {
+// DrawLegend names the series.
+func (d *DotPanel) DrawLegend(c draw.Canvas) {
 	legend := plot.NewLegend()
 	legend.Top, legend.Left, legend.Padding = true, true, 2
-	setChartFont(9, &legend.TextStyle)
+	setFont(9, &legend.TextStyle)
 	for _, s := range d.series {
 		legend.Add(s.name, s)
 	}
@@ -122,9 +123,3 @@ func (d *dotPanel) drawLegend(c draw.Canvas) {
 
 // Thumbnail makes the series a [plot.Thumbnailer].
 func (s *dotSeries) Thumbnail(c *draw.Canvas) { c.DrawGlyph(s.style, c.Center()) }
-
-func setChartFont(size vg.Length, styles ...*draw.TextStyle) {
-	for _, style := range styles {
-		style.Font.Variant, style.Font.Size = "Sans", size
-	}
-}

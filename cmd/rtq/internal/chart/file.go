@@ -1,0 +1,58 @@
+// Package chart draws rtq's pictures, as SVG or PNG.
+package chart
+
+import (
+	"image/color"
+	"io"
+	"path/filepath"
+	"strings"
+	"unicode"
+
+	"github.com/mattn/go-runewidth"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/hortree/hortree/cmd/rtq/internal/outfile"
+	"github.com/hortree/hortree/cmd/rtq/internal/printable"
+)
+
+// Format returns "svg" or "png", or "" if the path asks for neither.
+func Format(path string) string {
+	if ext := strings.ToLower(filepath.Ext(path)); ext == ".svg" || ext == ".png" {
+		return ext[1:]
+	}
+	return ""
+}
+
+// Write makes a file of what paint draws on a white canvas.
+func Write(path string, width, height vg.Length, paint func(draw.Canvas)) error {
+	canvas, err := draw.NewFormattedCanvas(width, height, Format(path))
+	if err != nil {
+		return err
+	}
+	whole := draw.New(canvas)
+	whole.SetColor(color.White)
+	whole.Fill(whole.Rectangle.Path())
+	paint(whole)
+	return outfile.Write(path, func(w io.Writer) error {
+		_, err := canvas.WriteTo(w)
+		return err
+	})
+}
+
+// Label makes a user's text short, and free of what XML cannot hold. The SVG
+// canvas escapes markup itself.
+func Label(text string) string {
+	return runewidth.Truncate(strings.Map(func(r rune) rune {
+		if !unicode.IsGraphic(r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, printable.String(text)), 40, "...")
+}
+
+func setFont(size vg.Length, styles ...*draw.TextStyle) {
+	for _, style := range styles {
+		style.Font.Variant, style.Font.Size = "Sans", size
+	}
+}

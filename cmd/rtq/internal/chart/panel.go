@@ -1,0 +1,157 @@
+package chart
+
+import (
+	"context"
+	"image"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/hortree/hortree/rtree"
+)
+
+// The colours are Okabe and Ito's, which the colour-blind can tell apart.
+var (
+	// Leaves that follow each other on the curve differ in colour.
+	leafColours = []color.RGBA{
+		{0x00, 0x72, 0xb2, 0xff}, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff},
+		{0xcc, 0x79, 0xa7, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0xd5, 0x5e, 0x00, 0xff},
+	}
+	unreadColour = color.RGBA{0xc4, 0xc9, 0xcf, 0xff}
+	readColour   = color.RGBA{0xe6, 0x9f, 0x00, 0xff}
+	readBorder   = color.RGBA{0xd5, 0x5e, 0x00, 0xff}
+	queryColour  = color.RGBA{0x00, 0x4a, 0x99, 0xff}
+)
+
+const (
+	pixelsPerPoint = 96.0 / 72 // as in the PNG canvas
+	// maxBoxes of each kind are drawn, evenly chosen. More would be a blot.
+	maxBoxes = 20_000
+)
+
+// A panel shows one view of a scene. Its points are pixels, so that a picture
+// of many is no larger than one of few; boxes and outlines are lines.
+type panel struct {
+	scene        *Scene
+	view         view
+	pixels       *image.RGBA
+	points       int64 // in view
+	unread, read [][]XY
+	thinned      bool // not every box is drawn
+}
+
+// newPanel draws the points and leaves that are in the view and, on the axes
+// that do not show, in the window.
+func (s *Scene) newPanel(ctx context.Context, v view, window rtree.Box, width, height vg.Length) (p *panel, err error) {
+	p = &panel{scene: s, view: v, pixels: image.NewRGBA(image.Rect(0, 0, int(width*pixelsPerPoint), int(height*pixelsPerPoint)))}
+	for i, axis := range s.Axes {
+		window.Min[axis], window.Max[axis] = v[i].low, v[i].high
+	}
+	if p.points, err = s.Index.Count(window, nil); err != nil {
+		return nil, err
+	}
+	// Dots grow until they would cover about a tenth of the panel.
+	size := min(max(1, int(math.Sqrt(float64(len(p.pixels.Pix)/4)/10/float64(p.points+1)))), 4)
+	err = s.scan(ctx, window, func(at XY, leaf int) {
+		switch {
+		case s.Query == nil:
+			p.dot(at, size, leafColours[leaf%len(leafColours)], true)
+		case s.Query.Read[leaf]:
+			p.dot(at, size, readColour, true)
+		default:
+			p.dot(at, size, unreadColour, false)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if s.Query != nil {
+		for _, at := range s.Query.Sample {
+			p.dot(at, size+1, queryColour, true)
+		}
+	}
+	return p, p.findBoxes(window)
+}
+
+// dot paints a square of pixels, over others only if it is on top.
+func (p *panel) dot(at XY, size int, colour color.RGBA, onTop bool) {
+	share, extent := p.view.share(at), p.pixels.Rect.Max
+	left, top := int(share[0]*float64(extent.X))-size/2, int((1-share[1])*float64(extent.Y))-size/2
+	for y := top; y < top+size; y++ {
+		for x := left; x < left+size; x++ {
+			if onTop || p.pixels.RGBAAt(x, y).A == 0 {
+				p.pixels.SetRGBA(x, y, colour)
+			}
+		}
+	}
+}
+
+func (p *panel) findBoxes(window rtree.Box) error {
+	s := p.scene
+	var seen [2]int
+	for leaf, err := range s.Index.Leaves() {
+		if err != nil {
+			return err
+		}
+		meets := true
+		for axis := range leaf.Min {
+			meets = meets && leaf.Min[axis] <= window.Max[axis] && window.Min[axis] <= leaf.Max[axis]
+		}
+		boxes, kind, all := &p.unread, 0, s.Info.Leaves*int(1000*p.points/max(s.Info.Points, 1))/1000
+		if s.Query != nil && s.Query.Read[leaf.ID] {
+			boxes, kind, all = &p.read, 1, len(s.Query.Read)
+		}
+		if !meets {
+			continue
+		}
+		if seen[kind]++; seen[kind]%(1+all/maxBoxes) != 0 || len(*boxes) == maxBoxes {
+			p.thinned = true
+			continue
+		}
+		*boxes = append(*boxes, s.WindowOutlines(rtree.Box{Min: leaf.Min, Max: leaf.Max})...)
+	}
+	return nil
+}
+
+// Plot makes the panel a [plot.Plotter], on axes that run from 0 to 1.
+func (p *panel) Plot(c draw.Canvas, _ *plot.Plot) {
+	c.DrawImage(c.Rectangle, p.pixels)
+	// Lines fade as they crowd, so that the points show through.
+	var length float64
+	for _, box := range p.unread {
+		low, high := p.view.share(box[0]), p.view.share(box[2])
+		length += min(high[0]-low[0], 1) + min(high[1]-low[1], 1)
+	}
+	ink := min(max(15_000/(length+1), 2), 170)
+	if p.scene.Query != nil {
+		ink = max(ink/2, 2)
+	}
+	p.stroke(c, draw.LineStyle{Color: color.NRGBA{0x20, 0x20, 0x20, uint8(ink)}, Width: 0.5}, p.unread...)
+	p.stroke(c, draw.LineStyle{Color: readBorder, Width: vg.Length(min(max(40/float64(len(p.read)+1), 0.3), 1.2))}, p.read...)
+	if q := p.scene.Query; q != nil {
+		p.stroke(c, draw.LineStyle{Color: queryColour, Width: 1.4}, q.Outlines...)
+		if q.Centre != nil {
+			c.DrawGlyph(draw.GlyphStyle{Color: color.Black, Radius: 6, Shape: draw.PlusGlyph{}}, p.place(c, *q.Centre))
+		}
+	}
+}
+
+// place returns a position to a hundredth of a point, which keeps SVG short.
+func (p *panel) place(c draw.Canvas, at XY) vg.Point {
+	share := p.view.share(at)
+	round := func(x vg.Length) vg.Length { return vg.Length(math.Round(float64(x)*100) / 100) }
+	return vg.Point{X: round(c.X(share[0])), Y: round(c.Y(share[1]))}
+}
+
+func (p *panel) stroke(c draw.Canvas, style draw.LineStyle, polygons ...[]XY) {
+	for _, polygon := range polygons {
+		line := make([]vg.Point, len(polygon)+1)
+		for i := range line {
+			line[i] = p.place(c, polygon[i%len(polygon)])
+		}
+		c.StrokeLines(style, c.ClipLinesXY(line)...)
+	}
+}
