@@ -14,9 +14,14 @@ func (t *Tree) VerifyBranches() error {
 	return err
 }
 
-// VerifyKeys checks the leaves that bbolt may rewrite when it puts or deletes
-// the sorted keys: those that hold them, and their neighbours.
+// VerifyKeys checks the pages that bbolt may rewrite when it puts or deletes the
+// sorted keys: the leaves that hold them, their neighbours and the branches
+// above. Every commit also frees the freelist's own pages, however many its
+// header claims.
 func (t *Tree) VerifyKeys(keys []uint64) error {
+	if _, _, err := t.freePages(); err != nil {
+		return err
+	}
 	w := walk{Tree: t, enter: func(around keyRange) bool {
 		i, _ := slices.BinarySearch(keys, around.first)
 		return i < len(keys) && keys[i] <= around.last
@@ -61,13 +66,6 @@ type walk struct {
 
 func (t *Tree) verify(enter func(keyRange) bool) (*walk, error) {
 	w := &walk{Tree: t, enter: enter, use: make([]pageUse, t.meta.pages)}
-	top, err := t.node(t.meta.root)
-	if err != nil {
-		return nil, err
-	}
-	if err := w.check(top, keyRange{bucketKey, bucketKey}, bucketValue); err != nil {
-		return nil, err
-	}
 	if err := w.start(); err != nil {
 		return nil, err
 	}
@@ -75,6 +73,13 @@ func (t *Tree) verify(enter func(keyRange) bool) (*walk, error) {
 }
 
 func (w *walk) start() error {
+	top, err := w.node(w.meta.root)
+	if err != nil {
+		return err
+	}
+	if err := w.check(top, keyRange{bucketKey, bucketKey}, bucketValue); err != nil {
+		return err
+	}
 	_, height, err := w.descend(0)
 	if err != nil {
 		return err
@@ -179,23 +184,31 @@ func (w *walk) claim(page, span uint64, use pageUse) error {
 	return nil
 }
 
-func (w *walk) freelist() error {
-	n, err := w.pages(w.meta.freelist)
-	if err != nil {
-		return err
+// freePages returns the freelist's node and its page numbers, 8 bytes each.
+func (t *Tree) freePages() (n node, ids []byte, err error) {
+	if n, err = t.pages(t.meta.freelist); err != nil {
+		return nil, nil, err
 	}
 	ids, count := n[headerSize:], uint64(n.count())
 	if count == math.MaxUint16 {
 		ids, count = ids[8:], le.Uint64(ids)
 	}
 	if n.flags() != freelistNode || count > uint64(len(ids)/8) {
-		return damaged(n.id(), "not a freelist")
+		return nil, nil, damaged(n.id(), "not a freelist")
+	}
+	return n, ids[:8*count], nil
+}
+
+func (w *walk) freelist() error {
+	n, ids, err := w.freePages()
+	if err != nil {
+		return err
 	}
 	if err := w.claim(n.id(), n.span(), starts); err != nil {
 		return err
 	}
-	for i := range count {
-		if err := w.claim(le.Uint64(ids[8*i:]), 1, free); err != nil {
+	for id := range slices.Chunk(ids, 8) {
+		if err := w.claim(le.Uint64(id), 1, free); err != nil {
 			return err
 		}
 	}
