@@ -53,7 +53,6 @@ func buildIndex(cmd *cobra.Command, path string, inputs []string, in *inputFlags
 	if _, err := os.Lstat(path); err == nil && !options.Replace {
 		return fmt.Errorf("%s already exists; --force replaces it", path)
 	}
-	defer limitHeap()()
 	bar := startBar(cmd)
 	defer bar.Clear()
 	r, err := in.open(cmd, inputs)

@@ -25,7 +25,6 @@ folder needs room for the second file.`,
 }
 
 func compactIndex(cmd *cobra.Command, ix *openIndex, options rtree.CompactOptions) error {
-	defer limitHeap()()
 	bar := startBar(cmd)
 	defer bar.Clear()
 	options.Progress = func(p rtree.Progress) { bar.Set(p.Phase.String(), p.Done, ix.info.Points) }

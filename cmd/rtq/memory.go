@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -44,9 +43,4 @@ func roughSize(bytes int64) string {
 		size, units = size/1024, units[1:]
 	}
 	return fmt.Sprintf("%.3g %s", size, units[0])
-}
-
-func limitHeap() (restore func()) {
-	old := debug.SetGCPercent(100)
-	return func() { debug.SetGCPercent(old) }
 }

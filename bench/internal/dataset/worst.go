@@ -24,8 +24,8 @@ const (
 //
 // Halve the unit cube on every axis, and again. The section crosses from one
 // subcube of the first level to the next, with 2^(⌊d/2⌋-1) + 1 cells of the
-// second level in each, and its box holds 2^(d-1) cells. The points fill these
-// two subcubes evenly. Every Hilbert curve here visits the two in succession,
+// second level in each, and its box holds at least 2^(d-1) cells. The points fill
+// these two subcubes evenly. Every Hilbert curve here visits the two in succession,
 // so each is judged on one section of its own. The targets are the points in
 // that box.
 func WorstCase(rng *rand.Rand, dims int) (*Set, error) {

@@ -128,9 +128,10 @@ func keptColumns(i int, kind input.Kind) (choices []column) {
 		add(parquet.Timestamp(parquet.Microsecond), func(v input.Value) (parquet.Value, bool) {
 			return timestamp(string(v.Text), parquet.Microsecond)
 		})
-	case input.JSON:
+	}
+	if kind == input.Integer || kind == input.Number || kind == input.JSON {
 		add(parquet.JSON(), func(v input.Value) (parquet.Value, bool) {
-			return parquet.ByteArrayValue(bytes.Clone(v.Text)), v.Kind == input.JSON
+			return parquet.ByteArrayValue(bytes.Clone(v.Text)), v.Kind != input.Text && v.Kind != input.Time
 		})
 	}
 	add(parquet.String(), func(v input.Value) (parquet.Value, bool) { return parquet.ByteArrayValue(bytes.Clone(v.Text)), true })
