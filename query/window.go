@@ -130,10 +130,11 @@ func (s *Searcher) scanLeaf(ref *storage.Ref, inside bool, mask kernel.Mask, yie
 		s.window.Points(leaf.Columns, len(leaf.IDs), mask)
 	}
 	before, more := s.count, true
-	if yield == nil {
-		s.count += int64(mask.Count())
+	if yield != nil && s.selective() {
+		more = s.yieldAdmitted(ref, &leaf, mask, yield)
 	} else {
-		more = s.yieldAll(ref, &leaf, mask, yield)
+		s.count += int64(mask.Count())
+		more = yield == nil || yieldAll(&leaf, mask, s.coords, yield)
 	}
 	if s.count > before {
 		s.stats.UsefulReads++
@@ -141,14 +142,27 @@ func (s *Searcher) scanLeaf(ref *storage.Ref, inside bool, mask kernel.Mask, yie
 	return more
 }
 
-func (s *Searcher) yieldAll(ref *storage.Ref, leaf *storage.Leaf, mask kernel.Mask, yield pointFunc) bool {
-	selective := s.selective()
+// yieldAll is most of a small window's time, and so does nothing but yield.
+func yieldAll(leaf *storage.Leaf, mask kernel.Mask, coords []float64, yield pointFunc) bool {
+	for w, word := range mask {
+		for ; word != 0; word &= word - 1 {
+			i := 64*w + bits.TrailingZeros64(word)
+			leaf.Coords(coords, i)
+			if !yield(storage.Point{ID: leaf.IDs[i], Coords: coords}, nil) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (s *Searcher) yieldAdmitted(ref *storage.Ref, leaf *storage.Leaf, mask kernel.Mask, yield pointFunc) bool {
 	for w, word := range mask {
 		for ; word != 0; word &= word - 1 {
 			i := 64*w + bits.TrailingZeros64(word)
 			p := storage.Point{ID: leaf.IDs[i], Coords: s.coords}
 			leaf.Coords(p.Coords, i)
-			if selective && !s.admit(&p, ref, i) {
+			if !s.admit(&p, ref, i) {
 				if s.err != nil {
 					return false
 				}

@@ -21,9 +21,14 @@ func viewLeaf(value []byte, points int) Leaf {
 // Coords copies the coordinates of point i into dst, which has one element for
 // each axis.
 func (l *Leaf) Coords(dst []float64, i int) {
+	columns, n := l.Columns, len(l.IDs)
+	if len(dst) == 2 { // where windows find the most points for their work
+		dst[0], dst[1] = columns[i], columns[n+i]
+		return
+	}
 	for axis := range dst {
-		dst[axis] = l.Columns[i]
-		i += len(l.IDs)
+		dst[axis] = columns[i]
+		i += n
 	}
 }
 

@@ -97,17 +97,28 @@ func Squares(columns []float64, n int, terms []Term, limit float64, mask Mask, s
 
 func squaresPlain(columns []float64, n int, terms []Term, limit float64, mask Mask, squares []float64) {
 	for w, word := range mask {
-		for rest := word; rest != 0; rest &= rest - 1 {
-			i := 64*w + bits.TrailingZeros64(rest)
-			var sum float64
-			for _, t := range terms {
-				d := (columns[t.Axis*n+i] - t.At) * t.Weight
-				sum += float64(d * d)
+		sums := (*[64]float64)(squares[64*w:])
+		clear(sums[:bits.Len64(word)])
+		for _, t := range terms {
+			column := columns[t.Axis*n+64*w:]
+			if word&(word+1) == 0 { // no gaps, as in the first leaf of a search
+				for i, x := range column[:bits.Len64(word)] {
+					d := (x - t.At) * t.Weight
+					sums[i&63] += float64(d * d)
+				}
+				continue
 			}
-			squares[i] = sum
-			word &^= bit(sum > limit) << (i & 63)
+			for rest := word; rest != 0; rest &= rest - 1 {
+				i := bits.TrailingZeros64(rest)
+				d := (column[i] - t.At) * t.Weight
+				sums[i&63] += float64(d * d)
+			}
 		}
-		mask[w] = word
+		var beyond uint64
+		for rest := word; rest != 0; rest &= rest - 1 {
+			beyond |= rest & -rest & -bit(sums[bits.TrailingZeros64(rest)&63] > limit)
+		}
+		mask[w] &^= beyond
 	}
 }
 

@@ -168,7 +168,7 @@ func TestSketchKernelsMatchTwins(t *testing.T) {
 		require.Equal(t, want, lookups)
 
 		mask, wantMask := tr.mask(), tr.mask()
-		require.Equal(t, scorePlain(sketch, tr.n, want, wantMask), Score(sketch[:size], tr.n, lookups, mask))
+		require.Equal(t, scorePlain(sketch[:size], tr.n, want, wantMask), Score(sketch[:size], tr.n, lookups, mask))
 		require.Equal(t, wantMask, mask)
 	})
 }

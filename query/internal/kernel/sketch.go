@@ -1,5 +1,11 @@
 package kernel
 
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+)
+
 // Excluded is the score of a point that cannot be a result. Scores are sums of
 // costs, and saturate here.
 const Excluded = 255
@@ -21,7 +27,8 @@ func (l *Lookup) Locate(axis, n int) { l.Row, l.Shift = axis>>1*n, uint64(axis&1
 // Gap returns the gap to a cell.
 func (l *Lookup) Gap(cell int) float32 {
 	offset := float32(float32(cell) * l.Step)
-	return max(l.Below+offset, l.Above-offset, 0)
+	below, above := math.Float32bits(l.Below+offset), math.Float32bits(l.Above-offset)
+	return math.Float32frombits(uint32(max(int32(below), int32(above), 0))) // as in greater
 }
 
 // SquareCosts sets each cost to the square of its gap, rounded down.
@@ -38,7 +45,8 @@ func squareCostsPlain(lookups []Lookup) {
 		l := &lookups[i]
 		for cell := range l.Costs {
 			gap := l.Gap(cell)
-			l.Costs[cell] = uint8(min(gap*gap, Excluded))
+			// Floats that are not negative sort as their bits do.
+			l.Costs[cell] = uint8(math.Float32frombits(min(math.Float32bits(gap*gap), math.Float32bits(Excluded))))
 		}
 	}
 }
@@ -54,24 +62,59 @@ func Score(sketch []byte, n int, lookups []Lookup, mask Mask) int {
 	return scorePlain(sketch, n, lookups, mask)
 }
 
+// scorePlain first rules out most points eight at a time, and sums the costs
+// only of those that remain.
 func scorePlain(sketch []byte, n int, lookups []Lookup, mask Mask) int {
-	least := uint16(Excluded)
-	for w := range mask {
-		var buffer [64]uint16
-		scores := buffer[:min(n-64*w, 64)]
-		for i := range lookups {
-			l := &lookups[i]
-			shift := l.Shift & 7
-			for p, cells := range sketch[l.Row+64*w:][:len(scores)] {
-				scores[p] += uint16(l.Costs[cells>>shift&15])
-			}
+	mask.Fill(n)
+	for i := range lookups {
+		if !lookups[i].sift(sketch[:len(sketch)+31], mask) {
+			return Excluded
 		}
-		var word uint64
-		for p, score := range scores {
+	}
+	least := Excluded
+	for w, word := range mask {
+		for rest := word; rest != 0; rest &= rest - 1 {
+			p, score := bits.TrailingZeros64(rest), 0
+			for i := range lookups {
+				l := &lookups[i]
+				score += int(l.Costs[sketch[l.Row+64*w+p]>>(l.Shift&7)&15])
+			}
 			least = min(least, score)
-			word |= bit(score < Excluded) << (p & 63)
+			word &^= bit(score >= Excluded) << (p & 63)
 		}
 		mask[w] = word
 	}
-	return int(least)
+	return least
+}
+
+// sift clears the bit of each point whose cell lies before the first cell that
+// is not excluded, or after the last. It reports whether any bit may remain.
+func (l *Lookup) sift(sketch []byte, mask Mask) bool {
+	const (
+		ones   = 0x0101010101010101
+		gather = 0x0102040810204080 // moves the low bit of each byte into the top byte
+	)
+	le := binary.LittleEndian
+	low, high := ^le.Uint64(l.Costs[:8]), ^le.Uint64(l.Costs[8:])
+	before, after := bits.TrailingZeros64(low)/8, bits.LeadingZeros64(high)/8
+	before += before / 8 * (bits.TrailingZeros64(high) / 8)
+	after += after / 8 * (bits.LeadingZeros64(low) / 8)
+	if before+after == 0 {
+		return true
+	}
+	// A byte's sum with the first carries into bit 4 unless its cell is too
+	// low, and with the second only if it is too high.
+	lift, drop, shift := uint64(16-before)*ones, uint64(after)*ones, l.Shift&7
+	var left uint64
+	for w, word := range mask {
+		var inside uint64
+		row := sketch[l.Row+64*w:]
+		for at := bits.TrailingZeros64(word) &^ 7; at < bits.Len64(word); at += 8 {
+			cells := le.Uint64(row[at:]) >> shift & (15 * ones)
+			inside |= ((cells + lift) &^ (cells + drop) >> 4 & ones) * gather >> 56 << (at & 63)
+		}
+		mask[w] &= inside
+		left |= mask[w]
+	}
+	return left != 0
 }

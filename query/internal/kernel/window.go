@@ -35,13 +35,14 @@ func boxesPlain(node []Sides, ranges []Range) (meets, within uint32) {
 	for _, r := range ranges {
 		sides := &node[r.Axis]
 		wraps := bit(r.Min > r.Max)
-		for rest := meets; rest != 0; rest &= rest - 1 {
-			i := bits.TrailingZeros32(rest) & (Fanout - 1)
+		var missed, crossed uint64
+		for rest := uint64(meets); rest != 0; rest &= rest - 1 {
+			i := bits.TrailingZeros64(rest) & (Fanout - 1)
 			low, high := sides.Low[i], sides.High[i]
-			// A range needs both of its conditions, or one if it wraps.
-			meets &^= uint32((bit(high >= r.Min)+bit(low <= r.Max)+wraps)>>1^1) << i
-			within &^= uint32((bit(low >= r.Min)+bit(high <= r.Max)+wraps)>>1^1) << i
+			missed |= rest & -rest & failed(high >= r.Min, low <= r.Max, wraps)
+			crossed |= rest & -rest & failed(low >= r.Min, high <= r.Max, wraps)
 		}
+		meets, within = meets&^uint32(missed), within&^uint32(crossed)
 	}
 	return meets, within & meets
 }
@@ -61,15 +62,19 @@ func pointsPlain(columns []float64, n int, ranges []Range, mask Mask) {
 		wraps := bit(r.Min > r.Max)
 		for w, word := range mask {
 			column := columns[r.Axis*n+64*w:]
+			var outside uint64
 			for rest := word; rest != 0; rest &= rest - 1 {
-				i := bits.TrailingZeros64(rest)
-				x := column[i]
-				word &^= ((bit(x >= r.Min)+bit(x <= r.Max)+wraps)>>1 ^ 1) << (i & 63)
+				x := column[bits.TrailingZeros64(rest)]
+				outside |= rest & -rest & failed(x >= r.Min, x <= r.Max, wraps)
 			}
-			mask[w] = word
+			mask[w] &^= outside
 		}
 	}
 }
+
+// failed returns all ones unless a range has what it needs: both of its
+// conditions, or one if it wraps. A branch would often be mispredicted.
+func failed(first, second bool, wraps uint64) uint64 { return (bit(first)+bit(second)+wraps)>>1 - 1 }
 
 func bit(b bool) uint64 {
 	if b {
