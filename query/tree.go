@@ -3,6 +3,8 @@ package query
 import (
 	"iter"
 
+	"github.com/hortree/hortree/query/internal/kernel"
+	"github.com/hortree/hortree/query/internal/slab"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -17,13 +19,19 @@ type Tree struct {
 // It takes about 16 bytes for each leaf and axis, and 40 more for each leaf.
 func Load(snapshot *storage.Snapshot) (*Tree, error) {
 	dims := snapshot.Header().Dims
-	level := []*node{newNode(dims, true)}
+	bottom := slab.Make[node](snapshot.MaxLeaves()/fanout+1)
+	sides := slab.Make[kernel.Sides](len(bottom)*dims)
+	next := func(i int) *node {
+		bottom[i].sides, bottom[i].bottom = sides[i*dims:][:dims:dims], true
+		return &bottom[i]
+	}
+	level := []*node{next(0)}
 	for summary, err := range snapshot.Summaries() {
 		if err != nil {
 			return nil, err
 		}
 		if level[len(level)-1].size == fanout {
-			level = append(level, newNode(dims, true))
+			level = append(level, next(len(level)))
 		}
 		last := level[len(level)-1]
 		last.setLeaf(last.size, summary)

@@ -89,9 +89,9 @@ func (c *leafChecker) run(ctx context.Context, start, end int) error {
 }
 
 func (c *leafChecker) checkOrder(summary *storage.Summary, points []Point) {
-	keys := c.keys.keysOf(c.order, points)
+	keys := c.keys.keysOf(c.order, points...)
 	for i := 1; i < len(points); i++ {
-		if keys[i-1] > keys[i] || keys[i-1] == keys[i] && comparePoints(c.order, points[i-1], points[i]) > 0 {
+		if comparePlaces(c.order, place{keys[i-1], &points[i-1]}, place{keys[i], &points[i]}) > 0 {
 			c.disorder(summary, i)
 			return
 		}

@@ -22,12 +22,13 @@ type directory struct {
 	// with equal points, it holds the last.
 	byFirst *btree.BTreeG[*entry]
 	boxes   *query.Editor
+	keys    keyBuffer
 }
 
 // An entry is one leaf.
 type entry struct {
 	ref            storage.Ref
-	first          Point
+	first          place
 	previous, next *entry
 }
 
@@ -47,7 +48,7 @@ func newDirectory(v *version) (*directory, error) {
 		if err != nil {
 			return nil, err
 		}
-		e := &entry{ref: summary.Ref, first: summary.First.Clone()}
+		e := &entry{ref: summary.Ref, first: d.place(summary.First.Clone())}
 		d.link(last, e)
 		d.byID = append(d.byID, make([]*entry, max(0, int(e.id())+1-len(d.byID)))...)
 		d.byID[e.id()], last = e, e
@@ -61,11 +62,13 @@ func newDirectory(v *version) (*directory, error) {
 	return d, nil
 }
 
-func (d *directory) compare(p, q Point) int { return comparePoints(d.order, p, q) }
+func (d *directory) place(p Point) place { return place{d.keys.keysOf(d.order, p)[0], &p} }
+
+func (d *directory) compare(p, q place) int { return comparePlaces(d.order, p, q) }
 
 // locate returns the last leaf that does not start after p, or else the first
 // leaf, or nil if there are none.
-func (d *directory) locate(p Point) *entry {
+func (d *directory) locate(p place) *entry {
 	found := d.head
 	d.byFirst.Descend(&entry{first: p}, func(e *entry) bool {
 		found = e
@@ -97,8 +100,7 @@ func (d *directory) newID() uint32 {
 
 // splice replaces the consecutive leaves old by leaves of the given points: in
 // the change, the boxes and the directory. old is empty only if the index is.
-// It returns the new entries.
-func (d *directory) splice(change *storage.Change, old []*entry, contents [][]Point) []*entry {
+func (d *directory) splice(change *storage.Change, old []*entry, contents [][]Point) {
 	var before, after *entry
 	if len(old) > 0 {
 		before, after = old[0].previous, old[len(old)-1].next
@@ -113,7 +115,7 @@ func (d *directory) splice(change *storage.Change, old []*entry, contents [][]Po
 			d.byID[e.id()], d.free = nil, append(d.free, e.id())
 		}
 	}
-	entries, last := make([]*entry, len(contents)), before
+	last := before
 	for i, points := range contents {
 		var summary storage.Summary
 		if i < len(old) {
@@ -123,10 +125,10 @@ func (d *directory) splice(change *storage.Change, old []*entry, contents [][]Po
 			summary = change.Put(d.newID(), points)
 			d.boxes.Insert(last.id(), &summary)
 		}
-		e := &entry{ref: summary.Ref, first: summary.First}
+		e := &entry{ref: summary.Ref, first: d.place(summary.First.Clone())}
 		d.link(last, e)
 		change.Link(last.id(), e.id())
-		d.byID[e.id()], entries[i], last = e, e, e
+		d.byID[e.id()], last = e, e
 	}
 	d.link(last, after)
 	change.Link(last.id(), after.id())
@@ -135,5 +137,4 @@ func (d *directory) splice(change *storage.Change, old []*entry, contents [][]Po
 			d.byFirst.Set(e)
 		}
 	}
-	return entries
 }

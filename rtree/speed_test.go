@@ -99,3 +99,22 @@ func benchSearches(b *testing.B, ix *rtree.Index, dims int) {
 		return err
 	})
 }
+
+// BenchmarkInsert times durable transactions that add to half a million points.
+func BenchmarkInsert(b *testing.B) {
+	for _, batch := range []int{100, 1000, 10_000, 100_000} {
+		b.Run(fmt.Sprintf("batch=%d", batch), func(b *testing.B) {
+			ix, row := build(b, uniform(0, benchPoints/2, 3), nil), benchRows(2, benchPoints, 3, 1)
+			added := 0
+			for b.Loop() {
+				require.NoError(b, ix.Update(b.Context(), func(tx *rtree.Tx) (err error) {
+					for end := added + batch; added < end && err == nil; added++ {
+						err = tx.Insert(rtree.Point{ID: uint64(benchPoints + added), Coords: row(added)})
+					}
+					return err
+				}))
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(added), "ns/point")
+		})
+	}
+}

@@ -52,7 +52,7 @@ func (ix *Index) transact(ctx context.Context, fn func(*Tx) error) (_ *commit, e
 			return nil, err
 		}
 	}
-	tx := &Tx{ctx: ctx, visit: v, reader: v.snapshot.Reader(), leaves: ix.leaves, edited: map[*entry][]Point{}}
+	tx := &Tx{ctx: ctx, visit: v, change: v.snapshot.Change(), leaves: ix.leaves, edited: map[*entry][]Point{}}
 	defer func() { *tx = Tx{err: ErrClosed} }()
 	if err := fn(tx); err != nil {
 		return nil, err
@@ -72,7 +72,7 @@ func (ix *Index) transact(ctx context.Context, fn func(*Tx) error) (_ *commit, e
 type Tx struct {
 	ctx    context.Context
 	visit  *visit
-	reader storage.Reader
+	change *storage.Change
 	leaves *directory
 	err    error
 
@@ -88,6 +88,9 @@ func (tx *Tx) Insert(p Point) error {
 	}
 	if tx.addedByID != nil {
 		tx.addedByID[p.ID] = append(tx.addedByID[p.ID], len(tx.added))
+	}
+	if len(tx.added) == cap(tx.added) { // doubling copies far less than append would
+		tx.added = slices.Grow(tx.added, len(tx.added))
 	}
 	tx.added = append(tx.added, p.Clone())
 	return nil
@@ -108,8 +111,9 @@ func (tx *Tx) Delete(p Point) error {
 		return err
 	}
 	same := func(q Point) bool { return q.ID == p.ID && slices.Equal(q.Coords, p.Coords) }
+	at := tx.leaves.place(p)
 	// Leaves that start with p's place in the order may have more before them.
-	for e := tx.leaves.locate(p); e != nil; e = e.previous {
+	for e := tx.leaves.locate(at); e != nil; e = e.previous {
 		points, err := tx.points(e)
 		if err != nil {
 			return err
@@ -118,7 +122,7 @@ func (tx *Tx) Delete(p Point) error {
 			tx.edited[e] = slices.Delete(points, i, i+1)
 			return nil
 		}
-		if tx.leaves.compare(e.first, p) != 0 {
+		if tx.leaves.compare(e.first, at) != 0 {
 			break
 		}
 	}
@@ -193,15 +197,19 @@ func (tx *Tx) deleteAll(box Box, match func(Point) bool) (deleted int64, err err
 }
 
 // points returns a leaf's points as the transaction has left them.
-func (tx *Tx) points(e *entry) (points []Point, err error) {
+func (tx *Tx) points(e *entry) ([]Point, error) {
 	if points, ok := tx.edited[e]; ok {
 		return points, nil
 	}
-	if err = tx.ctx.Err(); err == nil {
-		points, err = tx.reader.Points(&e.ref)
+	var rows storage.Rows
+	err := tx.read(&rows, e)
+	return rows.Points, err
+}
+
+// read appends the points of a leaf that is not edited to rows.
+func (tx *Tx) read(rows *storage.Rows, e *entry) error {
+	if tx.err = tx.ctx.Err(); tx.err == nil {
+		tx.err = tx.change.Read(rows, &e.ref)
 	}
-	if err != nil {
-		tx.err = err
-	}
-	return points, err
+	return tx.err
 }

@@ -19,6 +19,7 @@ import (
 // caller keeps the leaves linked in one list.
 type Change struct {
 	base   *Snapshot
+	reader Reader
 	root   root
 	values map[key][]byte // empty to delete
 	err    error          // the first edit that failed; Commit returns it
@@ -26,12 +27,27 @@ type Change struct {
 
 // Change starts a change to s.
 func (s *Snapshot) Change() *Change {
-	return &Change{base: s, root: s.root, values: map[key][]byte{}}
+	return &Change{base: s, reader: s.Reader(), root: s.root, values: map[key][]byte{}}
 }
 
 // Header returns the header to be committed. Its Dims, LeafSize and Sketches
 // must stay as they are.
 func (c *Change) Header() *Header { return &c.root.Header }
+
+// Read appends a leaf's points to rows. ref is the snapshot's, or else the last
+// that Put gave for that leaf. See [Snapshot.Recover].
+func (c *Change) Read(rows *Rows, ref *Ref) error {
+	value := c.values[leafKind.key(ref.ID)]
+	if value == nil {
+		return rows.read(&c.reader, ref)
+	}
+	var payloads Payloads
+	if ref.payloadSize > 0 {
+		payloads = viewPayloads(c.values[payloadKind.key(ref.ID)], int(ref.Count))
+	}
+	rows.append(viewLeaf(value, int(ref.Count)), payloads)
+	return nil
+}
 
 // Put stores the points as leaf id, which is either in use, or free, or the
 // lowest never used. A leaf that was in use keeps its link.

@@ -23,7 +23,8 @@ func (s *Snapshot) CheckPages() (err error) {
 		sketch, payloads := s.Sizes(&summary.Ref)
 		want += 1 + min(sketch, 1) + min(payloads, 1)
 	}
-	values, err := s.tree.VerifyAll()
+	var ahead readahead
+	values, err := s.tree.VerifyAll(func(leaf []byte) { ahead.noteStretch(s, leaf, len(s.file)) })
 	if err == nil && values != want {
 		err = fmt.Errorf("%d values instead of %d", values, want)
 	}
@@ -37,7 +38,7 @@ func (s *Snapshot) CheckPages() (err error) {
 // where a Reader has verified it before.
 type Checker struct {
 	reader Reader
-	rows   rowBuffer
+	rows   Rows
 	block  Block
 }
 
@@ -52,11 +53,11 @@ func (c *Checker) Check(summary *Summary) (_ []Point, err error) {
 	if err := c.reverify(&summary.Ref); err != nil {
 		return nil, err
 	}
-	points, err := c.rows.read(&c.reader, &summary.Ref)
-	if err != nil {
+	c.rows.Reset()
+	if err := c.rows.read(&c.reader, &summary.Ref); err != nil {
 		return nil, err
 	}
-	bounds := s.root.Header
+	points, bounds := c.rows.Points, s.root.Header
 	for i := range points {
 		bounds.Reserve(points[i].ID)
 	}

@@ -23,6 +23,10 @@ type Draft struct {
 	chunk   []byte // the last summaries, not yet stored
 }
 
+// extentSizes are how many bytes of each kind lie together. Opening reads the
+// summaries alone, and the system fetches and maps up to 2 MiB around each byte.
+var extentSizes = [kinds]int{summaryKind: 8 << 20, sketchKind: 256 << 10, leafKind: 256 << 10, payloadKind: 256 << 10}
+
 // Create starts a file that will appear at path. Unless replace is set, it
 // fails with [fs.ErrExist] if something is there already.
 func Create(path string, replace bool) (*Draft, error) {
@@ -50,7 +54,7 @@ func Create(path string, replace bool) (*Draft, error) {
 	if exists {
 		_ = temp.Chmod(old.Mode().Perm()) // some file systems have no modes
 	}
-	d := &Draft{path: path, replace: replace, temp: temp, builder: pages.NewBuilder(temp, int(kinds))}
+	d := &Draft{path: path, replace: replace, temp: temp, builder: pages.NewBuilder(temp, extentSizes[:]...)}
 	d.root = root{commit: pages.FirstTxID, first: NoLeaf}
 	return d, nil
 }

@@ -13,7 +13,7 @@ const (
 	// of every page size, and no more than Linux fetches for one call.
 	adviceUnit = 128 << 10
 	// maxAhead is the furthest that a sweep fetches ahead.
-	maxAhead = 16 << 20
+	maxAhead = 8 << 20
 	// maxBehind is the most of the file that a sweep keeps resident.
 	maxBehind = 16 << 20
 )
@@ -27,27 +27,39 @@ type readahead struct {
 }
 
 // note records a read. It is small enough to be inlined.
-func (a *readahead) note(file []byte, id uint32, value []byte) {
+func (a *readahead) note(s *Snapshot, id uint32, value []byte) {
 	if id-a.last > sweepGap {
 		a.swept = 0
 	}
 	a.last = id
 	if a.swept += len(value); a.swept > sweepStart {
-		a.advise(file, value)
+		a.advise(s, value, maxAhead)
 	}
 }
 
-func (a *readahead) advise(file, value []byte) {
-	offset := address(value) - address(file)
+// noteStretch records a read of something that lies in stretches between other
+// things, and has so many bytes left. Fetching far ahead would fetch the others.
+func (a *readahead) noteStretch(s *Snapshot, value []byte, left int) {
+	if a.swept += len(value); a.swept > sweepStart {
+		a.advise(s, value, min(left, 1<<20))
+	}
+}
+
+// advise fetches up to most bytes from value on, and unloads what is far behind.
+func (a *readahead) advise(s *Snapshot, value []byte, most int) {
+	file, offset := s.file, address(value)-address(s.file)
 	if offset >= uintptr(len(file)) {
 		return // a copy
 	}
 	at := int(offset) &^ (adviceUnit - 1)
-	if at < a.resident || at > a.fetched+maxAhead || a.fetched == 0 {
+	if at < a.resident || a.fetched == 0 {
 		a.resident, a.fetched = at, at
 	}
 	a.fetched = max(a.fetched, at)
-	for end := min(at+min(2*a.swept, maxAhead), len(file)); a.fetched < end; a.fetched += adviceUnit {
+	for end := min(at+min(2*a.swept, most), len(file)); a.fetched < end; a.fetched += adviceUnit {
+		if a.fetched%osfile.HugePage == 0 && a.swept > osfile.HugePage {
+			osfile.FetchHugePage(s.handle.file, int64(a.fetched))
+		}
 		osfile.Prefetch(file[a.fetched:min(a.fetched+adviceUnit, len(file))])
 	}
 	if at-a.resident > maxBehind {

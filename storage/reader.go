@@ -62,13 +62,6 @@ func (r *Reader) peek(k kind, ref *Ref, size int) []byte {
 	return nil
 }
 
-// Points returns a leaf's points in new memory, except that their payloads
-// are views.
-func (r *Reader) Points(ref *Ref) ([]Point, error) {
-	var rows rowBuffer
-	return rows.read(r, ref)
-}
-
 func (r *Reader) value(k kind, ref *Ref, size int) (value []byte, err error) {
 	s := r.snapshot
 	if value = r.peek(k, ref, size); value == nil {
@@ -81,7 +74,7 @@ func (r *Reader) value(k kind, ref *Ref, size int) (value []byte, err error) {
 		}
 		page.Load()[ref.ID%addressesPerPage][k-sketchKind].Store(&value[0])
 	}
-	r.ahead[k-sketchKind].note(s.file, ref.ID, value)
+	r.ahead[k-sketchKind].note(s, ref.ID, value)
 	return value, nil
 }
 
@@ -97,31 +90,4 @@ func (s *Snapshot) verify(k kind, ref *Ref, size int) ([]byte, error) {
 		return nil, s.corrupt(key, errMalformed)
 	}
 	return value, nil
-}
-
-// A rowBuffer turns a leaf's columns back into points, reusing its memory.
-type rowBuffer struct {
-	points []Point
-	coords []float64
-}
-
-func (b *rowBuffer) read(r *Reader, ref *Ref) ([]Point, error) {
-	leaf, err := r.Leaf(ref)
-	if err != nil {
-		return nil, err
-	}
-	payloads, err := r.Payloads(ref)
-	if err != nil {
-		return nil, err
-	}
-	if len(b.points) < len(leaf.IDs) {
-		b.points, b.coords = make([]Point, len(leaf.IDs)), make([]float64, len(leaf.Columns))
-	}
-	dims := r.snapshot.root.Dims
-	for i, id := range leaf.IDs {
-		p := &b.points[i]
-		p.ID, p.Coords, p.Payload = id, b.coords[i*dims:][:dims:dims], payloads.At(i)
-		leaf.Coords(p.Coords, i)
-	}
-	return b.points[:len(leaf.IDs)], nil
 }

@@ -85,6 +85,9 @@ func (s *Snapshot) storedRoot() (r root, err error) {
 // Header returns the header, which must not be modified.
 func (s *Snapshot) Header() *Header { return &s.root.Header }
 
+// MaxLeaves returns a number that the leaves do not exceed.
+func (s *Snapshot) MaxLeaves() int { return int(s.root.slots) }
+
 // FileSize returns the size of the file now, in bytes.
 func (s *Snapshot) FileSize() (int64, error) {
 	stat, err := s.handle.file.Stat()

@@ -113,7 +113,7 @@ func (s *Snapshot) walkSummaries(yield func(*Summary, error) bool) (err error) {
 		if err != nil {
 			return err
 		}
-		ahead.note(s.file, n, chunk)
+		ahead.noteStretch(s, chunk, (len(table)-int(n))*blockSize)
 		table[n] = chunk
 		sum += summaryKind.key(n).checksum(chunk)
 		for ; len(chunk) > 0; chunk = chunk[size:] {
@@ -132,6 +132,9 @@ func (s *Snapshot) walkSummaries(yield func(*Summary, error) bool) (err error) {
 	id := s.root.first
 	for ; leaves > 0 && id < s.root.slots; leaves-- {
 		copy(record, table[id/per][int(id%per)*size:])
+		if id%per == 0 {
+			ahead.noteStretch(s, table[id/per], 0) // only so that it is unloaded again
+		}
 		next := summary.view(id, record)
 		if summary.Count == 0 || summary.Count > uint32(s.root.LeafSize) {
 			break

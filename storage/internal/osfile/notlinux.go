@@ -12,3 +12,6 @@ func createUnnamed(string) *os.File { return nil }
 func linkUnnamed(*os.File, string) error { return errors.ErrUnsupported }
 
 func startWriteback(*os.File, int64, int64) {}
+
+// FetchHugePage does nothing: only Linux is known to gain by it.
+func FetchHugePage(*os.File, int64) {}

@@ -10,6 +10,9 @@ import (
 	"path/filepath"
 )
 
+// HugePage is the size of the large pieces in which Linux can cache a file.
+const HugePage = 2 << 20
+
 // A Temp is a file that will become path, or vanish. Where the system allows,
 // it has no name until then, so not even a killed process leaves it behind.
 type Temp struct {

@@ -12,9 +12,6 @@ const (
 	// writeSize is the size and alignment of writes. Linux caches a file in
 	// the pieces it was written in, and maps pieces this large as huge pages.
 	writeSize = 2 << 20
-	// extentSize is how much of a section is gathered before it joins the
-	// file, so that its nodes lie together.
-	extentSize = 256 << 10
 	// branchCapacity is the number of children that fill one page.
 	branchCapacity = (Size - headerSize) / (elementSize + keySize)
 )
@@ -36,6 +33,7 @@ type Builder struct {
 type section struct {
 	sizes  []int  // of the values in the open leaf
 	body   []byte // their keys and values
+	gather int    // how large extent grows
 	extent []byte // closed leaves that have no place in the file yet
 	leaves []link
 	placed int // how many of leaves have one
@@ -43,9 +41,15 @@ type section struct {
 
 type link struct{ key, page uint64 }
 
-// NewBuilder returns a Builder that writes to the empty file.
-func NewBuilder(file io.WriterAt, sections int) *Builder {
-	return &Builder{file: file, sections: make([]section, sections), buffer: make([]byte, 2*Size, writeSize)}
+// NewBuilder returns a Builder that writes to the empty file. It has a section
+// for each extent size: how many bytes are gathered before they join the file,
+// so that they lie together.
+func NewBuilder(file io.WriterAt, extentSizes ...int) *Builder {
+	b := &Builder{file: file, buffer: make([]byte, 2*Size, writeSize)}
+	for _, size := range extentSizes {
+		b.sections = append(b.sections, section{gather: size})
+	}
+	return b
 }
 
 // Put copies a value into the file. After a failed write it does nothing but
@@ -56,7 +60,7 @@ func (b *Builder) Put(sectionIndex int, key uint64, value []byte) error {
 	size := int64(headerSize + len(s.sizes)*elementSize + len(s.body))
 	if len(s.sizes) >= 2 && pagesFor(size+int64(elementSize+keySize+len(value))) > pagesFor(size) {
 		s.closeLeaf(0)
-		if len(s.extent) >= extentSize {
+		if len(s.extent) >= s.gather {
 			b.place(s)
 		}
 	}

@@ -22,7 +22,7 @@ func build(t testing.TB, n int, size func() int) (path string, values map[uint64
 	path, values = filepath.Join(t.TempDir(), "file"), map[uint64][]byte{}
 	file, err := os.Create(path)
 	require.NoError(t, err)
-	b := pages.NewBuilder(file, 3)
+	b := pages.NewBuilder(file, 0, 1<<16, 1<<18)
 	for i := range n {
 		key := uint64(i%3)<<56 | uint64(2*i)
 		values[key] = bytes.Repeat([]byte{byte(i)}, size())
@@ -54,7 +54,7 @@ func requireBothRead(t *testing.T, db *bbolt.DB, values map[uint64][]byte) {
 			t.Error(err)
 		}
 		tree := openTree(t, db.Path(), tx.ID())
-		count, err := tree.VerifyAll()
+		count, err := tree.VerifyAll(nil)
 		require.Len(t, values, count)
 		for key, want := range values {
 			got, err := tree.Get(key)
@@ -126,7 +126,7 @@ func BenchmarkBuild(b *testing.B) {
 		for b.Loop() {
 			file, err := os.Create(path)
 			require.NoError(b, err)
-			builder := pages.NewBuilder(file, 1)
+			builder := pages.NewBuilder(file, 1<<18)
 			for i := range uint64(n) {
 				err = errors.Join(err, builder.Put(0, i, value))
 			}

@@ -10,7 +10,7 @@ import (
 // writing: the branches form a tree, and the freelist holds no page in use. It
 // reads the branches, the freelist and one leaf for each run of free pages.
 func (t *Tree) VerifyBranches() error {
-	_, err := t.verify(func(keyRange) bool { return false })
+	_, err := t.verify(func(keyRange) bool { return false }, nil)
 	return err
 }
 
@@ -29,9 +29,10 @@ func (t *Tree) VerifyKeys(keys []uint64) error {
 	return w.start()
 }
 
-// VerifyAll checks every page, and returns the number of values.
-func (t *Tree) VerifyAll() (values int, err error) {
-	w, err := t.verify(func(keyRange) bool { return true })
+// VerifyAll checks every page, and returns the number of values. It shows each
+// leaf to reading as it goes.
+func (t *Tree) VerifyAll(reading func(leaf []byte)) (values int, err error) {
+	w, err := t.verify(func(keyRange) bool { return true }, reading)
 	if err != nil {
 		return 0, err
 	}
@@ -59,13 +60,14 @@ const (
 // A walk visits the nodes near the keys that it is interested in.
 type walk struct {
 	*Tree
-	enter  func(around keyRange) bool // given the keys of a node and its neighbours
-	use    []pageUse                  // if set, the walk enters every branch and accounts for pages
-	values int
+	enter   func(around keyRange) bool // given the keys of a node and its neighbours
+	use     []pageUse                  // if set, the walk enters every branch and accounts for pages
+	reading func(leaf []byte)          // may be nil
+	values  int
 }
 
-func (t *Tree) verify(enter func(keyRange) bool) (*walk, error) {
-	w := &walk{Tree: t, enter: enter, use: make([]pageUse, t.meta.pages)}
+func (t *Tree) verify(enter func(keyRange) bool, reading func([]byte)) (*walk, error) {
+	w := &walk{Tree: t, enter: enter, reading: reading, use: make([]pageUse, t.meta.pages)}
 	if err := w.start(); err != nil {
 		return nil, err
 	}
@@ -96,7 +98,9 @@ func (w *walk) visit(n node, height int, keys, around keyRange) error {
 		return err
 	}
 	if height == 0 {
-		w.values += n.count()
+		if w.values += n.count(); w.reading != nil {
+			w.reading(n)
+		}
 		return nil
 	}
 	// of returns the keys of children i to j, where outer stands in for any beyond n.

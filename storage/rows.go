@@ -1,0 +1,36 @@
+package storage
+
+import "slices"
+
+// Rows holds the columns of leaves turned back into points. Their payloads are
+// views, and their coordinates last until Reset. The zero value is empty.
+type Rows struct {
+	Points []Point
+	coords []float64
+}
+
+// Reset empties b, and keeps its memory.
+func (b *Rows) Reset() { b.Points, b.coords = b.Points[:0], b.coords[:0] }
+
+func (b *Rows) append(leaf Leaf, payloads Payloads) {
+	dims := len(leaf.Columns) / len(leaf.IDs)
+	b.Points, b.coords = slices.Grow(b.Points, len(leaf.IDs)), slices.Grow(b.coords, len(leaf.Columns))
+	for i, id := range leaf.IDs {
+		start := len(b.coords)
+		b.coords = b.coords[:start+dims]
+		leaf.Coords(b.coords[start:], i)
+		b.Points = append(b.Points, Point{ID: id, Coords: slices.Clip(b.coords[start:]), Payload: payloads.At(i)})
+	}
+}
+
+func (b *Rows) read(r *Reader, ref *Ref) error {
+	leaf, err := r.Leaf(ref)
+	if err != nil {
+		return err
+	}
+	payloads, err := r.Payloads(ref)
+	if err == nil {
+		b.append(leaf, payloads)
+	}
+	return err
+}
