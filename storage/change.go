@@ -27,7 +27,11 @@ type Change struct {
 
 // Change starts a change to s.
 func (s *Snapshot) Change() *Change {
-	return &Change{base: s, reader: s.Reader(), root: s.root, values: map[key][]byte{}}
+	c := &Change{base: s, reader: s.Reader(), root: s.root, values: map[key][]byte{}}
+	for i := range c.reader.ahead {
+		c.reader.ahead[i].keep = true // the commit reads the same pages
+	}
+	return c
 }
 
 // Header returns the header to be committed. Its Dims, LeafSize and Sketches

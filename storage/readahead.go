@@ -22,6 +22,7 @@ const (
 type readahead struct {
 	last     uint32 // the id read last
 	swept    int    // bytes read since the ids last jumped
+	keep     bool   // whether what is read will be needed again
 	fetched  int    // the offset up to which the file has been asked for
 	resident int    // the offset from which the sweep has left it resident
 }
@@ -62,7 +63,7 @@ func (a *readahead) advise(s *Snapshot, value []byte, most int) {
 		}
 		osfile.Prefetch(file[a.fetched:min(a.fetched+adviceUnit, len(file))])
 	}
-	if at-a.resident > maxBehind {
+	if at-a.resident > maxBehind && !a.keep {
 		osfile.Unload(file[a.resident:at])
 		a.resident = at
 	}

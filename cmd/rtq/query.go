@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -80,6 +81,9 @@ func makeQueryCommand(cmd *cobra.Command, sh shape, own string) {
 		if err != nil {
 			return usageError{err}
 		}
+		// Queries make little garbage, and a collection while the index opens
+		// would add a tenth to the time of a single one.
+		defer debug.SetGCPercent(debug.SetGCPercent(400))
 		return withIndex(args[0], forReading, func(ix *openIndex) error { return q.run(cmd, ix, options) })
 	}
 }
