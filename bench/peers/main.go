@@ -53,32 +53,34 @@ func run() (err error) {
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 	l := &lab{ctx: ctx, dir: dir}
 
-	var workloads []func() (*workload, error)
+	var sources []func() ([]*workload, error)
 	for field := range strings.FieldsSeq(strings.ReplaceAll(*dimsFlag, ",", " ")) {
 		dims, err := strconv.Atoi(field)
 		if err != nil || dims < 2 {
 			return fmt.Errorf("-dims: %q is not a number from 2 up", field)
 		}
-		workloads = append(workloads, func() (*workload, error) { return uniform(*pointsFlag, dims), nil })
+		sources = append(sources, func() ([]*workload, error) { return []*workload{uniform(*pointsFlag, dims)}, nil })
 	}
 	for _, path := range flag.Args() {
-		workloads = append(workloads, func() (*workload, error) { return l.fromFile(path) })
+		sources = append(sources, func() ([]*workload, error) { return l.fromFile(path) })
 	}
 	if err := l.equip(); err != nil {
 		return err
 	}
 	r := newReport()
-	for _, prepare := range workloads {
-		w, err := prepare()
+	for _, source := range sources {
+		workloads, err := source()
 		if err != nil {
 			return err
 		}
-		log.Println("measuring", w.name)
-		o, err := l.measure(w)
-		if err != nil {
-			return fmt.Errorf("%s: %w", w.name, err)
+		for _, w := range workloads {
+			log.Println("measuring", w.name)
+			o, err := l.measure(w)
+			if err != nil {
+				return fmt.Errorf("%s: %w", w.name, err)
+			}
+			r.add(w, o)
 		}
-		r.add(w, o)
 	}
 	r.print()
 	return nil

@@ -124,7 +124,7 @@ func (l *lab) measureRTQ(w *workload, o *outcome) error {
 		best          *float64
 	}{
 		{"window", rtqWindowsFile, o.results[hortree].WindowHits, &o.rtq.WindowTime},
-		{"nearest", rtqQueriesFile, queries * driver.K, &o.rtq.NearestTime},
+		{"nearest", rtqQueriesFile, uint64(w.Queries.Rows() * driver.K), &o.rtq.NearestTime},
 	} {
 		run, err := l.rtq.Run(l.ctx, q.command, index, "--queries", l.path(q.file), "--workers", "1", "--format", "none", "--stats")
 		if err != nil {

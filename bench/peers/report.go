@@ -40,7 +40,7 @@ func (r *report) add(w *workload, o *outcome) {
 		}
 		return xs
 	}
-	r.window.Add(w.name, append([]float64{float64(ours.WindowHits) / queries, peer.WindowTime},
+	r.window.Add(w.name, append([]float64{float64(ours.WindowHits) / float64(ours.Windows), peer.WindowTime},
 		over(peer.WindowTime, ours.WindowTime, o.rtq.WindowTime, plain.WindowTime)...)...)
 	kdTime := o.results[nanoflann].NearestTime
 	r.nearest.Add(w.name, append([]float64{peer.NearestTime, kdTime},

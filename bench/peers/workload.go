@@ -15,6 +15,7 @@ import (
 
 	"github.com/hortree/hortree/bench/peers/internal/driver"
 	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/rtree"
 )
 
@@ -70,47 +71,71 @@ func (w *workload) addCube(at []float64, below, above float64) {
 	}
 }
 
-// fromFile centres the queries on points of the file. Each window is the
-// smallest cube, in the file's own units, that holds 100 points.
-func (l *lab) fromFile(path string) (w *workload, err error) {
+// fromFile returns the workloads of a file. Where its axes spread so unequally
+// that an index gives each its own unit, distances mean little until the points
+// are divided by those. Such a file is measured both ways, and in its raw units
+// with few queries, as they are slow.
+func (l *lab) fromFile(path string) ([]*workload, error) {
 	reader, err := input.Open(l.ctx, []string{path}, &input.Options{Keep: []string{"none"}})
 	if err != nil {
 		return nil, err
 	}
-	dims := len(reader.Schema().Coords)
-	name, _, _ := strings.Cut(filepath.Base(path), ".")
-	w = &workload{name: fmt.Sprintf("%s, d=%d", name, dims), source: path}
-	w.Points.Cols, w.Queries.Cols, w.Windows.Cols = dims, dims, 2*dims
+	points := driver.Matrix{Cols: len(reader.Schema().Coords)}
 	for reader.Next() {
-		w.Points.Values = append(w.Points.Values, reader.Record().Coords...)
+		points.Values = append(points.Values, reader.Record().Coords...)
 	}
 	if err := errors.Join(reader.Err(), reader.Close()); err != nil {
 		return nil, err
 	}
-	if w.Points.Rows() < windowResults {
+	if points.Rows() < windowResults {
 		return nil, fmt.Errorf("%s: fewer than %d points", path, windowResults)
 	}
-	index := l.path("sizing")
-	if err := rtree.Build(l.ctx, index, w.Points.Points(0, w.Points.Rows()), &rtree.BuildOptions{Replace: true}); err != nil {
-		return nil, err
-	}
-	ix, err := rtree.Open(index, nil)
+	sample := curve.NewSample(points.Cols)
+	sample.Add(points.Values)
+	order, err := curve.Fit(curve.Hyperorthogonal, curve.Scale{}, sample)
 	if err != nil {
 		return nil, err
 	}
+	name, _, _ := strings.Cut(filepath.Base(path), ".")
+	given := &workload{name: fmt.Sprintf("%s, d=%d", name, points.Cols), source: path}
+	given.Points = points
+	scale := order.Resolved()
+	if scale.Mode == curve.ScaleSame {
+		return []*workload{given}, l.addQueries(given, queries)
+	}
+	scaled := &workload{name: given.name + ", scaled"}
+	scaled.Points.Cols, given.name = points.Cols, given.name+", raw units"
+	for i, x := range points.Values {
+		scaled.Points.Values = append(scaled.Points.Values, x/scale.Units[i%points.Cols])
+	}
+	return []*workload{scaled, given}, errors.Join(l.addQueries(scaled, queries), l.addQueries(given, queries/50))
+}
+
+// addQueries centres n queries on points of the workload. Each window is the
+// smallest cube that holds 100 points.
+func (l *lab) addQueries(w *workload, n int) (err error) {
+	index := l.path("sizing")
+	if err := rtree.Build(l.ctx, index, w.Points.Points(0, w.Points.Rows()), &rtree.BuildOptions{Replace: true}); err != nil {
+		return err
+	}
+	ix, err := rtree.Open(index, nil)
+	if err != nil {
+		return err
+	}
 	defer func() { err = errors.Join(err, ix.Close()) }()
+	w.Queries.Cols, w.Windows.Cols = w.Points.Cols, 2*w.Points.Cols
 	rng := rand.New(rand.NewPCG(1, 0))
-	for range queries {
+	for range n {
 		at, reach := w.Points.Row(rng.IntN(w.Points.Rows())), 0.0
 		for n, err := range ix.Nearest(at, windowResults, &rtree.QueryOptions{Metric: rtree.Chebyshev}) {
 			if reach = n.Distance; err != nil {
-				return nil, err
+				return err
 			}
 		}
 		w.Queries.Values = append(w.Queries.Values, at...)
 		w.addCube(at, reach, reach)
 	}
-	return w, nil
+	return nil
 }
 
 func (l *lab) save(w *workload) error {
