@@ -90,8 +90,8 @@ func grow(b *testing.B, set *dataset.Set, built int) *rtree.Index {
 	b.Cleanup(func() { require.NoError(b, ix.Close()) })
 	for batch := range slices.Chunk(set.IDs()[built:], 10_000) {
 		require.NoError(b, ix.Update(b.Context(), func(tx *rtree.Tx) error {
-			for p := range set.Stream(batch) {
-				require.NoError(b, tx.Insert(p))
+			for _, id := range batch {
+				require.NoError(b, tx.Insert(rtree.Point{ID: uint64(id), Coords: set.Point(id)}))
 			}
 			return nil
 		}))

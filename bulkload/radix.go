@@ -159,10 +159,12 @@ func (w *worker) sortBuckets(items, scratch []uint64, shift int) {
 			w.sortBuckets(part, partScratch, shift)
 		}
 	}
-	for start, end := 0, 0; start < len(items); start = end {
-		if end = bucketEnd(start); end-start > 1 {
+	for start := 0; start < len(items); {
+		end := bucketEnd(start)
+		if end-start > 1 {
 			w.sort(items[start:end], scratch[start:end])
 		}
+		start = end
 	}
 }
 

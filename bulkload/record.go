@@ -33,9 +33,7 @@ func (r record) coords(dims int) []float64 { return arena.Words(r[2 : 2+dims]).F
 func (r record) set(p *storage.Point) {
 	r[0], r[1] = uint64(len(p.Payload)), p.ID
 	coords := r.coords(len(p.Coords))
-	for axis, x := range p.Coords {
-		coords[axis] = x
-	}
+	copy(coords, p.Coords)
 	if len(p.Payload) > 0 {
 		copy(arena.Words(r[2+len(coords):]).Bytes(), p.Payload)
 	}

@@ -93,13 +93,13 @@ func readBack(t *testing.T, path string) (h storage.Header, points []storage.Poi
 	require.NoError(t, err)
 	snapshot, err := file.Snapshot()
 	require.NoError(t, err)
-	h, reader := *snapshot.Header(), snapshot.Reader()
+	h, change := *snapshot.Header(), snapshot.Change()
 	for summary, err := range snapshot.Summaries() {
 		require.NoError(t, err)
 		require.Zero(t, len(points)%h.LeafSize)
-		leaf, err := reader.Points(&summary.Ref)
-		require.NoError(t, err)
-		for _, p := range leaf {
+		var leaf storage.Rows
+		require.NoError(t, change.Read(&leaf, &summary.Ref))
+		for _, p := range leaf.Points {
 			points = append(points, p.Clone())
 		}
 	}

@@ -129,7 +129,8 @@ func (s *Searcher) scanLeaf(ref *storage.Ref, inside bool, mask kernel.Mask, yie
 	if !inside {
 		s.window.Points(leaf.Columns, len(leaf.IDs), mask)
 	}
-	before, more := s.count, true
+	before := s.count
+	var more bool
 	if yield != nil && s.selective() {
 		more = s.yieldAdmitted(ref, &leaf, mask, yield)
 	} else {

@@ -6,7 +6,6 @@ import (
 	"iter"
 
 	"github.com/hortree/hortree/bulkload"
-	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -22,8 +21,8 @@ type BuildOptions struct {
 
 	// Curve orders the points, and Scale shapes its cells. Like LeafSize and
 	// Sketch they change how many blocks a query reads, never its answer.
-	Curve curve.Kind
-	Scale curve.Scale
+	Curve Curve
+	Scale Scale
 	// LeafSize is the points in a full leaf. The default fills a 4 KiB block.
 	LeafSize int
 	Sketch   Sketch

@@ -116,7 +116,8 @@ func TestKeptResults(t *testing.T) {
 		clones, kept = append(clones, p.Clone()), append(kept, p)
 	}
 	var leaves []rtree.Leaf
-	for leaf := range ix.Leaves() {
+	for leaf, err := range ix.Leaves() {
+		require.NoError(t, err)
 		leaves = append(leaves, leaf)
 	}
 	described := info(t, ix)

@@ -24,19 +24,24 @@ func allocated(f func()) uint64 {
 func TestWarmQueriesDoNotAllocate(t *testing.T) {
 	ix := build(t, named(uniform(0, 5000, 3)), &rtree.BuildOptions{LeafSize: 16})
 	box, at, results := cube(3, 0.1, 0.9), []float64{0.5, 0.5, 0.5}, int64(0)
+	tally := func(err error) {
+		if results++; err != nil {
+			t.Fatal(err)
+		}
+	}
 	for _, options := range []*rtree.QueryOptions{nil, {Metric: rtree.Manhattan, Payloads: true, Filter: func(p rtree.Point) bool { return p.ID%2 == 0 }}} {
 		queries := func() {
 			results, _ = ix.Count(box, options)
 			within, _ := ix.CountWithin(at, 0.4, options)
 			results += within
-			for range ix.Window(box, options) {
-				results++
+			for _, err := range ix.Window(box, options) {
+				tally(err)
 			}
-			for range ix.Nearest(at, 500, options) {
-				results++
+			for _, err := range ix.Nearest(at, 500, options) {
+				tally(err)
 			}
-			for range ix.Within(at, 0.4, options) {
-				results++
+			for _, err := range ix.Within(at, 0.4, options) {
+				tally(err)
 			}
 		}
 		// The best of several, as the race detector makes pools drop buffers.

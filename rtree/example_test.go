@@ -24,7 +24,7 @@ func check(err error) {
 // openCities returns a writable index of four cities, and its clean-up.
 func openCities() (*rtree.Index, func()) {
 	dir := must(os.MkdirTemp("", "hortree"))
-	path := filepath.Join(dir, "cities.rt")
+	path := filepath.Join(dir, "cities.rtq")
 	check(rtree.Build(context.Background(), path, rtree.Points([]rtree.Point{
 		{ID: 1, Coords: []float64{4.90, 52.37}, Payload: []byte("Amsterdam")},
 		{ID: 2, Coords: []float64{5.48, 51.44}, Payload: []byte("Eindhoven")},
@@ -41,7 +41,7 @@ func openCities() (*rtree.Index, func()) {
 func Example() {
 	dir := must(os.MkdirTemp("", "hortree"))
 	defer func() { check(os.RemoveAll(dir)) }()
-	path := filepath.Join(dir, "points.rt")
+	path := filepath.Join(dir, "points.rtq")
 
 	points := []rtree.Point{{ID: 1, Coords: []float64{0, 0}}, {ID: 2, Coords: []float64{3, 4}}, {ID: 3, Coords: []float64{9, 9}}}
 	check(rtree.Build(context.Background(), path, rtree.Points(points), nil))

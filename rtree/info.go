@@ -4,7 +4,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -21,8 +20,8 @@ type Info struct {
 	// Ordered is false only for a file from [bulkload.Pack], which has no Curve
 	// or Scale and takes no updates until it is compacted.
 	Ordered  bool
-	Curve    curve.Kind
-	Scale    curve.Scale // as chosen: never automatic, and with every unit
+	Curve    Curve
+	Scale    Scale // as chosen: never automatic, and with every unit
 	LeafSize int
 	Leaves   int
 	Sketches bool

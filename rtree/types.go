@@ -40,6 +40,32 @@ const (
 	GreatCircle = query.GreatCircle
 )
 
+// A Curve is the order in which points fill the leaves.
+type Curve = curve.Kind
+
+// The curves. Hyperorthogonal is the default.
+const (
+	Hyperorthogonal     = curve.Hyperorthogonal
+	HyperorthogonalFace = curve.HyperorthogonalFace
+	Butz                = curve.Butz
+	Skilling            = curve.Skilling
+	Morton              = curve.Morton
+)
+
+// A Scale gives each axis a unit, by a Mode and for ScaleUnits by Units
+// []float64. Queries are fastest when they are about as many units long on
+// every axis. See [curve.Scale].
+type Scale = curve.Scale
+
+// The modes of a [Scale]. ScaleAuto is ScaleSame, unless one axis spreads over
+// 100 times as far as another; then it is ScaleSpread.
+const (
+	ScaleAuto   = curve.ScaleAuto
+	ScaleSame   = curve.ScaleSame
+	ScaleSpread = curve.ScaleSpread
+	ScaleUnits  = curve.ScaleUnits
+)
+
 // Sketch says whether to keep four bits for each point and axis beside each
 // leaf, with which queries skip most leaves that hold no result.
 type Sketch = bulkload.Sketch

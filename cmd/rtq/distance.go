@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -95,6 +96,11 @@ func (f *distanceFlags) spec(cmd *cobra.Command, ix *openIndex) (search.Spec, er
 	if names := ix.schema.Names(); named && !cmd.Flags().Changed("metric") {
 		notef(cmd, "%s and %s look like longitude and latitude, but distances are Euclidean, in degrees; --metric great-circle gives metres",
 			names[lon], names[lat])
+	}
+	const farApart = 1000 // units that differ by less cost little
+	if units := ix.info.Scale.Units; cmd.Flags().Changed("queries") && f.weights == nil && f.metric != rtree.GreatCircle &&
+		units != nil && slices.Max(units) > farApart*slices.Min(units) {
+		notef(cmd, "the index gives its axes very different units, so searches that weigh them alike are slow; give --weights, or build with --scale same")
 	}
 	return spec, nil
 }

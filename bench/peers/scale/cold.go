@@ -102,8 +102,10 @@ func (l *lab) cold(args ...string) (run rtq.Run, err error) {
 	}
 	buffer := make([]byte, mebibyte)
 	run.Seconds = driver.Clock(driver.Wall).Time(func() {
-		for n := 0; err == nil; run.Fetched += float64(n) {
+		for err == nil {
+			var n int
 			n, err = f.Read(buffer)
+			run.Fetched += float64(n)
 		}
 	})
 	if errors.Is(err, io.EOF) {

@@ -119,8 +119,8 @@ func measureInserts(r *driver.Result, path string, points driver.Matrix, batch i
 	r.InsertTime = 1e6 / float64(end-half) * wall.Time(func() {
 		for from := half; from < end; from += batch {
 			check(ix.Update(ctx, func(tx *rtree.Tx) error {
-				for p := range points.Points(from, min(from+batch, end)) {
-					check(tx.Insert(p))
+				for i := from; i < min(from+batch, end); i++ {
+					check(tx.Insert(rtree.Point{ID: uint64(i), Coords: points.Row(i)}))
 				}
 				return nil
 			}))

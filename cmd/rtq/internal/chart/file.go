@@ -32,7 +32,7 @@ func Write(path string, width, height vg.Length, paint func(draw.Canvas)) error 
 	}
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	paint(whole)
 	return outfile.Write(path, func(w io.Writer) error {
 		_, err := canvas.WriteTo(w)
