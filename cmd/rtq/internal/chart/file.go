@@ -2,6 +2,7 @@
 package chart
 
 import (
+	"bytes"
 	"image/color"
 	"io"
 	"path/filepath"
@@ -34,11 +35,23 @@ func Write(path string, width, height vg.Length, paint func(draw.Canvas)) error 
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
 	paint(whole)
-	return outfile.Write(path, func(w io.Writer) error {
-		_, err := canvas.WriteTo(w)
+	var content bytes.Buffer
+	if _, err := canvas.WriteTo(&content); err != nil {
+		return err
+	}
+	return outfile.Write(path, func(w io.Writer) (err error) {
+		if Format(path) == "svg" {
+			_, err = fontFallback.WriteString(w, content.String())
+		} else {
+			_, err = content.WriteTo(w)
+		}
 		return err
 	})
 }
+
+// fontFallback names fonts of the same widths, for viewers that lack the one
+// with which the text was laid out.
+var fontFallback = strings.NewReplacer(`style="font-family:Liberation Sans;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)
 
 // Label makes a user's text short, and free of what XML cannot hold. The SVG
 // canvas escapes markup itself.
