@@ -5,7 +5,10 @@ import (
 	"math"
 	"math/rand/v2"
 	"path/filepath"
+	"slices"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -116,5 +119,40 @@ func BenchmarkInsert(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(added), "ns/point")
 		})
+	}
+}
+
+// BenchmarkTwoGoroutines reports how many more queries two goroutines answer
+// than one. The control gives the second an index and a file of its own, so it
+// shows what the machine allows when nothing is shared.
+func BenchmarkTwoGoroutines(b *testing.B) {
+	points, at := uniform(0, benchPoints, 4), benchRows(3, benchQueries, 4, 1)
+	first, second := build(b, points, nil), build(b, points, nil)
+	seconds := func(indexes ...*rtree.Index) float64 {
+		var group sync.WaitGroup
+		start := time.Now()
+		for g, ix := range indexes {
+			group.Go(func() {
+				for i := range benchQueries {
+					for _, err := range ix.Nearest(at(i+g*benchQueries/2), 10, nil) {
+						if err != nil {
+							b.Error(err)
+						}
+					}
+				}
+			})
+		}
+		group.Wait()
+		return time.Since(start).Seconds() / float64(len(indexes))
+	}
+	var shared, control []float64
+	for seconds(first, second); b.Loop(); {
+		alone := seconds(first)
+		shared, control = append(shared, alone/seconds(first, first)), append(control, alone/seconds(first, second))
+	}
+	for name, ratios := range map[string][]float64{"shared": shared, "control": control} {
+		slices.Sort(ratios)
+		b.ReportMetric(ratios[len(ratios)/2], name+"-median")
+		b.ReportMetric(ratios[len(ratios)/10], name+"-p10")
 	}
 }
