@@ -96,6 +96,9 @@ func (f *parquetFile) add(r *input.Record) error {
 }
 
 func (f *parquetFile) writePending() error {
+	if len(f.pending[0]) == 0 { // parquet-go would make a bad pointer of a nil slice
+		return nil
+	}
 	for i, w := range f.ColumnWriters() {
 		if _, err := w.WriteRowValues(f.pending[i]); err != nil {
 			return err
