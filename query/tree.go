@@ -19,8 +19,8 @@ type Tree struct {
 // It takes about 16 bytes for each leaf and axis, and 40 more for each leaf.
 func Load(snapshot *storage.Snapshot) (*Tree, error) {
 	dims := snapshot.Header().Dims
-	bottom := slab.Make[node](snapshot.MaxLeaves()/fanout+1)
-	sides := slab.Make[kernel.Sides](len(bottom)*dims)
+	bottom := slab.Make[node](snapshot.MaxLeaves()/fanout + 1)
+	sides := slab.Make[kernel.Sides](len(bottom) * dims)
 	next := func(i int) *node {
 		bottom[i].sides, bottom[i].bottom = sides[i*dims:][:dims:dims], true
 		return &bottom[i]
