@@ -37,6 +37,9 @@ func load(t testing.TB, name string) *dataset.Set {
 func uniform(dims, n int) *dataset.Set { return dataset.Uniform(rand.New(rand.NewPCG(1, 1)), dims, n) }
 
 func TestSketchesSaveWhatTheyShould(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large, and so not for -short")
+	}
 	for name, target := range map[string]struct {
 		dims            int // of uniform points
 		window, nearest float64

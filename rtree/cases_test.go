@@ -55,6 +55,9 @@ func TestAwkwardSets(t *testing.T) {
 }
 
 func TestMillionDuplicates(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large, and so not for -short")
+	}
 	const n = 1_000_000
 	path, at := filepath.Join(t.TempDir(), "index.rt"), []float64{1, 1}
 	require.NoError(t, rtree.Build(t.Context(), path, func(yield func(rtree.Point, error) bool) {

@@ -124,6 +124,9 @@ func TestPagesAreReused(t *testing.T) {
 }
 
 func TestUpdatesKeepBlockReadsLow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large, and so not for -short")
+	}
 	// More than the size up to which an index is refitted as it doubles.
 	const half = 70_000
 	scattered, timed := uniform(0, 2*half, 3), uniform(0, 2*half, 3)

@@ -59,6 +59,9 @@ func readRows(t *testing.T, path string) (rows [][]float64) {
 }
 
 func TestRealDataEqualsBruteForce(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large, and so not for -short")
+	}
 	for _, name := range []string{"cities", "lonestar", "skin", "quakes", "autzen", "dimuon"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
