@@ -160,6 +160,17 @@ func screen(path string, file *os.File) (size int64, err error) {
 	return stat.Size(), nil
 }
 
+// mapSize returns how much of a writable file to map: with less headroom where
+// address space is limited, and 0 if there can be none.
+func mapSize(file *os.File, fileSize int64) int {
+	for spare := headroom; spare >= 1<<20; spare /= 64 {
+		if size := 2*fileSize + spare; size <= math.MaxInt && osfile.CanMap(file, int(size)) {
+			return int(size)
+		}
+	}
+	return 0
+}
+
 // openBolt takes over file, and closes it if it fails.
 func openBolt(path string, file *os.File, writable bool) (*handle, error) {
 	fileSize, err := screen(path, file)
@@ -168,8 +179,8 @@ func openBolt(path string, file *os.File, writable bool) (*handle, error) {
 	}
 	h := &handle{file: file}
 	h.users.Store(1)
-	if size := 2*fileSize + headroom; writable && size <= math.MaxInt && osfile.CanMap(file, int(size)) {
-		h.mapSize = int(size)
+	if writable {
+		h.mapSize = mapSize(file, fileSize)
 	}
 	h.db, err = bbolt.Open(path, 0, &bbolt.Options{
 		ReadOnly:        !writable,

@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -95,13 +96,13 @@ func TestAnotherBoltFileIsRefused(t *testing.T) {
 	require.ErrorIs(t, err, ErrCorrupt)
 }
 
-// Where there is no room to map ahead, as on Windows, bbolt would wait for good.
-func TestGrowthPastTheMappingIsBusyUnderASnapshot(t *testing.T) {
+// growing opens a file with the given headroom, and prepares to enlarge it.
+func growing(t *testing.T, spare int64) (*File, *Snapshot, *Change) {
 	defer func(old int64) { headroom = old }(headroom)
-	headroom = 0
-	path := writeFile(t, 1, nil)
-	file, err := Open(path, true)
+	headroom = spare
+	file, err := Open(writeFile(t, 1, nil), true)
 	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, errors.Join(file.Close(), checkFile(file.path))) })
 	s, err := file.Snapshot()
 	require.NoError(t, err)
 	change := s.Change()
@@ -110,12 +111,24 @@ func TestGrowthPastTheMappingIsBusyUnderASnapshot(t *testing.T) {
 		change.Link(id, id+1)
 	}
 	change.Link(5000, NoLeaf)
+	return file, s, change
+}
+
+// Where there is no room to map ahead, as on Windows, bbolt would wait for good.
+func TestGrowthPastTheMappingIsBusyUnderASnapshot(t *testing.T) {
+	file, s, change := growing(t, 0)
 	require.ErrorIs(t, file.Commit(change), ErrBusy)
 	require.NoError(t, s.Close())
 	require.NoError(t, file.Commit(change))
 	require.ErrorIs(t, file.Commit(change), ErrInvalid, "its snapshot is stale now")
-	require.NoError(t, file.Close())
-	require.NoError(t, checkFile(path))
+}
+
+func TestLimitedAddressSpaceStillLeavesHeadroom(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("a mapping cannot be larger than its file")
+	}
+	file, s, change := growing(t, 1<<60)
+	require.NoError(t, errors.Join(file.Commit(change), s.Close()))
 }
 
 func FuzzFile(f *testing.F) {
