@@ -26,11 +26,11 @@ type batch struct {
 	weight int64         // its share of the pipeline's room
 
 	table.Points
-	rows   int     // records to hand out
-	seen   int     // those, and the ones skipped
-	places []place // for each row; empty if rows are consecutive and keep nothing
-	kept   []kept  // the values that are not null
-	text   []byte  // of kept
+	rows  int    // records to hand out
+	seen  int    // those, and the ones skipped
+	spots []spot // for each row; empty if rows are consecutive and keep nothing
+	kept  []kept // the values that are not null
+	text  []byte // of kept
 
 	sums        []float64 // of each axis, for delimited text
 	endsInTotal bool      // the last row is labelled as a total
@@ -40,7 +40,7 @@ type batch struct {
 	fault     fault // ends the input, after rows
 }
 
-type place struct {
+type spot struct {
 	line    int64
 	ordinal int32 // among the chunk's records
 	keptEnd int32
@@ -60,16 +60,16 @@ type fault struct {
 }
 
 func (b *batch) ordinal(row int) int {
-	if len(b.places) == 0 {
+	if len(b.spots) == 0 {
 		return row
 	}
-	return int(b.places[row].ordinal)
+	return int(b.spots[row].ordinal)
 }
 
 func (b *batch) line(row int) int64 {
 	switch {
-	case len(b.places) > 0:
-		return b.places[row].line
+	case len(b.spots) > 0:
+		return b.spots[row].line
 	case b.FirstLine > 0:
 		return b.FirstLine + int64(row)
 	}
@@ -79,14 +79,14 @@ func (b *batch) line(row int) int64 {
 // values sets dst to the kept values of a row.
 func (b *batch) values(row int, dst []Value) {
 	clear(dst)
-	if len(b.places) == 0 {
+	if len(b.spots) == 0 {
 		return
 	}
 	var start int32
 	if row > 0 {
-		start = b.places[row-1].keptEnd
+		start = b.spots[row-1].keptEnd
 	}
-	for _, k := range b.kept[start:b.places[row].keptEnd] {
+	for _, k := range b.kept[start:b.spots[row].keptEnd] {
 		dst[k.column] = Value{k.kind, b.text[k.start:k.end:k.end]}
 	}
 }
@@ -94,7 +94,7 @@ func (b *batch) values(row int, dst []Value) {
 // decode fills the batch from its source, reusing its memory.
 func (b *batch) decode() {
 	b.Points = table.Points{Coords: b.Coords[:0], IDs: b.IDs[:0]}
-	b.places, b.kept, b.text, b.sums = b.places[:0], b.kept[:0], b.text[:0], b.sums[:0]
+	b.spots, b.kept, b.text, b.sums = b.spots[:0], b.kept[:0], b.text[:0], b.sums[:0]
 	b.rows, b.seen, b.endsInTotal = 0, 0, false
 	b.notes, b.firstSkip, b.fault = b.warnings, fault{}, fault{ordinal: -1, err: b.err}
 	if b.chunk == nil {
@@ -162,7 +162,7 @@ func (b *batch) add(row *table.Row) bool {
 		b.seen--
 		return false
 	}
-	b.places = append(b.places, place{row.Line, int32(ordinal), int32(len(b.kept))})
+	b.spots = append(b.spots, spot{row.Line, int32(ordinal), int32(len(b.kept))})
 	b.rows++
 	b.endsInTotal = p.delimited && table.IsTotal(row.Cells)
 	return true

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/internal/place"
 )
 
 // chooseID returns the column of ids, or -1.
@@ -139,7 +140,7 @@ func (f *file) usualAxes() []int {
 	if !f.named {
 		return nil
 	}
-	axes := table.UsualAxes(f.names())
+	axes := place.Usual(f.names())
 	if len(axes) == 3 && f.columns[axes[2]].numbers == 0 && f.records > 0 {
 		axes = axes[:2]
 	}

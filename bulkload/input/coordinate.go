@@ -28,11 +28,3 @@ func ParseCoordinate(text string) (float64, error) {
 func AppendTime(dst []byte, seconds float64) []byte {
 	return scalar.AppendSeconds(dst, seconds)
 }
-
-// LonLat finds longitude and latitude among names by their usual spellings,
-// such as lon, lng, Longitude, "lat (deg)" or pickup_latitude. It returns
-// their indexes, and false unless it finds both.
-func LonLat(names []string) (lon, lat int, ok bool) {
-	lon, lat = table.FindRole(names, table.Lon), table.FindRole(names, table.Lat)
-	return lon, lat, lon >= 0 && lat >= 0
-}

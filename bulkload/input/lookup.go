@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/internal/place"
 )
 
 func foldName(name string) string { return strings.ToLower(norm.NFC.String(strings.TrimSpace(name))) }
@@ -72,10 +73,10 @@ func (f *file) lookup(name string) []int {
 // latitude means, or -1.
 func (f *file) geometryAxis(name string) int {
 	if point := f.head.Point; len(point) >= 2 && f.columns[point[0]].Geometry != "" {
-		switch table.RoleOf(name) {
-		case table.Lon, table.X:
+		switch place.RoleOf(name) {
+		case place.Lon, place.X:
 			return point[0]
-		case table.Lat, table.Y:
+		case place.Lat, place.Y:
 			return point[1]
 		}
 	}

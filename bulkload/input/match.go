@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/internal/place"
 )
 
 // matchAxes finds the columns for coordinates that are already decided.
@@ -66,8 +67,8 @@ func (f *file) matchNames(axes []int, want []string) {
 		return
 	}
 	fill(func(name string) int {
-		if role := table.RoleOf(name); role != table.NoRole {
-			return table.FindRole(f.names(), role)
+		if role := place.RoleOf(name); role != place.NoRole {
+			return place.FindRole(f.names(), role)
 		}
 		return -1
 	})
@@ -86,17 +87,17 @@ func (f *file) matchNames(axes []int, want []string) {
 
 // byBound finds the column for a name like min_x, however it is spelled.
 func (f *file) byBound(name string) int {
-	wantSide, wantAxis := name[:len("min")], strings.Join(table.Words(name[len("min_"):]), "")
-	role := table.RoleOf(wantAxis)
+	wantSide, wantAxis := name[:len("min")], strings.Join(place.Words(name[len("min_"):]), "")
+	role := place.RoleOf(wantAxis)
 	return slices.IndexFunc(f.columns, func(c column) bool {
 		side, axis := splitSide(c.name)
-		return side == wantSide && (axis == wantAxis || role != table.NoRole && table.RoleOf(axis) == role)
+		return side == wantSide && (axis == wantAxis || role != place.NoRole && place.RoleOf(axis) == role)
 	})
 }
 
 // splitSide splits a name like x_min or MaxX into "min" or "max", and the rest.
 func splitSide(name string) (side, axis string) {
-	name = strings.Join(table.Words(name), "")
+	name = strings.Join(place.Words(name), "")
 	for _, side := range []string{"min", "max"} {
 		if axis, ok := strings.CutSuffix(name, side); ok {
 			return side, axis

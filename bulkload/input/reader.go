@@ -59,7 +59,9 @@ func Open(ctx context.Context, paths []string, opts *Options) (*Reader, error) {
 
 // Schema returns the columns that were chosen. It never changes.
 func (r *Reader) Schema() Schema {
-	return Schema{Coords: slices.Clone(r.schema.Coords), ID: r.schema.ID, Kept: slices.Clone(r.schema.Kept)}
+	s := r.schema
+	s.Coords, s.Kept = slices.Clone(s.Coords), slices.Clone(s.Kept)
+	return s
 }
 
 // Next moves to the next record. It returns false at the end of the input or
@@ -94,7 +96,7 @@ func (r *Reader) overflow() bool {
 // next call of Next or Close.
 func (r *Reader) Record() *Record { return &r.record }
 
-// Position returns the place of the current record.
+// Position returns where the current record stands.
 func (r *Reader) Position() Position {
 	if r.row == 0 || r.row > r.batch.rows {
 		return Position{File: r.batch.file}
@@ -165,7 +167,7 @@ func (r *Reader) advance() bool {
 	return true
 }
 
-// locate puts the place of a fault in the current batch before its cause.
+// locate puts the position of a fault in the current batch before its cause.
 func (r *Reader) locate(f fault) error {
 	at := Position{File: r.batch.file, Line: f.line}
 	if f.ordinal >= 0 {

@@ -84,6 +84,10 @@ type Schema struct {
 	// kind here is that of the first records, and never Null; a later value
 	// may differ, and has its own Kind.
 	Kept []Column `json:"kept,omitempty"`
+
+	// CRS is the coordinate reference system that the input declares. It is
+	// empty if there is none, or if it is longitude and latitude on WGS 84.
+	CRS CRS `json:"crs,omitempty"`
 }
 
 // Names returns the names of the coordinates.
@@ -108,7 +112,7 @@ type Record struct {
 	Kept   []Value
 }
 
-// A Position is the place of a record in the input.
+// A Position says where in the input a record stands.
 type Position struct {
 	File   string // the path, or "standard input"
 	Line   int64  // from 1; 0 in binary formats

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/internal/place"
 )
 
 // top tells a file's titles, header and first record apart. It goes by the
@@ -59,7 +60,7 @@ func (t top) tally(l line) (words, values int) {
 // usualNames counts the fields of l that are common names of columns.
 func usualNames(l line) (n int) {
 	for _, field := range l.fields {
-		if table.RoleOf(field) != table.NoRole || slices.Contains([]string{"id", "name"}, strings.ToLower(field)) {
+		if place.RoleOf(field) != place.NoRole || slices.Contains([]string{"id", "name"}, strings.ToLower(field)) {
 			n++
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/internal/place"
 )
 
 // A layout assigns the parts of records to columns: first a feature's id,
@@ -85,7 +86,7 @@ func (l *layout) layOut(census *geometry.Census, width int, keys []string) error
 		}
 	}
 	if l.nesting == inMembers {
-		l.head.Point = slices.Sorted(slices.Values(table.UsualAxes(inner)))
+		l.head.Point = slices.Sorted(slices.Values(place.Usual(inner)))
 	}
 	return nil
 }

@@ -3,7 +3,7 @@ package jsonrec
 import (
 	"cmp"
 
-	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/internal/place"
 )
 
 // An envelope is an object around the array of records.
@@ -54,7 +54,7 @@ func openEnvelope(sc *scanner) (e envelope) {
 	case own.has("type", `"FeatureCollection"`):
 	case sc.err == nil && sc.nextRecord() == '{', // one of a sequence
 		own.isFeature(), own.isGeometry(),
-		rank(e.key) == 0 && table.UsualAxes(own.keys) != nil:
+		rank(e.key) == 0 && place.Usual(own.keys) != nil:
 		return envelope{}
 	}
 	return e

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/internal/place"
 )
 
 // A form is what the records of a file are like.
@@ -89,7 +90,7 @@ func formOf(text []byte) form {
 		return form{kind: features}
 	case o.isBareGeometry():
 		return form{kind: geometries}
-	case table.UsualAxes(o.keys) != nil:
+	case place.Usual(o.keys) != nil:
 		return form{}
 	}
 	for i, key := range o.keys {
@@ -106,7 +107,7 @@ func nestingOf(key string, value []byte) nesting {
 	switch inner := outlineOf(value); {
 	case inner.isGeometry():
 		return inGeometry
-	case table.UsualAxes(inner.keys) != nil:
+	case place.Usual(inner.keys) != nil:
 		return inMembers
 	case slices.Contains(usual, strings.ToLower(key)):
 		var position []float64

@@ -1,4 +1,4 @@
-package table
+package place
 
 import (
 	"slices"
@@ -87,9 +87,10 @@ func FindRole(names []string, role Role) int {
 	return found
 }
 
-// UsualAxes returns the indexes of longitude and latitude, or else of x, y and
-// any z, or nil.
-func UsualAxes(names []string) []int {
+// Usual returns the indexes of longitude and latitude, or else of x, y and any
+// z, or nil. It accepts fewer names than [Find]: only those that leave so
+// little doubt that a table's other numbers need not become axes.
+func Usual(names []string) []int {
 	if axes := []int{FindRole(names, Lon), FindRole(names, Lat)}; !slices.Contains(axes, -1) {
 		return axes
 	}
