@@ -2,15 +2,11 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"github.com/hortree/hortree/cmd/rtq/internal/printable"
-	"github.com/hortree/hortree/cmd/rtq/internal/progress"
 )
 
 // The groups under which help lists the commands.
@@ -103,17 +99,4 @@ func version() string {
 		return info.Main.Version
 	}
 	return "(devel)"
-}
-
-// notef writes one line to standard error, made safe for a terminal.
-func notef(cmd *cobra.Command, format string, args ...any) {
-	cmd.PrintErrln("rtq:", printable.String(fmt.Sprintf(format, args...)))
-}
-
-// startBar returns a progress bar on cmd's standard error, whose messages then
-// keep clear of it. The caller clears it when the work is over.
-func startBar(cmd *cobra.Command) *progress.Bar {
-	bar := progress.New(cmd.ErrOrStderr())
-	cmd.SetErr(bar)
-	return bar
 }
