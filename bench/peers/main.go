@@ -25,11 +25,10 @@ import (
 )
 
 var (
-	pointsFlag  = flag.Int("points", 1_000_000, "number of uniform points")
-	dimsFlag    = flag.String("dims", "2,3,4,6,8", "dimensions of the uniform sets, from 2 to 6, 8 and 15; empty for none")
-	roundsFlag  = flag.Int("rounds", 3, "turns that the quick programs take; each figure is the best")
-	quickFlag   = flag.Bool("quick", false, "leave out SQLite, libspatialindex and gonum, which take most of the time")
-	driversFlag = flag.String("drivers", "", "`folder` in which to keep the compiled C++ drivers between runs")
+	pointsFlag = flag.Int("points", 1_000_000, "number of uniform points")
+	dimsFlag   = flag.String("dims", "2,3,4,6,8", "dimensions of the uniform sets, from 2 to 6, 8 and 15; empty for none")
+	roundsFlag = flag.Int("rounds", 3, "turns that the quick programs take; each figure is the best")
+	quickFlag  = flag.Bool("quick", false, "leave out SQLite, libspatialindex and gonum, which take most of the time")
 )
 
 func main() {

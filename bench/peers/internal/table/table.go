@@ -15,13 +15,18 @@ type Table struct {
 }
 
 // New returns a table with no rows yet.
-func New(title string, header ...string) *Table {
-	rule := strings.Fields("---" + strings.Repeat(" ---:", len(header)-1))
+func New(title string, header ...string) *Table { return NewLabelled(title, 1, header...) }
+
+// NewLabelled returns a table whose rows each start with that many labels. The
+// name of such a row is its labels, joined by " | ".
+func NewLabelled(title string, labels int, header ...string) *Table {
+	rule := strings.Fields(strings.Repeat(" ---", labels) + strings.Repeat(" ---:", len(header)-labels))
 	return &Table{title: title, rows: [][]string{header, rule}}
 }
 
 // Add appends a row: its name, then its figures, each to three digits. A figure
-// that is 0 or not finite was not measured, and shows as a dash.
+// that is 0, not finite or left off the end was not measured, and shows as a
+// dash.
 func (t *Table) Add(name string, figures ...float64) {
 	row := []string{name}
 	for _, x := range figures {
@@ -31,6 +36,9 @@ func (t *Table) Add(name string, figures ...float64) {
 			cell = strconv.FormatFloat(x, 'f', decimals, 64)
 		}
 		row = append(row, cell)
+	}
+	for len(row) < len(t.rows[0])-strings.Count(name, " | ") {
+		row = append(row, "–")
 	}
 	t.rows = append(t.rows, row)
 }
