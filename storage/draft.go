@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 
 	"github.com/hortree/hortree/storage/internal/osfile"
@@ -28,33 +27,17 @@ type Draft struct {
 var extentSizes = [kinds]int{summaryKind: 8 << 20, sketchKind: 256 << 10, leafKind: 256 << 10, payloadKind: 256 << 10}
 
 // Create starts a file that will appear at path. Unless replace is set, it
-// fails with [fs.ErrExist] if something is there already.
+// fails with [fs.ErrExist] if something is there already. A file that is
+// replaced passes on its owner, group and permissions, as with [WriteFile].
 func Create(path string, replace bool) (*Draft, error) {
 	if !littleEndian() {
 		return nil, errBigEndian
 	}
-	old, err := os.Stat(path)
-	exists := err == nil
-	if !exists && !errors.Is(err, fs.ErrNotExist) { // say so now, and not after the build
-		return nil, &fs.PathError{Op: "create", Path: path, Err: errors.Unwrap(err)}
-	}
-	if exists {
-		if !replace || !old.Mode().IsRegular() {
-			return nil, &fs.PathError{Op: "create", Path: path, Err: fs.ErrExist}
-		}
-		// Replace the file that a link points to, and not the link.
-		if path, err = filepath.EvalSymlinks(path); err != nil {
-			return nil, err
-		}
-	}
-	temp, err := osfile.CreateTemp(path)
+	temp, err := osfile.CreateTemp(path, replace)
 	if err != nil {
 		return nil, err
 	}
-	if exists {
-		_ = temp.Chmod(old.Mode().Perm()) // some file systems have no modes
-	}
-	d := &Draft{path: path, replace: replace, temp: temp, builder: pages.NewBuilder(temp, extentSizes[:]...)}
+	d := &Draft{path: temp.Path(), replace: replace, temp: temp, builder: pages.NewBuilder(temp, extentSizes[:]...)}
 	d.root = root{commit: pages.FirstTxID, first: NoLeaf}
 	return d, nil
 }
@@ -146,10 +129,10 @@ func (d *Draft) Publish() error {
 			return err
 		}
 	}
-	if err := d.temp.Publish(d.replace); err != nil {
+	if err := d.temp.Publish(); err != nil {
 		return err
 	}
-	return osfile.SyncDir(d.Dir())
+	return d.temp.SyncName()
 }
 
 var errUnfinished = fmt.Errorf("%w: the draft is not finished", ErrInvalid)
@@ -183,12 +166,12 @@ func (f *File) Replace(d *Draft) error {
 	if err != nil {
 		return err
 	}
-	if err := d.temp.Publish(true); err != nil {
+	if err := d.temp.Publish(); err != nil {
 		return errors.Join(err, h.release())
 	}
-	old := f.handle
+	old, temp := f.handle, d.temp
 	f.handle, d.temp = h, nil
-	return errors.Join(osfile.SyncDir(d.Dir()), old.release())
+	return errors.Join(temp.SyncName(), old.release())
 }
 
 func (f *File) replaceClosed(d *Draft) error {
@@ -198,7 +181,7 @@ func (f *File) replaceClosed(d *Draft) error {
 	if err := f.handle.db.Close(); err != nil {
 		return err
 	}
-	published := d.temp.Publish(true)
+	published := d.temp.Publish()
 	h, err := openPath(d.path, true)
 	if err == nil {
 		f.handle = h

@@ -13,8 +13,8 @@ import (
 
 // createUnnamed returns nil if the file system has no unnamed files, or if
 // there is no /proc through which to name one later.
-func createUnnamed(path string) *os.File {
-	fd, err := unix.Open(filepath.Dir(path), unix.O_TMPFILE|unix.O_RDWR|unix.O_CLOEXEC, 0o666)
+func createUnnamed(path string, mode fs.FileMode) *os.File {
+	fd, err := unix.Open(filepath.Dir(path), unix.O_TMPFILE|unix.O_RDWR|unix.O_CLOEXEC, uint32(mode))
 	if err != nil {
 		return nil
 	}
@@ -34,6 +34,21 @@ func linkUnnamed(f *os.File, path string) error {
 	}
 	return nil
 }
+
+// copyACL gives f the access control list of the file at path, or none if that
+// has none, whatever f has inherited from its folder.
+func copyACL(f *os.File, path string) {
+	const name, maxSize = "system.posix_acl_access", 64 << 10
+	list := make([]byte, maxSize)
+	if size, err := unix.Getxattr(path, name, list); err == nil {
+		_ = unix.Fsetxattr(int(f.Fd()), name, list[:size], 0)
+	} else {
+		_ = unix.Fremovexattr(int(f.Fd()), name)
+	}
+}
+
+// syncFileSystem makes everything on the file system of f durable.
+func syncFileSystem(f *os.File) error { return unix.Syncfs(int(f.Fd())) }
 
 func startWriteback(f *os.File, offset, size int64) {
 	_ = unix.SyncFileRange(int(f.Fd()), offset, size, unix.SYNC_FILE_RANGE_WRITE) // the final sync reports failures

@@ -17,23 +17,50 @@ const HugePage = 2 << 20
 // it has no name until then, so not even a killed process leaves it behind.
 type Temp struct {
 	*os.File
-	path string
-	name string // its own name, while it has one
+	path    string
+	replace bool   // whether a file at path may be replaced
+	name    string // its own name, while it has one
 }
 
-// CreateTemp creates a Temp in the folder of path.
-func CreateTemp(path string) (*Temp, error) {
-	t := &Temp{path: path}
-	if t.File = createUnnamed(path); t.File != nil {
+// CreateTemp creates a Temp that will become path. Unless replace is set, it
+// fails with [fs.ErrExist] if something is there already. Only a regular file
+// can be replaced, and if path is a link, that is the file it points to. The
+// Temp takes over who may use that file, as far as this process may arrange it.
+func CreateTemp(path string, replace bool) (*Temp, error) {
+	old, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return create(path, replace, 0o666)
+	case err != nil: // say so now, and not once the file is written
+		return nil, &fs.PathError{Op: "create", Path: path, Err: errors.Unwrap(err)}
+	case !replace || !old.Mode().IsRegular():
+		return nil, &fs.PathError{Op: "create", Path: path, Err: fs.ErrExist}
+	}
+	if path, err = filepath.EvalSymlinks(path); err != nil {
+		return nil, err
+	}
+	t, err := create(path, replace, 0o600) // private until it has the old file's access
+	if err == nil {
+		copyAccess(t.File, path, old)
+	}
+	return t, err
+}
+
+func create(path string, replace bool, mode fs.FileMode) (*Temp, error) {
+	t := &Temp{path: path, replace: replace}
+	if t.File = createUnnamed(path, mode); t.File != nil {
 		return t, nil
 	}
 	t.name = t.freshName()
 	var err error
-	if t.File, err = os.OpenFile(t.name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+	if t.File, err = os.OpenFile(t.name, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode); err != nil {
 		return nil, &fs.PathError{Op: "create", Path: path, Err: errors.Unwrap(err)}
 	}
 	return t, nil
 }
+
+// Path returns where the file will appear, after following links.
+func (t *Temp) Path() string { return t.path }
 
 func (t *Temp) freshName() string {
 	return filepath.Join(filepath.Dir(t.path), ".hortree-"+rand.Text()[:12]+".tmp")
@@ -47,15 +74,15 @@ func (t *Temp) WriteAt(b []byte, offset int64) (int, error) {
 	return n, err
 }
 
-// Publish gives the file, which must have been synced, its path. Without
-// replace it fails with [fs.ErrExist] if the path is taken. The file stays open
-// only if [RenamesOpenFiles]. [SyncDir] makes the name durable.
-func (t *Temp) Publish(replace bool) error {
+// Publish gives the file, which must have been synced, its path. Unless it
+// may replace a file, it fails with [fs.ErrExist] if the path is taken. The file
+// stays open only if [RenamesOpenFiles]. [Temp.SyncName] makes the name durable.
+func (t *Temp) Publish() error {
 	if !RenamesOpenFiles {
 		_ = t.Close() // it is synced, and may be closed already
 	}
 	if t.name == "" {
-		if !replace {
+		if !t.replace {
 			return linkUnnamed(t.File, t.path)
 		}
 		name := t.freshName()
@@ -64,7 +91,7 @@ func (t *Temp) Publish(replace bool) error {
 		}
 		t.name = name
 	}
-	if !replace {
+	if !t.replace {
 		// A link cannot overwrite. Where there are none, looking first must do.
 		if os.Link(t.name, t.path) == nil {
 			t.removeName()

@@ -4,7 +4,10 @@ package osfile
 
 import (
 	"errors"
+	"io/fs"
 	"os"
+	"path/filepath"
+	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -33,10 +36,27 @@ func TryLock(f *os.File, exclusive bool) (bool, error) {
 	return err == nil, err
 }
 
-// SyncDir makes the names in a folder durable.
-func SyncDir(dir string) error {
-	f, err := os.Open(dir)
-	if err != nil {
+// copyAccess gives f the owner, group and permissions of old, the file at path.
+// Only root may give a file away, others may only choose among their own groups,
+// and some file systems have none of this, so a refusal is no error.
+func copyAccess(f *os.File, path string, old fs.FileInfo) {
+	mode, owner := old.Mode().Perm(), old.Sys().(*syscall.Stat_t)
+	if f.Chown(-1, int(owner.Gid)) != nil {
+		// What the old group was allowed is not meant for another group.
+		mode &^= 0o070 &^ (mode << 3)
+	}
+	copyACL(f, path)
+	_ = f.Chmod(mode)
+	_ = f.Chown(int(owner.Uid), -1)
+}
+
+// SyncName makes the name that [Temp.Publish] gave durable.
+func (t *Temp) SyncName() error {
+	f, err := os.Open(filepath.Dir(t.path))
+	if errors.Is(err, fs.ErrPermission) {
+		// A folder that may be written but not listed cannot be opened to sync it.
+		return syncFileSystem(t.File)
+	} else if err != nil {
 		return err
 	}
 	err = f.Sync()
