@@ -24,8 +24,17 @@ func Pack(ctx context.Context, draft *storage.Draft, points iter.Seq2[storage.Po
 	return p.finish()
 }
 
-// batchWords is about how much one goroutine encodes at a time.
-const batchWords = 32 << 10
+const (
+	// batchWords is about how much one goroutine encodes at a time, unless a
+	// single leaf has more.
+	batchWords = 32 << 10
+	// heldWords is how large the batches may be together, unless there is only
+	// one. Each also holds its leaves encoded, which doubles its memory.
+	heldWords = 512 << 10
+	// maxBatchWords is where a batch ends even though its last leaf is not full.
+	// A leaf of the default size fits whatever its payloads are.
+	maxBatchWords = 16<<17 + batchWords
+)
 
 // A packer encodes batches of leaves on all cores, and has one goroutine append
 // them to the draft in order.
@@ -36,6 +45,8 @@ type packer struct {
 	header  *storage.Header
 
 	done, total int64 // points; total is 0 if unknown
+
+	batches, held int // how many batches there are, and the sum of their peaks
 
 	filling *batch
 	idle    chan *batch
@@ -51,15 +62,16 @@ type batch struct {
 	blocks  []storage.Block
 	encoded chan int // receives the number of blocks
 	touched uint64
+	peak    int   // the most words of its own records that it has held
 	err     error // from writing this batch or an earlier one
 }
 
 func (p *packer) start(h *storage.Header) error {
 	// One goroutine writes, and a few encoders are enough to keep it busy.
-	batches := min(runtime.GOMAXPROCS(0), 6) + 3
+	p.batches = min(runtime.GOMAXPROCS(0), 6) + 3
 	p.header, p.written = h, make(chan struct{})
-	p.idle, p.queue = make(chan *batch, batches), make(chan *batch, batches)
-	for range batches {
+	p.idle, p.queue = make(chan *batch, p.batches), make(chan *batch, p.batches)
+	for range p.batches {
 		p.idle <- &batch{points: make([]storage.Point, h.LeafSize), encoded: make(chan int, 1)}
 	}
 	p.filling = <-p.idle
@@ -95,21 +107,39 @@ func (p *packer) extend(words int) record {
 	b := p.filling
 	at := len(b.records)
 	b.items = append(b.items, uint64(at))
+	if at+words > cap(b.records) && at > heldWords/2 {
+		// Growing by steps would leave several times as much garbage.
+		b.records = append(make(arena.Words, 0, maxBatchWords+recordWords(storage.MaxDims, storage.MaxPayload)), b.records...)
+	}
 	b.records = slices.Grow(b.records, words)[:at+words]
 	return record(b.records[at:])
 }
 
 func (p *packer) sendIfFull() error {
-	if b := p.filling; len(b.records) >= batchWords && len(b.items)%p.header.LeafSize == 0 {
-		return p.send(b.records, b.items)
+	b := p.filling
+	if words := len(b.records); words < batchWords || words < maxBatchWords && len(b.items)%p.header.LeafSize != 0 {
+		return nil
 	}
-	return nil
+	p.held += max(len(b.records)-b.peak, 0)
+	b.peak = max(len(b.records), b.peak)
+	return p.send(b.records, b.items)
 }
 
-// addSorted takes all the records, in the order of items, without copying them.
-func (p *packer) addSorted(records arena.Words, items []uint64) error {
-	leafWords := len(records) / max(len(items), 1) * p.header.LeafSize
-	for some := range slices.Chunk(items, (batchWords/max(leafWords, 1)+1)*p.header.LeafSize) {
+// addSorted takes all the records, in the order of items. None has more than
+// largest words. If that leaves no doubt about the size of a batch, they are
+// encoded where they lie.
+func (p *packer) addSorted(records arena.Words, items []uint64, largest int) error {
+	leaves := batchWords / max(largest*p.header.LeafSize, 1)
+	if leaves == 0 {
+		for _, item := range items {
+			r := recordOf(records, item)
+			if err := p.addRecord(r[:r.words(p.header.Dims)]); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	for some := range slices.Chunk(items, leaves*p.header.LeafSize) {
 		if err := p.send(records, some); err != nil {
 			return err
 		}
@@ -117,11 +147,14 @@ func (p *packer) addSorted(records arena.Words, items []uint64) error {
 	return nil
 }
 
-// send has the filling batch encode the items, and takes an empty one.
+// send has the filling batch encode the items, and takes an empty one. As
+// batches grow it drops some, so that large leaves are written one at a time.
 func (p *packer) send(records arena.Words, items []uint64) error {
 	go p.filling.encode(p.header, records, items)
 	p.queue <- p.filling
-	p.filling = <-p.idle
+	for p.filling = <-p.idle; p.held > heldWords && p.batches > 1; p.filling = <-p.idle {
+		p.batches, p.held = p.batches-1, p.held-p.filling.peak
+	}
 	p.filling.records, p.filling.items = p.filling.records[:0], p.filling.items[:0]
 	if p.done += int64(len(items)); p.total > 0 {
 		p.options.report(Writing, p.done, p.total)

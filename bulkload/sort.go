@@ -71,16 +71,15 @@ type loader struct {
 	// to be sorted.
 	memory       arena.Words
 	words, count int
+	largest      int // the most words in a record
 	spill        spill
 	runs         []run
 }
 
 func (l *loader) start(h *storage.Header) error {
 	l.header, l.sample = h, curve.NewSample(h.Dims)
-	if _, err := curve.Fit(l.options.Curve, l.options.Scale, l.sample); err != nil {
-		return fmt.Errorf("%w: %w", storage.ErrInvalid, err)
-	}
-	return nil
+	_, err := curve.Fit(l.options.Curve, l.options.Scale, l.sample) // refuse bad options before reading on
+	return err
 }
 
 func (l *loader) add(p *storage.Point) error {
@@ -93,6 +92,7 @@ func (l *loader) add(p *storage.Point) error {
 	record(l.memory[l.words:]).set(p)
 	l.words += words
 	l.count++
+	l.largest = max(l.largest, words)
 	l.sample.Add(p.Coords)
 	return nil
 }
@@ -110,7 +110,7 @@ func (l *loader) sortInto(p *packer) error {
 		if err != nil {
 			return err
 		}
-		return p.addSorted(l.memory[:l.words], items)
+		return p.addSorted(l.memory[:l.words], items, l.largest)
 	}
 	last := run{start: l.spill.words, words: int64(l.words), count: l.count}
 	if err := l.sortRun(last); err != nil {

@@ -73,14 +73,24 @@ func (s *spill) writeSorted(records arena.Words, items []uint64, dims int, at in
 		buffer, start, end := <-buffers, position, make(chan int64, 1)
 		position = end
 		group.Go(func() error {
+			defer func() { buffers <- buffer[:0] }()
+			var words int64
 			for _, item := range some {
-				r := recordOf(records, item)
-				buffer = append(buffer, r[:r.words(dims)]...)
+				words += int64(recordOf(records, item).words(dims))
 			}
 			at := <-start
-			end <- at + int64(len(buffer))
-			defer func() { buffers <- buffer[:0] }()
-			return s.overwrite(buffer, at)
+			end <- at + words
+			for i, item := range some {
+				r := recordOf(records, item)
+				// A share is far above the mean where large payloads lie together.
+				if buffer = append(buffer, r[:r.words(dims)]...); len(buffer) > spillBufferWords || i == len(some)-1 {
+					if err := s.overwrite(buffer, at); err != nil {
+						return err
+					}
+					at, buffer = at+int64(len(buffer)), buffer[:0]
+				}
+			}
+			return nil
 		})
 	}
 	s.words = max(s.words, <-position)

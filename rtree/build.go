@@ -23,15 +23,18 @@ type BuildOptions struct {
 	// Sketch they change how many blocks a query reads, never its answer.
 	Curve Curve
 	Scale Scale
-	// LeafSize is the points in a full leaf. The default fills a 4 KiB block.
+	// LeafSize is the points in a full leaf. The default fills a 4 KiB block. A
+	// larger leaf is ended early once it holds 16 MiB of payloads.
 	LeafSize int
 	Sketch   Sketch
 
 	// Memory is the budget in bytes, at least 1 MiB; the default is 256 MiB.
-	// Points beyond it are spilled to a temporary file beside the index.
+	// Points beyond it are spilled to a temporary file beside the index. A leaf
+	// is written in one piece, so the largest payloads take up to 64 MiB more.
 	Memory int64
 	// Replace allows an existing file to be replaced, unless it is open for
-	// writing. Without it Build fails with [io/fs.ErrExist].
+	// writing. The new file keeps its owner, group and permissions, as far as
+	// this process may set them. Without Replace, Build fails with [io/fs.ErrExist].
 	Replace bool
 	// Progress, if set, is called often, on the goroutine that called Build.
 	Progress func(Progress)

@@ -12,6 +12,9 @@ const (
 	// writeSize is the size and alignment of writes. Linux caches a file in
 	// the pieces it was written in, and maps pieces this large as huge pages.
 	writeSize = 2 << 20
+	// largeValue is the size above which a value gets a leaf to itself, so that
+	// the Builder never holds a copy of it.
+	largeValue = 512 << 10
 	// branchCapacity is the number of children that fill one page.
 	branchCapacity = (Size - headerSize) / (elementSize + keySize)
 )
@@ -56,6 +59,10 @@ func NewBuilder(file io.WriterAt, extentSizes ...int) *Builder {
 // return that error.
 func (b *Builder) Put(sectionIndex int, key uint64, value []byte) error {
 	s := &b.sections[sectionIndex]
+	if len(value) > largeValue {
+		b.putAlone(s, key, value)
+		return b.err
+	}
 	// As in bbolt, a leaf takes two values, and then whatever still fits.
 	size := int64(headerSize + len(s.sizes)*elementSize + len(s.body))
 	if len(s.sizes) >= 2 && pagesFor(size+int64(elementSize+keySize+len(value))) > pagesFor(size) {
@@ -66,6 +73,19 @@ func (b *Builder) Put(sectionIndex int, key uint64, value []byte) error {
 	}
 	s.add(key, value)
 	return b.err
+}
+
+// putAlone writes a leaf of one value straight to the file, without gathering it.
+func (b *Builder) putAlone(s *section, key uint64, value []byte) {
+	s.closeLeaf(0)
+	b.place(s)
+	s.leaves = append(s.leaves, link{key: key, page: b.nextPage()})
+	s.placed++
+	head := appendHeader(nil, b.nextPage(), leafNode, 1, elementSize+keySize+len(value))
+	head = binary.BigEndian.AppendUint64(appendElement(head, 0, elementSize, len(value)), key)
+	b.append(head)
+	b.append(value)
+	b.append(make([]byte, -(len(head)+len(value))&(Size-1)))
 }
 
 func (s *section) add(key uint64, value []byte) {
@@ -81,8 +101,7 @@ func (s *section) closeLeaf(valueFlags uint32) {
 	offset := len(s.sizes) * elementSize
 	out := appendHeader(s.extent, 0, leafNode, len(s.sizes), offset+len(s.body))
 	for _, size := range s.sizes {
-		out = le.AppendUint32(le.AppendUint32(out, valueFlags), uint32(offset))
-		out = le.AppendUint32(le.AppendUint32(out, keySize), uint32(size))
+		out = appendElement(out, valueFlags, offset, size)
 		offset += keySize + size - elementSize
 	}
 	s.extent = padToPage(append(out, s.body...))
@@ -175,6 +194,12 @@ func (b *Builder) flush() {
 func appendHeader(out []byte, page uint64, flags uint16, count, contentSize int) []byte {
 	out = le.AppendUint16(le.AppendUint16(le.AppendUint64(out, page), flags), uint16(count))
 	return le.AppendUint32(out, uint32(pagesFor(int64(headerSize+contentSize))-1))
+}
+
+// appendElement describes a leaf's value, whose key lies offset bytes further on.
+func appendElement(out []byte, flags uint32, offset, size int) []byte {
+	out = le.AppendUint32(le.AppendUint32(out, flags), uint32(offset))
+	return le.AppendUint32(le.AppendUint32(out, keySize), uint32(size))
 }
 
 func padToPage(b []byte) []byte { return append(b, make([]byte, -len(b)&(Size-1))...) }
