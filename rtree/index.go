@@ -34,6 +34,8 @@ type OpenOptions struct {
 	// Writable allows [Index.Update] and [Index.Compact]. A writable index
 	// excludes every other opening of its file; read-only ones share it.
 	Writable bool
+	// IndexIDs keeps a table in memory that says which leaf holds each id.
+	IndexIDs bool
 }
 
 // Open opens the index at path, which it never creates. It reads the summaries
@@ -63,7 +65,7 @@ func (ix *Index) publish(treeOf func(*storage.Snapshot) (*query.Tree, error)) er
 }
 
 func (ix *Index) newVersion(treeOf func(*storage.Snapshot) (*query.Tree, error)) (v *version, err error) {
-	v = &version{open: &ix.versions}
+	v = &version{}
 	if v.snapshot, err = ix.file.Snapshot(); err != nil {
 		return nil, err
 	}
@@ -80,6 +82,10 @@ func (ix *Index) newVersion(treeOf func(*storage.Snapshot) (*query.Tree, error))
 		return nil, errors.Join(err, v.snapshot.Close())
 	}
 	ix.versions.Add(1)
+	v.release = func() error {
+		defer ix.versions.Add(-1)
+		return v.snapshot.Close()
+	}
 	return v, nil
 }
 
@@ -90,10 +96,11 @@ func (ix *Index) newVersion(treeOf func(*storage.Snapshot) (*query.Tree, error))
 func (ix *Index) Close() error {
 	ix.mu.Lock()
 	defer ix.mu.Unlock()
-	if ix.file == nil {
-		return nil
-	}
 	file := ix.file
 	ix.file, ix.failure = nil, ErrClosed
-	return errors.Join(ix.current.Swap(nil).retire(), file.Close())
+	err := ix.current.Swap(nil).retire()
+	if file == nil {
+		return err
+	}
+	return errors.Join(err, file.Close())
 }

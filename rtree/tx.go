@@ -60,6 +60,9 @@ func (ix *Index) transact(ctx context.Context, fn func(*Tx) error) (_ *commit, e
 	if tx.err != nil || len(tx.edited)+len(tx.added) == 0 {
 		return nil, tx.err
 	}
+	if err := tx.dropReplaced(); err != nil {
+		return nil, err
+	}
 	ix.leaves = nil // planning alters it, so only a commit that succeeds hands it back
 	return plan(tx)
 }
@@ -79,6 +82,44 @@ type Tx struct {
 	edited    map[*entry][]Point // what remains of the leaves that have lost points
 	added     []Point            // Coords is nil in those deleted again
 	addedByID map[uint64][]int   // nil until Delete needs it
+	replaced  map[uint64]bool    // the ids whose stored points Put has yet to remove
+}
+
+// Put adds a copy of p in place of every point that has p's id, if any does.
+func (tx *Tx) Put(p Point) error {
+	if err := tx.check(p); err != nil {
+		return err
+	}
+	for _, i := range tx.addedWith(p.ID) {
+		tx.added[i].Coords = nil
+	}
+	delete(tx.addedByID, p.ID)
+	if tx.replaced == nil {
+		tx.replaced = map[uint64]bool{}
+	}
+	tx.replaced[p.ID] = true
+	return tx.Insert(p)
+}
+
+func (tx *Tx) dropReplaced() error {
+	replaced, added := tx.replaced, tx.added
+	if replaced == nil {
+		return nil
+	}
+	tx.replaced, tx.added = nil, nil
+	_, err := tx.deleteAll(everywhere(tx.visit.snapshot.Header().Dims), func(p Point) bool { return replaced[p.ID] })
+	tx.added = added
+	return err
+}
+
+func (tx *Tx) addedWith(id uint64) []int {
+	if tx.addedByID == nil {
+		tx.addedByID = map[uint64][]int{}
+		for i, q := range tx.added {
+			tx.addedByID[q.ID] = append(tx.addedByID[q.ID], i)
+		}
+	}
+	return tx.addedByID[id]
 }
 
 // Insert adds a copy of p, even if an equal point is there already.
@@ -113,7 +154,7 @@ func (tx *Tx) Delete(p Point) error {
 	same := func(q Point) bool { return q.ID == p.ID && slices.Equal(q.Coords, p.Coords) }
 	at := tx.leaves.place(p)
 	// Leaves that start with p's place in the order may have more before them.
-	for e := tx.leaves.locate(at); e != nil; e = e.previous {
+	for e := tx.leaves.locate(at); e != nil && !tx.replaced[p.ID]; e = e.previous {
 		points, err := tx.points(e)
 		if err != nil {
 			return err
@@ -126,13 +167,7 @@ func (tx *Tx) Delete(p Point) error {
 			break
 		}
 	}
-	if tx.addedByID == nil {
-		tx.addedByID = map[uint64][]int{}
-		for i, q := range tx.added {
-			tx.addedByID[q.ID] = append(tx.addedByID[q.ID], i)
-		}
-	}
-	for _, i := range tx.addedByID[p.ID] {
+	for _, i := range tx.addedWith(p.ID) {
 		if same(tx.added[i]) {
 			tx.added[i].Coords = nil
 			return nil
@@ -167,6 +202,9 @@ func (tx *Tx) DeleteIDs(ids ...uint64) (int64, error) {
 
 // deleteAll removes the points that match, all of which are in box.
 func (tx *Tx) deleteAll(box Box, match func(Point) bool) (deleted int64, err error) {
+	if err := tx.dropReplaced(); err != nil {
+		return 0, err
+	}
 	var unvisited *entry // the leaf being read, until it has been dealt with
 	options := QueryOptions{OnRead: func(id int) { unvisited, tx.err = tx.leaves.byID[id], cmp.Or(tx.err, tx.ctx.Err()) }}
 	err = tx.visit.Window(tx.visit.tree, box, &options, func(p Point, _ error) bool {

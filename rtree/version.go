@@ -9,14 +9,18 @@ import (
 	"github.com/hortree/hortree/storage"
 )
 
-// A version is the index as of one commit. Once it is retired, its last user
-// closes its snapshot.
-type version struct {
+// contents are the index as of one commit.
+type contents struct {
 	snapshot *storage.Snapshot
 	tree     *query.Tree
 	order    *curve.Order // nil if the leaves follow no curve
+}
 
-	open            *atomic.Int32 // the index's count of open versions
+// A version counts the users of contents. Once it is retired, the last of them
+// releases those.
+type version struct {
+	contents
+	release         func() error
 	retired, closed atomic.Bool
 	// users is a count in several parts, each on a cache line of its own, so
 	// that queries on different cores do not slow each other down.
@@ -91,6 +95,5 @@ func (v *version) closeIfUnused() error {
 	if v.closed.Swap(true) {
 		return nil
 	}
-	defer v.open.Add(-1)
-	return v.snapshot.Close()
+	return v.release()
 }

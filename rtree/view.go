@@ -1,0 +1,28 @@
+package rtree
+
+import "errors"
+
+// View calls fn with a read-only index that stays as ix is now, whatever is
+// committed, compacted or closed meanwhile. So all the queries that fn makes on
+// view, from any number of goroutines, agree with each other. View returns fn's
+// error.
+//
+// The view is closed when fn returns. Until then it holds on to what an open
+// iteration does: the leaves that it sees, in the file and in memory.
+func (ix *Index) View(fn func(view *Index) error) (err error) {
+	v, err := ix.enter()
+	if err != nil {
+		return err
+	}
+	view := &Index{path: ix.path}
+	view.current.Store(&version{contents: v.contents, release: func() error {
+		v.leave()
+		return nil
+	}})
+	defer func() {
+		if closing := view.Close(); closing != nil {
+			err = errors.Join(err, closing)
+		}
+	}()
+	return fn(view)
+}
