@@ -3,11 +3,13 @@ package storage
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 )
 
 var (
-	// ErrInvalid reports a point, query or option that cannot be used.
-	ErrInvalid = errors.New("invalid argument")
+	// ErrInvalid reports a point, query or option that cannot be used. It is
+	// [fs.ErrInvalid], which the errors of package curve match too.
+	ErrInvalid = fs.ErrInvalid
 	// ErrCorrupt reports a file that is damaged, or is not an index at all.
 	ErrCorrupt = errors.New("corrupt index")
 	// ErrVersion reports a file in a format newer than [FormatVersion].

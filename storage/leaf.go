@@ -1,5 +1,7 @@
 package storage
 
+import "slices"
+
 // Slack is the spare capacity, in bytes, of every leaf and sketch that a
 // [Reader] returns. Vector code may read that far past the end.
 const Slack = 64
@@ -79,6 +81,7 @@ func appendPayloads(value []byte, points []Point) []byte {
 	if end == 0 {
 		return value
 	}
+	value = slices.Grow(value, padded(4*len(points)+end))
 	end = 0
 	for i := range points {
 		end += len(points[i].Payload)

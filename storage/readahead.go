@@ -63,7 +63,7 @@ func (a *readahead) advise(s *Snapshot, value []byte, most int) {
 		}
 		osfile.Prefetch(file[a.fetched:min(a.fetched+adviceUnit, len(file))])
 	}
-	if at-a.resident > maxBehind && !a.keep {
+	if at+len(value)-a.resident > maxBehind && !a.keep {
 		osfile.Unload(file[a.resident:at])
 		a.resident = at
 	}
