@@ -44,7 +44,8 @@ type packer struct {
 	options *Options
 	header  *storage.Header
 
-	done, total int64 // points; total is 0 if unknown
+	done, total int64    // points; total is 0 if unknown
+	breaks      [2]int64 // a leaf ends after so many points, full or not
 
 	batches, held int // how many batches there are, and the sum of their peaks
 
@@ -117,7 +118,9 @@ func (p *packer) extend(words int) record {
 
 func (p *packer) sendIfFull() error {
 	b := p.filling
-	if words := len(b.records); words < batchWords || words < maxBatchWords && len(b.items)%p.header.LeafSize != 0 {
+	words, added := len(b.records), p.done+int64(len(b.items))
+	full := words >= maxBatchWords || words >= batchWords && len(b.items)%p.header.LeafSize == 0
+	if !full && added != p.breaks[0] && added != p.breaks[1] {
 		return nil
 	}
 	p.held += max(len(b.records)-b.peak, 0)
@@ -139,9 +142,11 @@ func (p *packer) addSorted(records arena.Words, items []uint64, largest int) err
 		}
 		return nil
 	}
-	for some := range slices.Chunk(items, leaves*p.header.LeafSize) {
-		if err := p.send(records, some); err != nil {
-			return err
+	for _, part := range [][]uint64{items[:p.breaks[0]], items[p.breaks[0]:p.breaks[1]], items[p.breaks[1]:]} {
+		for some := range slices.Chunk(part, leaves*p.header.LeafSize) {
+			if err := p.send(records, some); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

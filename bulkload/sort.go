@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"sort"
 
 	"github.com/hortree/hortree/bulkload/internal/arena"
 	"github.com/hortree/hortree/curve"
@@ -13,7 +14,8 @@ import (
 )
 
 // Sort orders the points along a curve that it fits to them, cuts them into
-// leaves, and finishes the draft. It uses all cores.
+// leaves, and finishes the draft. It uses all cores. Outliers get leaves of their
+// own, as [curve.Order.Side] advises, so up to three leaves may not be full.
 //
 // Points that do not fit in the memory budget go to a temporary file in the
 // draft's folder, a little larger than they are. It is gone when Sort returns.
@@ -77,7 +79,7 @@ type loader struct {
 }
 
 func (l *loader) start(h *storage.Header) error {
-	l.header, l.sample = h, curve.NewSample(h.Dims)
+	l.header, l.sample = h, NewSample(h)
 	_, err := curve.Fit(l.options.Curve, l.options.Scale, l.sample) // refuse bad options before reading on
 	return err
 }
@@ -106,14 +108,14 @@ func (l *loader) spillAll() error {
 func (l *loader) sortInto(p *packer) error {
 	l.options.report(Sorting, 0, p.total)
 	if len(l.runs) == 0 {
-		items, err := sortRecords(l.ctx, l.order, l.memory, l.words, l.count, sortKeyBits)
+		items, err := l.sort(p, l.words, l.count, sortKeyBits)
 		if err != nil {
 			return err
 		}
 		return p.addSorted(l.memory[:l.words], items, l.largest)
 	}
 	last := run{start: l.spill.words, words: int64(l.words), count: l.count}
-	if err := l.sortRun(last); err != nil {
+	if err := l.sortRun(p, last); err != nil {
 		return err
 	}
 	done := int64(last.count)
@@ -122,7 +124,7 @@ func (l *loader) sortInto(p *packer) error {
 		if err := l.spill.read(l.memory[:r.words], r.start); err != nil {
 			return err
 		}
-		if err := l.sortRun(r); err != nil {
+		if err := l.sortRun(p, r); err != nil {
 			return err
 		}
 		done += int64(r.count)
@@ -131,10 +133,25 @@ func (l *loader) sortInto(p *packer) error {
 }
 
 // sortRun sorts the run that is in memory, into its place in the spill file.
-func (l *loader) sortRun(r run) error {
-	items, err := sortRecords(l.ctx, l.order, l.memory, int(r.words), r.count, mergeKeyBits)
+func (l *loader) sortRun(p *packer, r run) error {
+	items, err := l.sort(p, int(r.words), r.count, mergeKeyBits)
 	if err != nil {
 		return err
 	}
 	return l.spill.writeSorted(l.memory[:r.words], items, l.header.Dims, r.start)
+}
+
+// sort sorts the records in memory, and adds those that come before the start
+// and the end of the curve's home cell to the packer's breaks.
+func (l *loader) sort(p *packer, words, count, keyBits int) ([]uint64, error) {
+	items, err := sortRecords(l.ctx, l.order, l.memory, words, count, keyBits)
+	if err != nil || p.total <= int64(l.header.LeafSize) {
+		return items, err
+	}
+	for side := range p.breaks {
+		p.breaks[side] += int64(sort.Search(len(items), func(i int) bool {
+			return l.order.Side(recordOf(l.memory, items[i]).coords(l.header.Dims)) >= side
+		}))
+	}
+	return items, nil
 }

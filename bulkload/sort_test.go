@@ -87,19 +87,28 @@ func mustBuild(t *testing.T, load loader, points []storage.Point, options bulklo
 	return path
 }
 
-// readBack also sees that every leaf but the last is full.
+// readBack also sees that every leaf is full, but for the last on each side of the
+// home cell and within it.
 func readBack(t *testing.T, path string) (h storage.Header, points []storage.Point) {
 	file, err := storage.Open(path, false)
 	require.NoError(t, err)
 	snapshot, err := file.Snapshot()
 	require.NoError(t, err)
 	h, change := *snapshot.Header(), snapshot.Change()
+	side := func([]float64) int { return 0 }
+	if order := new(curve.Order); order.UnmarshalBinary(h.Order) == nil && h.Fitted > int64(h.LeafSize) {
+		side = order.Side
+	}
+	var counts [3]int
 	for summary, err := range snapshot.Summaries() {
 		require.NoError(t, err)
-		require.Zero(t, len(points)%h.LeafSize)
+		own := side(summary.First.Coords)
+		require.Zero(t, counts[own+1]%h.LeafSize)
+		counts[own+1] += int(summary.Ref.Count)
 		var leaf storage.Rows
 		require.NoError(t, change.Read(&leaf, &summary.Ref))
 		for _, p := range leaf.Points {
+			require.Equal(t, own, side(p.Coords))
 			points = append(points, p.Clone())
 		}
 	}

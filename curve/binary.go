@@ -3,6 +3,7 @@ package curve
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 )
 
 // The binary form of an Order, little-endian:
@@ -15,6 +16,10 @@ import (
 //	4       1     ScaleMode chosen
 //	5       3     zero
 //	8       24·d  for each axis, three float64: unit, origin, width
+//
+// In this version ScaleAuto can only have chosen ScaleSame or ScaleSpread. When
+// it has chosen units of its own, they are stored under ScaleSame, whose units
+// are otherwise all 1. The order itself depends only on the origins and widths.
 const (
 	frameVersion = 1
 	headerSize   = 8
@@ -27,7 +32,11 @@ func (o *Order) MarshalBinary() ([]byte, error) {
 	if err := validateDims(o.Dims()); err != nil {
 		return nil, err
 	}
-	data := []byte{frameVersion, byte(o.kind), byte(o.Dims()), byte(o.asked), byte(o.resolved.Mode), 0, 0, 0}
+	chosen := o.resolved.Mode
+	if o.asked == ScaleAuto && chosen == ScaleUnits {
+		chosen = ScaleSame
+	}
+	data := []byte{frameVersion, byte(o.kind), byte(o.Dims()), byte(o.asked), byte(chosen), 0, 0, 0}
 	for a, s := range o.spans {
 		for _, x := range [...]float64{o.resolved.Units[a], s.origin, s.width} {
 			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
@@ -67,6 +76,9 @@ func (o *Order) UnmarshalBinary(data []byte) error {
 			return invalid("order: axis %d has origin %v and width %v", a+1, s.origin, s.width)
 		}
 		spans[a], resolved.Units = s, append(resolved.Units, field(0))
+	}
+	if asked == ScaleAuto && resolved.Mode == ScaleSame && slices.ContainsFunc(resolved.Units, func(u float64) bool { return u != 1 }) {
+		resolved.Mode = ScaleUnits
 	}
 	if err := resolved.Validate(c.Dims()); err != nil {
 		return err

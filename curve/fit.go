@@ -12,8 +12,6 @@ const (
 	// absurdFactor: a value is wild, however common it is, if it lies this many
 	// interquartile ranges out. It would leave the rest too few grid cells.
 	absurdFactor = 1 << 30
-	// autoRatio is the ratio of spreads above which ScaleAuto is ScaleSpread.
-	autoRatio = 100
 	// blindWidth is the home cell's width when the data gives no hint. The map
 	// then resolves 1e-9 and is linear up to 4e9, which covers Unix time.
 	blindWidth = 1 << 16
@@ -36,7 +34,7 @@ func Fit(kind Kind, scale Scale, s *Sample) (*Order, error) {
 		return nil, err
 	}
 	bulks := measure(s)
-	resolved := resolve(scale, bulks)
+	resolved := resolve(scale, bulks, s.place)
 	return newOrder(c, scale.Mode, resolved, homeSpans(bulks, resolved.Units)), nil
 }
 
@@ -111,39 +109,6 @@ func measureAxis(values, extremes []float64) bulk {
 	}
 	// The allowance lets an axis without tails have its exact length as spread.
 	return bulk{all, min(all.length(), 1.1*core.length())}
-}
-
-// spreadRange returns the least and the greatest spread of the axes that are
-// not flat, or zeros if all are.
-func spreadRange(bulks []bulk) (least, greatest float64) {
-	for _, b := range bulks {
-		if b.spread > 0 && (least == 0 || b.spread < least) {
-			least = b.spread
-		}
-		greatest = max(greatest, b.spread)
-	}
-	return least, greatest
-}
-
-// resolve settles the mode of a scale and fills in its units.
-func resolve(scale Scale, bulks []bulk) Scale {
-	least, greatest := spreadRange(bulks)
-	mode := scale.Mode
-	switch {
-	case mode == ScaleUnits:
-		return Scale{mode, slices.Clone(scale.Units)}
-	case mode == ScaleAuto && greatest > autoRatio*least:
-		mode = ScaleSpread
-	case mode == ScaleAuto:
-		mode = ScaleSame
-	}
-	units := slices.Repeat([]float64{1}, len(bulks))
-	if mode == ScaleSpread && least > 0 {
-		for a, b := range bulks {
-			units[a] = max(b.spread, least)
-		}
-	}
-	return Scale{mode, units}
 }
 
 // homeSpans returns the smallest box that holds the bulk and has sides in the

@@ -84,6 +84,24 @@ func (o *Order) Compare(p, q []float64) int {
 	return compareFrom(o.path[depth], pCell[:len(p)], qCell[:len(q)], MaxBits-depth)
 }
 
+// Side returns 0 for a point in the home cell, which holds all the points that
+// the order was fitted to except outliers. For any other it returns -1 if it
+// comes before that cell, and +1 if it comes after. A leaf should not hold points
+// of two sides, since one far point would stretch its box over all the others.
+// Side panics unless p has Dims coordinates.
+func (o *Order) Side(p []float64) int {
+	mustHaveDims(o.Dims(), len(p), len(p))
+	var cell, home [MaxDims]uint64
+	depth := o.locate(&cell, p)
+	if depth == homeDepth {
+		return 0
+	}
+	for a := range p {
+		home[a] = o.axes[a].home
+	}
+	return compareFrom(o.path[depth], cell[:len(p)], home[:len(p)], MaxBits-depth)
+}
+
 // locate stores a point's grid cell and returns the depth of the smallest cube
 // of o.path that holds it.
 func (o *Order) locate(cell *[MaxDims]uint64, point []float64) int {

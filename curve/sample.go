@@ -12,8 +12,9 @@ const lanes = 64
 // long the stream is. The same points in the same order give the same sample.
 // It is not safe for concurrent use.
 type Sample struct {
-	dims int
-	seen uint64 // rows added
+	dims  int
+	place []int  // axes, or nil
+	seen  uint64 // rows added
 
 	// The stream is cut into strata of equal length, and rows has one row from a
 	// pseudo-random place in each, so no period in the input can line up with it.
@@ -35,6 +36,18 @@ func NewSample(dims int) *Sample {
 		s.high = slices.Repeat([]float64{math.Inf(-1)}, lanes*dims)
 	}
 	return s
+}
+
+// SetPlace tells [ScaleAuto] which axes, counted from 0, say where a point is:
+// east, north and any height that is in the same unit as those two. It panics if
+// the sample has no such axis.
+func (s *Sample) SetPlace(axes ...int) {
+	for _, a := range axes {
+		if a < 0 || a >= s.dims {
+			panic(invalid("place: there is no axis %d in %d dimensions", a, s.dims))
+		}
+	}
+	s.place = slices.Clone(axes)
 }
 
 // Add adds any number of whole rows, one after another in coords, which it

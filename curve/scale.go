@@ -13,8 +13,13 @@ type ScaleMode uint8
 
 // The scale modes. Their values are stored in files.
 const (
-	// ScaleAuto is ScaleSame, unless the spread of one axis is over a hundred
-	// times that of another; then it is ScaleSpread. Flat axes do not count.
+	// ScaleAuto favours the place, which is the axes that say where a point is,
+	// such as longitude and latitude, or x, y and z. They share one unit, and
+	// other axes are cut only once the place has been cut into small cells. An
+	// index finds its place from its column names; see also [Sample.SetPlace].
+	//
+	// Without a place it is ScaleSame, unless the spread of one axis is over a
+	// hundred times that of another; then it is ScaleSpread. Flat axes do not count.
 	ScaleAuto ScaleMode = iota
 	// ScaleSame gives all axes one unit, which suits Euclidean distance.
 	ScaleSame

@@ -15,7 +15,8 @@ type BuildOptions struct {
 	// or else that of the first point's coordinates.
 	Dims int
 	// Columns optionally names the axes, and Metadata is the caller's own. Both
-	// come back in [Info]. Together they may have 1 MiB.
+	// come back in [Info]. Together they may have 1 MiB. Names such as lon and
+	// lat, or x, y and z, tell the automatic Scale which axes to favour.
 	Columns  []string
 	Metadata []byte
 

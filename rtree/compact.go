@@ -11,8 +11,12 @@ import (
 	"github.com/hortree/hortree/storage"
 )
 
-// CompactOptions have the same meaning as in [BuildOptions]. Nil is the default.
+// CompactOptions adjust [Index.Compact]. Nil, like the zero value, is the default.
 type CompactOptions struct {
+	// Scale, if set, becomes the index's scale from now on. Otherwise the index
+	// keeps the one that it was asked for, and an automatic one is chosen anew.
+	Scale *Scale
+	// Memory and Progress have the same meaning as in [BuildOptions].
 	Memory   int64
 	Progress func(Progress)
 }
@@ -54,6 +58,9 @@ func (ix *Index) rebuild(ctx context.Context, draft *storage.Draft, options *Com
 	}
 	if v.order != nil {
 		same.Curve, same.Scale = v.order.Kind(), v.order.Scale()
+	}
+	if options.Scale != nil {
+		same.Scale = *options.Scale
 	}
 	points := func(yield func(Point, error) bool) {
 		if err := v.Window(v.tree, everywhere(h.Dims), &QueryOptions{Payloads: true}, yield); err != nil {
