@@ -215,12 +215,12 @@ func (b *batch) addRest(row *table.Row) error {
 			}
 		}
 		if len(b.text) > math.MaxInt32/8 {
-			return table.Errorf("the kept values are too large; choose fewer with --keep")
+			return table.Errorf("the kept values are too large; choose fewer with Options.Keep")
 		}
 		b.kept = append(b.kept, kept{int32(start), int32(len(b.text)), uint16(i), kind})
 	}
 	if row.Extra != nil && p.keepsAll && len(b.notes) < 8 {
-		b.note(fmt.Sprintf("left out %s, which the first records do not have; a key can be named in --keep", table.Quote(row.Extra)))
+		b.note(fmt.Sprintf("left out %s, which the first records do not have; a key can be named in Options.Keep", table.Quote(row.Extra)))
 	}
 	return nil
 }

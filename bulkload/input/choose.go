@@ -15,7 +15,7 @@ func (f *file) chooseID(first *plan) (int, error) {
 	case name == "none" && f.byName(name) < 0:
 		return -1, nil
 	case name != "":
-		found, err := f.resolve("--id", []string{name})
+		found, err := f.resolve("Options.ID", []string{name})
 		if err != nil {
 			return -1, err
 		}
@@ -29,7 +29,7 @@ func (f *file) chooseID(first *plan) (int, error) {
 	}
 	i := f.byName(first.id.name)
 	if i < 0 && f.records > 0 {
-		return -1, table.Errorf("there is no column %q, from which the first file took its ids; --id none numbers all records", first.id.name)
+		return -1, table.Errorf("there is no column %q, from which the first file took its ids; Options.ID none numbers all records", first.id.name)
 	}
 	return i, nil
 }
@@ -69,9 +69,9 @@ func (f *file) chooseAxes(id int, want *Schema, first *plan) ([]int, error) {
 		}
 		return f.matchAxes(id, want.Names(), first)
 	}
-	axes, err := f.resolve("--columns", f.opts.Columns)
+	axes, err := f.resolve("Options.Columns", f.opts.Columns)
 	if err == nil && want != nil && len(axes) != len(want.Coords) {
-		err = table.Usagef("--columns gives %d coordinates, but %d are needed", len(axes), len(want.Coords))
+		err = table.Usagef("Options.Columns gives %d coordinates, but %d are needed", len(axes), len(want.Coords))
 	}
 	return axes, err
 }
@@ -114,7 +114,7 @@ func (f *file) defaultAxes(id int) ([]int, error) {
 	case len(f.columns) == 0:
 		return nil, table.ErrEmpty
 	}
-	return nil, table.Errorf("no column holds numbers; %s; check --delimiter, --header and --input-format, or name the coordinates with --columns", f.describe())
+	return nil, table.Errorf("no column holds numbers; %s; check Options.Delimiter, Options.Header and Options.Format, or name the coordinates with Options.Columns", f.describe())
 }
 
 // noteDoubtful warns of the candidates that hold some numbers, yet are no axes.
@@ -123,7 +123,7 @@ func (f *file) noteDoubtful(candidates, axes []int) {
 		return f.columns[i].numbers+f.columns[i].near == 0 || slices.Contains(axes, i)
 	})
 	if len(doubtful) > 0 {
-		f.notes = append(f.notes, fmt.Sprintf("not taken as coordinates, since not all values are plain numbers: %s; --columns chooses", f.list(doubtful)))
+		f.notes = append(f.notes, fmt.Sprintf("not taken as coordinates, since not all values are plain numbers: %s; Options.Columns chooses", f.list(doubtful)))
 	}
 }
 
@@ -162,7 +162,7 @@ func (f *file) chooseKept(id int, axes []int) ([]int, error) {
 	case f.opts.Queries != NoQueries || slices.Equal(keep, []string{"none"}):
 		return nil, nil
 	}
-	kept, err := f.resolve("--keep", keep)
+	kept, err := f.resolve("Options.Keep", keep)
 	// The id and the coordinates come back anyway.
 	return slices.DeleteFunc(kept, func(i int) bool { return i == id || slices.Contains(axes, i) }), err
 }

@@ -2,6 +2,7 @@ package input_test
 
 import (
 	"encoding/json"
+	"io/fs"
 	"math"
 	"testing"
 
@@ -29,7 +30,7 @@ func TestChoiceOfColumns(t *testing.T) {
 		{name: "by name and number", content: mixed, opts: input.Options{Columns: list("B,2"), Keep: list("none")}, want: "b,a|: 0 [2 1]"},
 		{name: "keep some", content: mixed, opts: input.Options{Columns: list("a"), Keep: list("b,a")}, want: `a|b: 0 [1] integer:"2"`},
 		{name: "unknown", content: mixed, opts: input.Options{Columns: list("c")}, fails: `no column "c"; the columns are "n", "a", "b"`, usage: true},
-		{name: "out of range", content: mixed, opts: input.Options{Keep: list("4")}, fails: "--keep", usage: true},
+		{name: "out of range", content: mixed, opts: input.Options{Keep: list("4")}, fails: "Options.Keep", usage: true},
 		{name: "twice", content: mixed, opts: input.Options{Columns: list("a,2")}, fails: "twice", usage: true},
 	})
 }
@@ -40,7 +41,7 @@ func TestIDs(t *testing.T) {
 		{name: "with a point", content: "id,x\n9007199254740993.0,1\n", want: "x|: 9007199254740993 [1]"},
 		{name: "too large", content: "k,x\n18446744073709551616,1\n", opts: input.Options{ID: "k"}, fails: "is not an id"},
 		{name: "shortened by a spreadsheet", content: "k,x\n1.23457E+11,1\n", opts: input.Options{ID: "k"}, fails: "is not an id"},
-		{name: "never skipped", content: "k,x\n-1,1\n", opts: input.Options{ID: "k", SkipBad: true}, fails: "--id none"},
+		{name: "never skipped", content: "k,x\n-1,1\n", opts: input.Options{ID: "k", SkipBad: true}, fails: "Options.ID none"},
 		{name: "not whole", content: "id,x\n5,1\nA7,2\n", want: `x|id: 0 [1] text:"5"; 1 [2] text:"A7"`, warns: "numbered"},
 		{name: "none", content: "id,x\n5,1\n", opts: input.Options{ID: "none"}, want: `x|id: 0 [1] integer:"5"`},
 		{name: "also a coordinate", content: "id,x\n5,1\n", opts: input.Options{Columns: list("id,x")}, want: "id,x|: 5 [5 1]"},
@@ -102,6 +103,7 @@ func TestBadOptionsAreUsageErrors(t *testing.T) {
 	} {
 		_, err := read(t, "1,2\n", opts)
 		assert.ErrorIs(t, err, input.ErrUsage, "%+v", opts)
+		assert.ErrorIs(t, err, fs.ErrInvalid, "%+v", opts)
 	}
 }
 

@@ -7,6 +7,7 @@
 // file order, decoding ahead on all cores in a few MiB of memory.
 //
 // Where a file can be read in two ways, the reader either stops or says what
-// it assumed through [Options.Warn]. Messages name the setting that settles
-// the matter by its rtq flag, which each field of [Options] gives.
+// it assumed through [Options.Warn]. Messages name the field that settles
+// the matter, and any value after it, as in "Options.Decimal comma". Text from
+// the input stands in double quotes.
 package input

@@ -19,7 +19,7 @@ type field struct {
 var (
 	errMissing  = errors.New("has no value")
 	errInfinite = errors.New("is not a finite number")
-	errID       = errors.New("is not an id, a whole number from 0 to 18446744073709551615; choose another column with --id, or number the records with --id none")
+	errID       = errors.New("is not an id, a whole number from 0 to 18446744073709551615; choose another column with Options.ID, or number the records with Options.ID none")
 )
 
 // fail returns an error about a cell.

@@ -131,7 +131,7 @@ func formatOfText(head []byte, extension string) (string, error) {
 	case strings.EqualFold(string(bytes.TrimSpace(first)), "ply"):
 		return "ply", nil
 	case controls > 4 && controls > len(head)/50 && !padded(head):
-		return "", table.Errorf("this is not text or a known binary format; if it is, name it with --input-format or --encoding")
+		return "", table.Errorf("this is not text or a known binary format; if it is, name it with Options.Format or Options.Encoding")
 	case jsonrec.Looks(head):
 		return "json", nil
 	}

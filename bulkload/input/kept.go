@@ -71,7 +71,7 @@ func (f *field) appendField(dst, text []byte) ([]byte, Kind) {
 	return append(dst, text...), Text
 }
 
-const guessedEncoding = "the text is not UTF-8, so it is read as Windows-1252; if letters look wrong, name the code page with --encoding"
+const guessedEncoding = "the text is not UTF-8, so it is read as Windows-1252; if letters look wrong, name the code page with Options.Encoding"
 
 // repair makes text[start:] valid UTF-8, and reports whether it had to guess.
 func repair(text []byte, start int) (_ []byte, guessed bool, _ error) {
@@ -82,7 +82,7 @@ func repair(text []byte, start int) (_ []byte, guessed bool, _ error) {
 	text, ok := stream.AppendWestern(text, text[start:])
 	if !ok {
 		return text, false, table.Errorf(
-			"%s is not UTF-8; name the encoding with --encoding, such as windows-1251, shift_jis or gbk", table.Quote(text[start:end]))
+			"%s is not UTF-8; name the encoding with Options.Encoding, such as windows-1251, shift_jis or gbk", table.Quote(text[start:end]))
 	}
 	return append(text[:start], text[end:]...), true, nil
 }

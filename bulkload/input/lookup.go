@@ -23,22 +23,22 @@ func (f *file) byName(name string) int {
 	return slices.IndexFunc(f.columns, func(c column) bool { return foldName(c.name) == name })
 }
 
-// resolve returns the columns that the user gave to a flag.
-func (f *file) resolve(flag string, names []string) ([]int, error) {
+// resolve returns the columns that the user gave to an option.
+func (f *file) resolve(option string, names []string) ([]int, error) {
 	var all []int
 	for _, name := range names {
 		found := f.lookup(name)
-		if found == nil && (flag == "--keep" || f.records == 0) {
+		if found == nil && (option == "Options.Keep" || f.records == 0) {
 			if i := f.expect(name); i >= 0 {
 				found, f.notes = []int{i}, append(f.notes, fmt.Sprintf("the first records have no %q", name))
 			}
 		}
 		if found == nil {
-			return nil, table.Usagef("%s: there is no column %q; %s", flag, name, f.describe())
+			return nil, table.Usagef("%s: there is no column %q; %s", option, name, f.describe())
 		}
 		for _, i := range found {
 			if slices.Contains(all, i) {
-				return nil, table.Usagef("%s: column %q is given twice", flag, f.columns[i].name)
+				return nil, table.Usagef("%s: column %q is given twice", option, f.columns[i].name)
 			}
 			all = append(all, i)
 		}
@@ -107,7 +107,7 @@ func (f *file) where(test func(*column) bool) (found []int) {
 // describe lists the file's columns for a message.
 func (f *file) describe() string {
 	if !f.named {
-		return fmt.Sprintf("the input has %d columns and no header (see --header and --delimiter)", len(f.columns))
+		return fmt.Sprintf("the input has %d columns and no header (see Options.Header and Options.Delimiter)", len(f.columns))
 	}
 	return "the columns are " + f.list(f.where(func(*column) bool { return true }))
 }

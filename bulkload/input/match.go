@@ -29,7 +29,7 @@ func (f *file) matchAxes(id int, want []string, first *plan) ([]int, error) {
 		return axes, nil
 	}
 	if f.named && f.opts.Queries == NoQueries && (first == nil || first.named) {
-		return nil, table.Errorf("there is no column for the coordinate %q; %s; choose with --columns", want[missing], f.describe())
+		return nil, table.Errorf("there is no column for the coordinate %q; %s; choose with Options.Columns", want[missing], f.describe())
 	}
 
 	byPosition := f.where(func(c *column) bool { return f.isCandidate(c, id) })

@@ -19,7 +19,7 @@ import (
 // A column is given by its name or its 1-based number. Names match exactly,
 // or failing that in any letter case.
 type Options struct {
-	// Columns (--columns) are the coordinates, in this order. The name of a
+	// Columns are the coordinates, in this order. The name of a
 	// geometry column stands for all its axes. The default is the geometry,
 	// x, y and z of a point cloud, or the coordinates that "rtq export" wrote
 	// to Parquet; else every column, when all but the id
@@ -27,7 +27,7 @@ type Options struct {
 	// their usual names; else the columns that hold numbers.
 	Columns []string
 
-	// ID (--id) is the column of ids, or "none" to number the records. The
+	// ID is the column of ids, or "none" to number the records. The
 	// default is a column named id if it holds whole numbers.
 	ID string
 
@@ -35,11 +35,11 @@ type Options struct {
 	// Numbers run on across files and count skipped records.
 	FirstID uint64
 
-	// Keep (--keep) lists the other columns to return, or is {"all"} or
+	// Keep lists the other columns to return, or is {"all"} or
 	// {"none"}. The default is all, but none for LAS and PLY.
 	Keep []string
 
-	// SkipBad (--skip-bad) skips and counts records with a missing or
+	// SkipBad skips and counts records with a missing or
 	// unreadable coordinate or the wrong number of fields. It never skips
 	// what is merely ambiguous, a bad id, or damage to the file.
 	SkipBad bool
@@ -53,31 +53,31 @@ type Options struct {
 	// Queries reads the input as queries on the index that Match describes.
 	Queries Queries
 
-	// Format (--input-format) is one of [Formats]. The default goes by
+	// Format is one of [Formats]. The default goes by
 	// content, then by extension.
 	Format string
 
-	// Encoding (--encoding) names the text encoding, such as "utf-16le",
+	// Encoding names the text encoding, such as "utf-16le",
 	// "windows-1251" or "shift_jis". A byte-order mark overrides it.
 	Encoding string
 
-	// Delimiter (--delimiter) is one ASCII character, or "comma",
+	// Delimiter is one ASCII character, or "comma",
 	// "semicolon", "tab", "pipe" or "space" (any run of blanks).
 	Delimiter string
 
-	// Decimal (--decimal) is "point" or "comma" (also "." or ","). The other
+	// Decimal is "point" or "comma" (also "." or ","). The other
 	// mark may then separate thousands.
 	Decimal string
 
-	// Header (--header) is "yes" or "no": whether delimited text names its
+	// Header is "yes" or "no": whether delimited text names its
 	// columns.
 	Header string
 
-	// SkipLines (--skip-lines) drops so many lines from the top of delimited
+	// SkipLines drops so many lines from the top of delimited
 	// text.
 	SkipLines int
 
-	// DateOrder (--date-order) is "dmy" or "mdy", for dates like 03/04/2021.
+	// DateOrder is "dmy" or "mdy", for dates like 03/04/2021.
 	DateOrder string
 
 	// Stdin is read for the path "-". The default is os.Stdin.
@@ -121,11 +121,11 @@ func parseOptions(opts *Options) (*settings, error) {
 	case s.Format == "auto":
 		s.Format = ""
 	case s.Format != "" && !slices.Contains(Formats(), s.Format):
-		return nil, table.Usagef("--input-format %q: want one of %s", s.Format, strings.Join(Formats(), ", "))
+		return nil, table.Usagef("Options.Format %q: want one of %s", s.Format, strings.Join(Formats(), ", "))
 	}
 	switch {
 	case s.SkipLines < 0:
-		return nil, table.Usagef("--skip-lines %d is negative", s.SkipLines)
+		return nil, table.Usagef("Options.SkipLines %d is negative", s.SkipLines)
 	case s.Queries > WindowQueries:
 		return nil, table.Usagef("unknown kind of queries %d", s.Queries)
 	case s.Queries != NoQueries && s.Match == nil:
@@ -139,11 +139,11 @@ func parseOptions(opts *Options) (*settings, error) {
 	return s, cmp.Or(
 		errEncoding,
 		s.parseDelimiter(),
-		pick(&s.notation.Decimal, "--decimal", s.Decimal, "point or comma",
+		pick(&s.notation.Decimal, "Options.Decimal", s.Decimal, "point or comma",
 			map[string]byte{"point": '.', "dot": '.', ".": '.', "comma": ',', ",": ','}),
-		pick(&s.notation.Order, "--date-order", s.DateOrder, "dmy or mdy",
+		pick(&s.notation.Order, "Options.DateOrder", s.DateOrder, "dmy or mdy",
 			map[string]scalar.DateOrder{"dmy": scalar.DayFirst, "mdy": scalar.MonthFirst}),
-		pick(&s.layout.Header, "--header", s.Header, "yes or no", map[string]delimited.Header{
+		pick(&s.layout.Header, "Options.Header", s.Header, "yes or no", map[string]delimited.Header{
 			"yes": delimited.HeaderYes, "true": delimited.HeaderYes,
 			"no": delimited.HeaderNo, "false": delimited.HeaderNo,
 		}),
@@ -155,18 +155,18 @@ func (s *settings) parseDelimiter() error {
 		s.layout.Delimiter = d[0]
 		return nil
 	}
-	return pick(&s.layout.Delimiter, "--delimiter", s.Delimiter,
+	return pick(&s.layout.Delimiter, "Options.Delimiter", s.Delimiter,
 		"one punctuation mark, or comma, semicolon, tab, pipe or space",
 		map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "pipe": '|', "space": ' '})
 }
 
 // pick stores the choice that text names. Empty and "auto" leave dst alone.
-func pick[T any](dst *T, flag, text, want string, choices map[string]T) error {
+func pick[T any](dst *T, option, text, want string, choices map[string]T) error {
 	key := strings.ToLower(text)
 	if choice, ok := choices[key]; ok {
 		*dst = choice
 	} else if key != "" && key != "auto" {
-		return table.Usagef("%s %q: want %s", flag, text, want)
+		return table.Usagef("%s %q: want %s", option, text, want)
 	}
 	return nil
 }

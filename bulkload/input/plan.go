@@ -69,10 +69,10 @@ func (f *file) plan(first *plan) (*plan, error) {
 	p.width = len(f.columns)
 	p.keepsAll = f.keepsAll()
 	if !p.queries {
-		p.hint = "; --skip-bad skips such records"
+		p.hint = "; Options.SkipBad skips such records"
 	}
 	if want == nil && len(opts.Columns) == 0 && len(f.head.Point) == 0 {
-		p.hint += ", and --columns chooses other coordinates"
+		p.hint += ", and Options.Columns chooses other coordinates"
 	}
 
 	p.id = field{index: -1, notation: f.notation}

@@ -89,7 +89,7 @@ func (r *Reader) Next() bool {
 
 func (r *Reader) overflow() bool {
 	return r.finish(fmt.Errorf("%v: %w", r.Position(),
-		table.Errorf("numbering the records runs past the largest id, %d; give ids with --id", uint64(math.MaxUint64))))
+		table.Errorf("numbering the records runs past the largest id, %d; give ids with Options.ID", uint64(math.MaxUint64))))
 }
 
 // Record returns the current record. It and its slices are valid until the

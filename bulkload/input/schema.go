@@ -11,7 +11,7 @@ import (
 // system or the context.
 var (
 	// ErrUsage means that the options are wrong, or name a column that the
-	// input lacks.
+	// input lacks. Such an error also matches rtree.ErrInvalid.
 	ErrUsage = table.ErrUsage
 	// ErrData means that the input is unreadable, ambiguous, damaged or past
 	// a limit.
@@ -57,7 +57,7 @@ func (k Kind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
 func (k *Kind) UnmarshalText(text []byte) error {
 	i := slices.Index(kindNames[:], string(text))
 	if i < 0 {
-		return table.Errorf("unknown kind of value %q", text)
+		return table.Usagef("%w", table.Errorf("unknown kind of value %q", text)) // an argument that was stored, so of both classes
 	}
 	*k = Kind(i)
 	return nil

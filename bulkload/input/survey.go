@@ -169,7 +169,7 @@ func (f *file) decimalMark(chunk table.Chunk) byte {
 		if bytes.IndexByte(doubtful, ',') >= 0 {
 			mark, name, other = ',', other, name
 		}
-		f.notes = append(f.notes, fmt.Sprintf("%s is read with a decimal %s; if that separates thousands, give --decimal %s",
+		f.notes = append(f.notes, fmt.Sprintf("%s is read with a decimal %s; if that separates thousands, give Options.Decimal %s",
 			table.Quote(doubtful), name, other))
 	}
 	return mark

@@ -61,7 +61,7 @@ func (c *chunk) isComment(line []byte, cells []table.Cell, fits bool) bool {
 func (c *chunk) misfit(fields int) error {
 	hint := ""
 	if fields > c.width && c.delimiter == ',' {
-		hint = " (text or a number with a comma in it needs quotes, or another --delimiter)"
+		hint = " (text or a number with a comma in it needs quotes, or another Options.Delimiter)"
 	}
 	return table.Errorf("the record has %d fields, but the table has %d columns%s", fields, c.width, hint)
 }

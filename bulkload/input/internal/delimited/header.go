@@ -177,7 +177,7 @@ func (t top) firstRecord(n int) (line, error) {
 	switch {
 	case words > 0 && values > 0, t.isPandasHeader(first):
 		return line{}, table.AtLine(first.number,
-			table.Errorf("this could be a header or a record; say whether there is a header with --header yes or --header no"))
+			table.Errorf("this could be a header or a record; say whether there is a header with Options.Header yes or Options.Header no"))
 	case first.count(word) == 0 || values > 0 || 2*first.used > t.used && len(first.fields) >= t.used:
 		return first, nil
 	case n == len(t.records):
@@ -185,7 +185,7 @@ func (t top) firstRecord(n int) (line, error) {
 		return t.records[n], nil // a title, set apart
 	}
 	return line{}, table.AtLine(first.number, table.Errorf(
-		"this line has %d fields, but the records have %d; if it is a title, give --header no or --skip-lines; if it is the header, check --delimiter and --decimal",
+		"this line has %d fields, but the records have %d; if it is a title, give Options.Header no or Options.SkipLines; if it is the header, check Options.Delimiter and Options.Decimal",
 		first.used, t.used))
 }
 

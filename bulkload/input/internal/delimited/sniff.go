@@ -195,7 +195,7 @@ func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
 	}
 	if opts.Delimiter == 0 && header != nil && isQuotedWhole(records) {
 		return layout{}, table.AtLine(header.number, table.Errorf(
-			"each line is one quoted field, as when a spreadsheet holds a table in one column; remove the quotes, or give --delimiter if it really is one column"))
+			"each line is one quoted field, as when a spreadsheet holds a table in one column; remove the quotes, or give Options.Delimiter if it really is one column"))
 	}
 	found := layout{head: table.Head{Delimiter: s.delimiter}}
 	width := top.used

@@ -62,7 +62,7 @@ func Open(r io.Reader, opts Options) (table.Source, error) {
 		s.split.Skip(found.start)
 		return s, nil
 	}
-	return nil, table.Errorf("there are only comments and empty lines within the limit of %d MiB; --skip-lines passes more", table.MaxHeader>>20)
+	return nil, table.Errorf("there are only comments and empty lines within the limit of %d MiB; Options.SkipLines passes more", table.MaxHeader>>20)
 }
 
 // skipTop drops the lines that the user asked to, and obeys Excel's sep= line.

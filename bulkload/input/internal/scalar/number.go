@@ -13,10 +13,10 @@ import (
 var (
 	ErrNumber    = errors.New("is not a number")
 	ErrTime      = errors.New("is not a date or time like 2021-03-04 or 2021-03-04T05:06:07+01:00")
-	ErrMark      = errors.New("could have a decimal mark or a thousands separator; say which mark is decimal with --decimal point or --decimal comma")
-	ErrOtherMark = errors.New("does not have the decimal mark of the other numbers; set it with --decimal point or --decimal comma")
-	ErrOrder     = errors.New("could have the day or the month first; say which with --date-order dmy or --date-order mdy")
-	ErrYear      = errors.New("has a year of two digits; to read such years as 1969 to 2068, give --date-order dmy or --date-order mdy")
+	ErrMark      = errors.New("could have a decimal mark or a thousands separator; say which mark is decimal with Options.Decimal point or Options.Decimal comma")
+	ErrOtherMark = errors.New("does not have the decimal mark of the other numbers; set it with Options.Decimal point or Options.Decimal comma")
+	ErrOrder     = errors.New("could have the day or the month first; say which with Options.DateOrder dmy or Options.DateOrder mdy")
+	ErrYear      = errors.New("has a year of two digits; to read such years as 1969 to 2068, give Options.DateOrder dmy or Options.DateOrder mdy")
 )
 
 // A Notation is a way of writing numbers and dates.

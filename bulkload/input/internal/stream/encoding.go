@@ -44,7 +44,7 @@ func LookupEncoding(name string) (Encoding, error) {
 	if e, err := htmlindex.Get(key); err == nil && e != encoding.Replacement {
 		return e, nil
 	}
-	return nil, table.Usagef("--encoding %q is unknown; try a name like utf-8, utf-16le, windows-1251 or shift_jis", name)
+	return nil, table.Usagef("Options.Encoding %q is unknown; try a name like utf-8, utf-16le, windows-1251 or shift_jis", name)
 }
 
 const utf8Mark = "\ufeff"

@@ -3,12 +3,13 @@ package table
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"strconv"
 )
 
 // The two classes of error.
 var (
-	ErrUsage = errors.New("wrong input options")
+	ErrUsage = error(&classified{errors.New("wrong input options"), fs.ErrInvalid})
 	ErrData  = errors.New("bad input")
 )
 
