@@ -126,7 +126,7 @@ func (s *Scene) title() string {
 func (s *Scene) caption(whole *panel) string {
 	caption := "Each box is a leaf, and the colour changes from one leaf to the next."
 	if q := s.Query; q != nil {
-		caption = fmt.Sprintf("Blue: the query and its results (%d). Orange: the leaves it read (%d). Grey: the others.", q.Results, len(q.Read))
+		caption = fmt.Sprintf("Black: the query. Blue: its results (%d). Orange: the leaves it read (%d). Grey: the others.", q.Results, len(q.Read))
 	}
 	if s.Info.Dims > 2 {
 		caption += fmt.Sprintf(" Boxes overlap because 2 of %d axes show.", s.Info.Dims)

@@ -37,7 +37,8 @@ const (
 type panel struct {
 	scene        *Scene
 	view         view
-	pixels       *image.RGBA
+	pixels       *image.RGBA // the points, under the boxes
+	results      *image.RGBA // the query's results, over the boxes; nil without a query
 	points       int64 // in view
 	unread, read [][]XY
 	thinned      bool // not every box is drawn
@@ -58,32 +59,33 @@ func (s *Scene) newPanel(ctx context.Context, v view, window rtree.Box, width, h
 	err = s.scan(ctx, window, func(at XY, leaf int) {
 		switch {
 		case s.Query == nil:
-			p.dot(at, size, leafColours[leaf%len(leafColours)], true)
+			p.dot(p.pixels, at, size, leafColours[leaf%len(leafColours)], true)
 		case s.Query.Read[leaf]:
-			p.dot(at, size, readColour, true)
+			p.dot(p.pixels, at, size, readColour, true)
 		default:
-			p.dot(at, size, unreadColour, false)
+			p.dot(p.pixels, at, size, unreadColour, false)
 		}
 	})
 	if err != nil {
 		return nil, err
 	}
 	if s.Query != nil {
+		p.results = image.NewRGBA(p.pixels.Rect)
 		for _, at := range s.Query.Sample {
-			p.dot(at, size+1, queryColour, true)
+			p.dot(p.results, at, size+1, queryColour, true)
 		}
 	}
 	return p, p.findBoxes(window)
 }
 
 // dot paints a square of pixels, over others only if it is on top.
-func (p *panel) dot(at XY, size int, colour color.RGBA, onTop bool) {
-	share, extent := p.view.share(at), p.pixels.Rect.Max
+func (p *panel) dot(layer *image.RGBA, at XY, size int, colour color.RGBA, onTop bool) {
+	share, extent := p.view.share(at), layer.Rect.Max
 	left, top := int(share[0]*float64(extent.X))-size/2, int((1-share[1])*float64(extent.Y))-size/2
 	for y := top; y < top+size; y++ {
 		for x := left; x < left+size; x++ {
-			if onTop || p.pixels.RGBAAt(x, y).A == 0 {
-				p.pixels.SetRGBA(x, y, colour)
+			if onTop || layer.RGBAAt(x, y).A == 0 {
+				layer.SetRGBA(x, y, colour)
 			}
 		}
 	}
@@ -132,7 +134,8 @@ func (p *panel) Plot(c draw.Canvas, _ *plot.Plot) {
 	p.stroke(c, draw.LineStyle{Color: color.NRGBA{0x20, 0x20, 0x20, uint8(ink)}, Width: 0.5}, p.unread...)
 	p.stroke(c, draw.LineStyle{Color: readBorder, Width: vg.Length(min(max(40/float64(len(p.read)+1), 0.3), 1.2))}, p.read...)
 	if q := p.scene.Query; q != nil {
-		p.stroke(c, draw.LineStyle{Color: queryColour, Width: 1.4}, q.Outlines...)
+		c.DrawImage(c.Rectangle, p.results)
+		p.stroke(c, draw.LineStyle{Color: color.Black, Width: 1}, q.Outlines...)
 		if q.Centre != nil {
 			c.DrawGlyph(draw.GlyphStyle{Color: color.Black, Radius: 6, Shape: draw.PlusGlyph{}}, p.place(c, *q.Centre))
 		}

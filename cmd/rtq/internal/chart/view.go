@@ -19,9 +19,9 @@ type span struct{ low, high float64 }
 
 func (s span) halfWidth() float64 { return s.high/2 - s.low/2 }
 
-// share returns where x lies, from 0 at low to 1 at high, and no farther than
-// one width beyond.
-func (s span) share(x float64) float64 { return min(max((x/2-s.low/2)/s.halfWidth(), -1), 2) }
+// share returns where x lies, from 0 at low to 1 at high. It stays finite, but
+// goes far enough beyond that a line to a distant vertex keeps its slope.
+func (s span) share(x float64) float64 { return min(max((x/2-s.low/2)/s.halfWidth(), -1e6), 1e6) }
 
 // widen moves both ends out, by a share of the width. It gives a flat span one.
 func (s span) widen(share float64) span {
