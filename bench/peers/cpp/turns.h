@@ -2,6 +2,7 @@
 // "ROWS K RADIUS FILE" of standard input, it answers the first ROWS queries of FILE on one thread, and prints the
 // processor time that this took, the number of results, and the sum of their distances or ids.
 #pragma once
+#include <functional>
 #include <iostream>
 
 #include "common.h"
@@ -17,10 +18,11 @@ struct Answer {
   double sum = 0;
 };
 
-template <class F> int serve(F answer) {
+// onLoad sees each new file of queries, outside the time.
+template <class F> int serve(F answer, std::function<void(const Matrix&)> onLoad = [](auto&) {}) {
   Request r;
   for (std::string file, loaded; std::getline(std::cin >> r.rows >> r.k >> r.radius >> std::ws, file); loaded = file) {
-    if (file != loaded) r.queries = load(file);
+    if (file != loaded) onLoad(r.queries = load(file));
     Answer a;
     double seconds = timed([&] { a = answer(r); });
     printf("%.9f %zu %.17g\n", seconds, a.results, a.sum);
