@@ -1,10 +1,8 @@
 package query
 
 import (
-	"fmt"
 	"math"
-
-	"github.com/hortree/hortree/storage"
+	"slices"
 )
 
 // A Box is closed on every side. Its bounds may be infinite.
@@ -15,30 +13,44 @@ type Box struct {
 	Wrap bool
 }
 
-// Contains reports whether b holds a point of as many dimensions.
-func (b Box) Contains(coords []float64) bool {
-	for axis, x := range coords {
-		above, below := x >= b.Min[axis], x <= b.Max[axis]
-		wraps := b.Wrap && b.Min[axis] > b.Max[axis]
-		if inside := above && below || wraps && (above || below); !inside {
-			return false
-		}
-	}
-	return true
+// Everywhere returns the box that holds every point of dims dimensions.
+func Everywhere(dims int) Box {
+	return Box{Min: slices.Repeat([]float64{math.Inf(-1)}, dims), Max: slices.Repeat([]float64{math.Inf(1)}, dims)}
 }
 
-// Validate returns a [storage.ErrInvalid] unless b is a box in dims dimensions.
+// Relate says where the box from low to high lies. It makes b a [Region].
+func (b Box) Relate(low, high []float64) Relation {
+	relation := Inside
+	for axis := range low {
+		wraps := b.Wrap && b.Min[axis] > b.Max[axis]
+		switch {
+		case !holds(high[axis] >= b.Min[axis], low[axis] <= b.Max[axis], wraps):
+			return Outside
+		case !holds(low[axis] >= b.Min[axis], high[axis] <= b.Max[axis], wraps):
+			relation = Across
+		}
+	}
+	return relation
+}
+
+// holds reports whether a range is satisfied: at both ends, or at one if it wraps.
+func holds(atMin, atMax, wraps bool) bool { return atMin && atMax || wraps && (atMin || atMax) }
+
+// Contains reports whether b holds a point of as many dimensions.
+func (b Box) Contains(coords []float64) bool { return b.Relate(coords, coords) != Outside }
+
+// Validate returns a ErrInvalid unless b is a box in dims dimensions.
 func (b Box) Validate(dims int) error {
 	if len(b.Min) != dims || len(b.Max) != dims {
-		return fmt.Errorf("%w: the window has %d minima and %d maxima, but the index has %d dimensions",
-			storage.ErrInvalid, len(b.Min), len(b.Max), dims)
+		return invalid("the window has %d minima and %d maxima, but the index has %d dimensions",
+			len(b.Min), len(b.Max), dims)
 	}
 	for axis, low := range b.Min {
 		switch high := b.Max[axis]; {
 		case math.IsNaN(low) || math.IsNaN(high):
-			return fmt.Errorf("%w: the window has a bound of NaN on axis %d", storage.ErrInvalid, axis+1)
+			return invalid("the window has a bound of NaN on axis %d", axis+1)
 		case low > high && !b.Wrap:
-			return fmt.Errorf("%w: the window's min %v is above its max %v on axis %d", storage.ErrInvalid, low, high, axis+1)
+			return invalid("the window's min %v is above its max %v on axis %d", low, high, axis+1)
 		}
 	}
 	return nil

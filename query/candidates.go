@@ -11,57 +11,60 @@ func (c *candidate) before(other *candidate) bool {
 	return c.distance < other.distance || c.distance == other.distance && c.id < other.id
 }
 
-// maxSorted is the largest limit for which a sorted list beats a heap.
-const maxSorted = 128
+// maxListed is the most candidates that a search gathers before it yields any.
+const maxListed = 1024
 
-// candidates hands out points in order. For a small limit it is a sorted list
-// that drops the rest, and whose last distance bounds the search. Otherwise it
-// is a heap that keeps all.
+// candidates puts points in order. It starts as a list, which is sorted when it
+// has more than the limit and at the end of the search. That is fastest, but
+// gives no result before the last leaf is read. So a search that may be long uses
+// a heap instead, from the start or once the list is long.
 type candidates struct {
-	limit int
-	items []candidate
-	head  int // in a list, how many have been taken
+	items  []candidate
+	limit  int // how many are wanted
+	sorted int // how many items at the start are in the order of the list or heap
+	heap   bool
+	sorter sorter
 }
 
-func (c *candidates) reset(limit int) { c.limit, c.items, c.head = limit, c.items[:0], 0 }
+func (c *candidates) reset(limit int, heap bool) {
+	c.items, c.limit, c.sorted, c.heap = c.items[:0], limit, 0, heap
+}
 
-func (c *candidates) any() bool { return c.head < len(c.items) }
-
-func (c *candidates) first() *candidate { return &c.items[c.head] }
-
-// add offers an item no farther than bound, and returns the new bound.
-func (c *candidates) add(item candidate, bound float64) float64 {
-	if len(c.items) < c.limit || c.limit > maxSorted {
-		c.items = append(c.items, item)
-	} else if !item.before(&c.items[c.limit-1]) {
-		return bound
-	}
-	items := c.items
-	i := len(items) - 1
-	if c.limit > maxSorted {
-		for ; i > 0 && item.before(&items[(i-1)/2]); i = (i - 1) / 2 {
-			items[i] = items[(i-1)/2]
+// accept takes in the items that were appended. If a list is then full, it
+// returns the last item that is wanted.
+func (c *candidates) accept() (last *candidate) {
+	switch {
+	case c.heap:
+		for ; c.sorted < len(c.items); c.sorted++ {
+			c.raise(c.sorted)
 		}
-		items[i] = item
-		return bound
+	case len(c.items) >= c.limit:
+		c.sort()
+		return &c.items[c.limit-1]
+	case len(c.items) > maxListed:
+		c.sort() // what is sorted is a heap too
+		c.heap = true
 	}
-	for ; i > 0 && item.before(&items[i-1]); i-- {
-		items[i] = items[i-1]
+	return nil
+}
+
+// sort sorts the list, and drops what is past the limit.
+func (c *candidates) sort() {
+	c.items = c.sorter.sort(c.items, c.sorted, c.limit)
+	c.sorted = len(c.items)
+}
+
+func (c *candidates) raise(i int) {
+	items, item := c.items, c.items[i]
+	for ; i > 0 && item.before(&items[(i-1)/2]); i = (i - 1) / 2 {
+		items[i] = items[(i-1)/2]
 	}
 	items[i] = item
-	if len(items) == c.limit {
-		return items[len(items)-1].distance
-	}
-	return bound
 }
 
-func (c *candidates) take() candidate {
-	first := c.items[c.head]
-	if c.limit <= maxSorted {
-		c.head++
-		return first
-	}
-	items, last := c.items[:len(c.items)-1], c.items[len(c.items)-1]
+// pop removes the first item of the heap.
+func (c *candidates) pop() candidate {
+	first, items, last := c.items[0], c.items[:len(c.items)-1], c.items[len(c.items)-1]
 	i := 0
 	for child := 1; child < len(items); child = 2*i + 1 {
 		if child+1 < len(items) && items[child+1].before(&items[child]) {
@@ -72,6 +75,6 @@ func (c *candidates) take() candidate {
 		}
 		items[i], i = items[child], child
 	}
-	c.items[i], c.items = last, items
+	c.items[i], c.items, c.sorted = last, items, len(items)
 	return first
 }

@@ -13,13 +13,14 @@ import (
 // Nodes split when full and go when empty. They are not merged, since every
 // [Load] packs them afresh.
 type Editor struct {
-	root *node
-	home map[uint32]*node // the bottom node of each leaf
+	root    *node
+	home    map[uint32]*node // the bottom node of each leaf
+	ordered bool
 }
 
 // Edit returns an Editor that starts from t, in time proportional to t's size.
 func (t *Tree) Edit() *Editor {
-	e := &Editor{root: t.root, home: map[uint32]*node{}}
+	e := &Editor{root: t.root, home: map[uint32]*node{}, ordered: ordered(t.snapshot)}
 	t.root.parent = nil
 	e.adoptAll(t.root)
 	return e
@@ -74,7 +75,7 @@ func (e *Editor) find(id uint32) (*node, int) {
 // Replace updates the leaf with the summary's id.
 func (e *Editor) Replace(summary *storage.Summary) {
 	n, i := e.find(summary.ID)
-	n.setLeaf(i, summary)
+	n.setLeaf(i, summary, e.ordered)
 }
 
 // Insert adds a leaf after leaf previous, which is [storage.NoLeaf] only if the
@@ -85,7 +86,7 @@ func (e *Editor) Insert(previous uint32, summary *storage.Summary) {
 		n, i = e.find(previous)
 	}
 	n, i = e.open(n, i+1)
-	n.setLeaf(i, summary)
+	n.setLeaf(i, summary, e.ordered)
 	e.home[summary.ID] = n
 }
 

@@ -1,7 +1,7 @@
 package query
 
 import (
-	"math"
+	"math/bits"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 )
@@ -17,7 +17,15 @@ type frontier struct {
 type openNode struct {
 	keys     kernel.Keys
 	node     *node
+	inside   uint32 // the entries that lie within the scope
 	sketched uint32 // the leaves whose keys come from their sketches
+}
+
+// An entry is one box of a node, as taken from the frontier.
+type entry struct {
+	node             *node
+	i                int
+	inside, sketched bool
 }
 
 type frontierItem struct {
@@ -25,64 +33,66 @@ type frontierItem struct {
 	node int
 }
 
-// taken is the key of a box that is no longer on the frontier.
-const taken = math.MaxUint64
-
-// keyBound is NaN for taken.
-func keyBound(key uint64) float64 { return math.Float64frombits(key &^ (fanout - 1)) }
+// before breaks ties in favour of the node opened last. Boxes at one distance are
+// so taken in the order of the curve, which has the lowest ids of twins first.
+func (a frontierItem) before(b frontierItem) bool {
+	_, later := bits.Sub64(uint64(b.node), uint64(a.node), 0)
+	_, less := bits.Sub64(a.key/fanout, b.key/fanout, later)
+	return less != 0
+}
 
 func (f *frontier) reset() { f.nodes, f.heap = f.nodes[:0], f.heap[:0] }
 
-// add puts n's boxes on the frontier, and returns their keys, unless all are
-// beyond bound.
-func (f *frontier) add(n *node, p *probe, bound float64) *kernel.Keys {
+// open returns room for the keys of n, which [frontier.add] puts to use.
+func (f *frontier) open(n *node, inside uint32) *kernel.Keys {
 	at := len(f.nodes)
 	if at == cap(f.nodes) {
-		f.nodes = append(f.nodes, openNode{})
+		f.nodes = append(f.nodes, openNode{})[:at]
 	}
 	open := &f.nodes[:at+1][at]
-	open.node, open.sketched = n, 0
-	p.keys(n, &open.keys)
-	for i := n.size; i < fanout; i++ {
-		open.keys[i] = taken
-	}
-	item := frontierItem{key: open.keys.Least(), node: at}
-	if !(keyBound(item.key) <= bound) {
-		return nil
+	open.node, open.inside, open.sketched = n, inside, 0
+	return &open.keys
+}
+
+// add puts the node just opened on the frontier, unless it is all beyond reach.
+func (f *frontier) add(reach float64) bool {
+	at := len(f.nodes)
+	item := frontierItem{key: f.nodes[:at+1][at].keys.Least(), node: at}
+	if !(kernel.Bound(item.key) <= reach) {
+		return false
 	}
 	f.nodes = f.nodes[:at+1]
 	f.heap = append(f.heap, item)
 	i := len(f.heap) - 1
-	for ; i > 0 && item.key < f.heap[(i-1)/2].key; i = (i - 1) / 2 {
+	for ; i > 0 && item.before(f.heap[(i-1)/2]); i = (i - 1) / 2 {
 		f.heap[i] = f.heap[(i-1)/2]
 	}
 	f.heap[i] = item
-	return &open.keys
+	return true
 }
 
-// nearest returns a lower bound on the distance to every box, if there is one.
-func (f *frontier) nearest() (float64, bool) {
+// nearest returns the least bound of any box, or NaN if there is none.
+func (f *frontier) nearest() float64 {
 	if len(f.heap) == 0 {
-		return 0, false
+		return kernel.Bound(kernel.NoKey)
 	}
-	return keyBound(f.heap[0].key), true
+	return kernel.Bound(f.heap[0].key)
 }
 
-// take removes the nearest box. settle, or a postpone that succeeds, must come
-// before any other call.
-func (f *frontier) take() (n *node, i int, sketched bool) {
+// take removes the nearest box. Only postpone may come between it and settle.
+func (f *frontier) take() entry {
 	top := &f.heap[0]
 	open := &f.nodes[top.node]
-	i = int(top.key % fanout)
-	open.keys[i] = taken
+	i := int(top.key % fanout)
+	open.keys[i] = kernel.NoKey
 	top.key = open.keys.Least()
-	return open.node, i, open.sketched>>i&1 != 0
+	return entry{open.node, i, open.inside>>i&1 != 0, open.sketched>>i&1 != 0}
 }
 
-// postpone puts box i, just taken, back at a distance that its sketch gave,
-// unless no other box is nearer.
-func (f *frontier) postpone(i int, distance float64) bool {
-	key, others := kernel.Key(distance, i), uint64(taken)
+// postpone puts box i, just taken, back with a bound that its sketch gave, unless
+// no other box is nearer.
+func (f *frontier) postpone(i int, bound float64) bool {
+	key, others := kernel.Key(bound, i), uint64(kernel.NoKey)
 	for _, item := range f.heap[:min(3, len(f.heap))] {
 		others = min(others, item.key)
 	}
@@ -93,14 +103,14 @@ func (f *frontier) postpone(i int, distance float64) bool {
 	open := &f.nodes[top.node]
 	open.keys[i], top.key = key, min(top.key, key)
 	open.sketched |= 1 << i
-	f.settle()
 	return true
 }
 
-// settle restores the heap after its top's key has grown.
-func (f *frontier) settle() {
+// settle restores the heap after its top's key has grown. It drops that node if
+// the rest of it is beyond reach.
+func (f *frontier) settle(reach float64) {
 	heap, item := f.heap, f.heap[0]
-	if item.key == taken {
+	if !(kernel.Bound(item.key) <= reach) {
 		heap, item = heap[:len(heap)-1], heap[len(heap)-1]
 		if f.heap = heap; len(heap) == 0 {
 			return
@@ -108,10 +118,10 @@ func (f *frontier) settle() {
 	}
 	i := 0
 	for child := 1; child < len(heap); child = 2*i + 1 {
-		if child+1 < len(heap) && heap[child+1].key < heap[child].key {
+		if child+1 < len(heap) && heap[child+1].before(heap[child]) {
 			child++
 		}
-		if item.key <= heap[child].key {
+		if item.before(heap[child]) {
 			break
 		}
 		heap[i], i = heap[child], child

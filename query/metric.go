@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -21,7 +22,8 @@ const (
 	// GreatCircle is metres along a sphere of the Earth's mean radius,
 	// 6,371,008.8 m, between longitudes and latitudes in degrees. Longitudes
 	// may be any number, and latitudes run from -90 to 90. Other axes are
-	// ignored.
+	// ignored. A point with any other latitude, such as a fill value of -999, is
+	// off the globe and is never a result. If most points are, the query fails.
 	GreatCircle
 )
 
@@ -42,8 +44,58 @@ func (m Metric) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
 func (m *Metric) UnmarshalText(text []byte) error {
 	i := slices.Index(metricNames, string(text))
 	if i < 0 {
-		return fmt.Errorf("%w: metric %q is not one of %s", storage.ErrInvalid, text, strings.Join(metricNames, ", "))
+		return invalid("metric %q is not one of %s", text, strings.Join(metricNames, ", "))
 	}
 	*m = Metric(i)
 	return nil
+}
+
+// A ruler measures from one query point in one metric. It is all that the
+// search by distance knows of metrics.
+//
+// A ruler bounds distances from below by keys. A key grows with the distance
+// that it stands for, but may be cheaper to compute, as a chord is than an arc.
+type ruler interface {
+	// keys bounds the entries of n that have a bit in live.
+	keys(n *node, live uint32, keys *kernel.Keys)
+	// reach returns a key that no point within the distance is beyond.
+	reach(distance float64) float64
+	// gauge returns what bounds the keys of the points in entry i of n. It is
+	// valid until the next call.
+	gauge(n *node, i int) *gauge
+	// measure takes points of a leaf, each with its total on the leaf's gauge in
+	// place of a distance. It sets their true distances, and returns in the same
+	// memory those that are no farther than bound.
+	measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate
+	// farthest returns a distance that no point in entry i of n is beyond, or NaN.
+	farthest(n *node, i int) float64
+}
+
+// rulers holds one of each kind, so that a query need not allocate its own.
+type rulers struct {
+	flat   flat
+	sphere sphere
+}
+
+// from checks a query, and returns its ruler.
+func (r *rulers) from(t *Tree, at []float64, o *Options) (ruler, error) {
+	if dims := len(t.root.sides); len(at) != dims {
+		return nil, invalid("the query point has %d coordinates, but the index has %d dimensions", len(at), dims)
+	}
+	for axis, x := range at {
+		if x-x != 0 {
+			return nil, invalid("coordinate %d of the query point is %v", axis+1, x)
+		}
+	}
+	switch o.Metric {
+	case Euclidean:
+		return &r.flat, r.flat.set(kernel.Squares, at, o)
+	case Manhattan:
+		return &r.flat, r.flat.set(kernel.Sum, at, o)
+	case Chebyshev:
+		return &r.flat, r.flat.set(kernel.Largest, at, o)
+	case GreatCircle:
+		return &r.sphere, r.sphere.set(t, at, o)
+	}
+	return nil, invalid("unknown %v", o.Metric)
 }

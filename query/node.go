@@ -2,6 +2,7 @@ package query
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
@@ -18,6 +19,9 @@ type node struct {
 	bottom   bool
 	children [fanout]*node
 	leaves   [fanout]storage.Ref
+	// firstID has the least id under each entry whose box is a single point, and
+	// 0 for the others. It lets a search pass over twins that would lose a tie.
+	firstID [fanout]uint64
 
 	// These belong to the Editor. Searches never look at them.
 	parent *node
@@ -39,8 +43,12 @@ func (n *node) count(i int) int64 {
 	return n.children[i].points
 }
 
-func (n *node) setLeaf(i int, s *storage.Summary) {
-	n.leaves[i] = s.Ref
+// setLeaf takes whether the leaves follow a curve, which puts twins in id order.
+func (n *node) setLeaf(i int, s *storage.Summary, ordered bool) {
+	n.leaves[i], n.firstID[i] = s.Ref, 0
+	if ordered && slices.Equal(s.Min, s.Max) {
+		n.firstID[i] = s.First.ID
+	}
 	for axis := range n.sides {
 		n.sides[axis].Low[i], n.sides[axis].High[i] = s.Min[axis], s.Max[axis]
 	}
@@ -49,9 +57,12 @@ func (n *node) setLeaf(i int, s *storage.Summary) {
 // setChild also brings the child's count up to date.
 func (n *node) setChild(i int, child *node) {
 	child.recount()
-	n.children[i] = child
+	n.children[i], n.firstID[i] = child, slices.Min(child.firstID[:child.size])
 	for axis := range n.sides {
-		n.sides[axis].Low[i], n.sides[axis].High[i] = child.extent(axis)
+		low, high := child.extent(axis)
+		if n.sides[axis].Low[i], n.sides[axis].High[i] = low, high; low != high {
+			n.firstID[i] = 0
+		}
 	}
 }
 
@@ -59,6 +70,13 @@ func (n *node) recount() {
 	n.points = 0
 	for i := range n.size {
 		n.points += n.count(i)
+	}
+}
+
+// box copies the box of entry i into low and high.
+func (n *node) box(i int, low, high []float64) {
+	for axis := range n.sides {
+		low[axis], high[axis] = n.sides[axis].Low[i], n.sides[axis].High[i]
 	}
 }
 
@@ -77,6 +95,7 @@ func (n *node) move(to int, src *node, from int) {
 	end := src.size
 	copy(n.children[to:], src.children[from:end])
 	copy(n.leaves[to:], src.leaves[from:end])
+	copy(n.firstID[to:], src.firstID[from:end])
 	for axis := range n.sides {
 		copy(n.sides[axis].Low[to:], src.sides[axis].Low[from:end])
 		copy(n.sides[axis].High[to:], src.sides[axis].High[from:end])

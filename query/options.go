@@ -1,6 +1,10 @@
 package query
 
-import "github.com/hortree/hortree/storage"
+import (
+	"fmt"
+
+	"github.com/hortree/hortree/storage"
+)
 
 // Options adjust a query. Nil means the zero value.
 type Options struct {
@@ -9,10 +13,19 @@ type Options struct {
 	// Weights, if set, multiply the difference on each axis. They are finite
 	// and not negative; 0 ignores the axis. GreatCircle takes none.
 	Weights []float64
+	// Periods, if set, has a period for each axis, or 0 where there is none. An
+	// axis with a period wraps round, like an angle or a side of a simulation
+	// box: the difference on it is the least that adding whole periods can give.
+	// Coordinates need not lie within one period. GreatCircle takes none, and
+	// windows ignore them; see [Box.Wrap].
+	Periods []float64
 	// LonAxis and LatAxis, counted from 0, are where GreatCircle finds
 	// longitude and latitude. If both are 0 it takes axes 0 and 1.
 	LonAxis, LatAxis int
 
+	// Region, if set, leaves out the points that are not in it. Unlike Filter it
+	// spares the query the leaves that lie outside. A [Box] is the fastest kind.
+	Region Region
 	// Filter, if set, leaves out the points for which it returns false. It
 	// must not keep their slices.
 	Filter func(storage.Point) bool
@@ -24,6 +37,10 @@ type Options struct {
 	Stats *Stats
 	// OnRead, if set, is called with the leaf's id at each block read.
 	OnRead func(leaf int)
+}
+
+func invalid(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", storage.ErrInvalid, fmt.Sprintf(format, args...))
 }
 
 // Stats counts the work of queries.

@@ -20,16 +20,16 @@ type Searcher struct {
 	count    int64
 
 	masks   kernel.Mask // room for a batch of leaves
-	lookups [storage.MaxDims]kernel.Lookup
+	lookups []kernel.Lookup
 	coords  []float64
 	payload []byte
 
-	window  kernel.Window
+	scope   scope
 	pending []pendingLeaf
 	nearest nearestSearch
 }
 
-func (s *Searcher) start(t *Tree, options *Options) {
+func (s *Searcher) start(t *Tree, options *Options) error {
 	h := t.snapshot.Header()
 	s.reader, s.sketches, s.err, s.count = t.snapshot.Reader(), h.Sketches, nil, 0
 	if s.options = (Options{}); options != nil {
@@ -45,6 +45,18 @@ func (s *Searcher) start(t *Tree, options *Options) {
 		// The padding keeps other goroutines' buffers off this cache line.
 		s.coords = make([]float64, 2*storage.MaxDims)[:h.Dims:h.Dims]
 	}
+	if s.scope.reset(); s.options.Region == nil {
+		return nil
+	}
+	return s.scope.add(s.options.Region, h.Dims)
+}
+
+// counted returns the number of results of a query that ended with err.
+func (s *Searcher) counted(err error) (int64, error) {
+	if err != nil {
+		return 0, err
+	}
+	return s.count, nil
 }
 
 // read is the one place where a query touches a leaf.

@@ -2,6 +2,7 @@ package query
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
@@ -26,17 +27,39 @@ var rangeCosts = func() (costs [16][16][16]uint8) {
 	return costs
 }()
 
-// sketchWindow sets mask to the points of leaf i of n whose cells meet the
-// window, and reports whether there are any. If not, s.err may be set.
-func (s *Searcher) sketchWindow(n *node, i int, mask kernel.Mask) bool {
-	ref := &n.leaves[i]
+// score sums the costs in s.lookups for the points of a leaf, sets mask to those
+// that are not excluded, and returns the least sum. It may set s.err.
+func (s *Searcher) score(ref *storage.Ref, mask kernel.Mask) int {
 	sketch, err := s.reader.Sketch(ref)
 	if err != nil {
 		s.err = err
-		return false
+		return kernel.Excluded
 	}
-	lookups := s.lookups[:len(s.window.Ranges)]
-	for j, r := range s.window.Ranges {
+	return kernel.Score(sketch, int(ref.Count), s.lookups, mask)
+}
+
+// moreLookups lengthens s.lookups by n, and returns those, with stale contents.
+func (s *Searcher) moreLookups(n int) []kernel.Lookup {
+	from := len(s.lookups)
+	if from+n > cap(s.lookups) {
+		s.lookups = slices.Grow(s.lookups, n)
+	}
+	s.lookups = s.lookups[:from+n]
+	return s.lookups[from:]
+}
+
+// sketchWindow sets mask to the points of leaf i of n whose cells meet the
+// scope's ranges, and reports whether there are any. If not, s.err may be set.
+func (s *Searcher) sketchWindow(n *node, i int, mask kernel.Mask) bool {
+	s.lookups = s.lookups[:0]
+	s.lookUpRanges(n, i)
+	return s.score(&n.leaves[i], mask) < kernel.Excluded
+}
+
+// lookUpRanges adds a lookup for each range of the scope.
+func (s *Searcher) lookUpRanges(n *node, i int) {
+	lookups := s.moreLookups(len(s.scope.window.Ranges))
+	for j, r := range s.scope.window.Ranges {
 		low, high := n.sides[r.Axis].Low[i], n.sides[r.Axis].High[i]
 		grid := storage.NewGrid(low, high)
 		from, to := grid.Cell(r.Min), grid.Cell(r.Max)
@@ -51,9 +74,8 @@ func (s *Searcher) sketchWindow(n *node, i int, mask kernel.Mask) bool {
 			}
 		}
 		lookups[j].Costs = rangeCosts[from&15][to&15]
-		lookups[j].Locate(r.Axis, int(ref.Count))
+		lookups[j].Locate(r.Axis, int(n.leaves[i].Count))
 	}
-	return kernel.Score(sketch, int(ref.Count), lookups, mask) < kernel.Excluded
 }
 
 const (
@@ -63,67 +85,57 @@ const (
 	minFactor, maxFactor = 0x1p-100, 0x1p100
 )
 
-// sketchable reports whether sketches can bound the probe's distances.
-func (p *probe) sketchable() bool {
-	for _, t := range p.terms {
-		if t.Weight < minFactor || t.Weight > maxFactor {
-			return false
-		}
-	}
-	return p.metric != GreatCircle
-}
-
-// sketchDistance returns a lower bound on the distance to the points of leaf i
-// of n, and sets mask to those that may be within reach, which is from
-// minFactor to maxFactor. The bound is above reach if there are none.
-func (s *Searcher) sketchDistance(n *node, i int, reach float64, mask kernel.Mask) (float64, error) {
-	p, ref := &s.nearest.probe, &n.leaves[i]
-	sketch, err := s.reader.Sketch(ref)
-	if err != nil {
-		return 0, err
-	}
+// sketchDistance returns a lower bound on the keys of the points of a leaf, and
+// sets mask to those that may be in the scope and within reach, which is from
+// minFactor to maxFactor. The bound is above reach if there are none. It may set
+// s.err.
+func (s *Searcher) sketchDistance(e entry, g *gauge, reach float64, mask kernel.Mask) float64 {
+	ref := &e.node.leaves[e.i]
 	// Measure gaps in units that give a point at the reach the full score.
 	unit := fullScore / reach
-	if p.metric == Euclidean {
+	if g.norm == kernel.Squares {
 		unit = math.Sqrt(fullScore) / reach
 	}
-	lookups := s.lookups[:len(p.terms)]
-	for j, t := range p.terms {
-		low, high, scale := n.sides[t.Axis].Low[i], n.sides[t.Axis].High[i], t.Weight*unit
-		start, width := float64((low-t.At)*scale), float64((high-low)*scale)
-		// The float32 steps that follow, and the grid's own rounding, are each
-		// off by under 2^-23 of these two. A grid that is all cell 0 is either
-		// too narrow to matter, or so wide that the axis is given no costs.
-		slack := float64((math.Abs(start) + width) * 0x1p-20)
-		l := &lookups[j]
-		l.Locate(t.Axis, int(ref.Count))
-		l.Below, l.Above, l.Step = 0, 0, 0
-		if step := float64(width / 16); slack < 0x1p100 {
-			l.Below, l.Above, l.Step = float32(start-slack), float32(-start-step-slack), float32(step)
-		}
+	s.lookups = s.lookups[:0]
+	lookups := s.moreLookups(len(g.terms))
+	for j := range g.terms {
+		t := &g.terms[j]
+		lookups[j].Locate(t.Axis, int(ref.Count))
+		placeCells(&lookups[j], t, e.node.sides[t.Axis].Low[e.i], e.node.sides[t.Axis].High[e.i], t.Weight*unit)
 	}
-	if p.metric == Euclidean {
-		kernel.SquareCosts(lookups)
-	} else {
-		linearCosts(lookups, p.metric == Manhattan)
+	kernel.Costs(lookups, g.norm)
+	if !e.inside {
+		s.lookUpRanges(e.node, e.i)
 	}
-	share := float64(kernel.Score(sketch, int(ref.Count), lookups, mask)) * (1.0 / fullScore)
-	if p.metric == Euclidean {
+	share := float64(s.score(ref, mask)) * (1.0 / fullScore)
+	if g.norm == kernel.Squares {
 		share = math.Sqrt(share)
 	}
-	return reach * share * kernel.Shrink, nil
+	return reach * share * kernel.Shrink
 }
 
-// linearCosts sets each cost to its gap, rounded down. If the gaps do not add
-// up, as in Chebyshev's distance, it keeps only those that exclude alone.
-func linearCosts(lookups []kernel.Lookup, additive bool) {
-	for j := range lookups {
-		l := &lookups[j]
-		for cell := range l.Costs {
-			l.Costs[cell] = uint8(min(l.Gap(cell), kernel.Excluded))
-			if !additive && l.Costs[cell] < kernel.Excluded {
-				l.Costs[cell] = 0
-			}
-		}
+// placeCells tells l where the cells from low to high lie, as seen from a term's
+// query and multiplied by scale.
+func placeCells(l *kernel.Lookup, t *kernel.Term, low, high, scale float64) {
+	l.First, l.Step, l.Half, l.Period = 0, 0, 0, 0 // no cell costs anything
+	start, width, slack := low-t.At, float64((high-low)*scale), 0.0
+	if t.Period != 0 {
+		start, slack = start-t.Shift(start), float64(math.Abs(start)*scale*0x1p-48)
 	}
+	start = float64(start * scale)
+	// The float32 steps that follow, and the grid's own rounding, are each off by
+	// under 2^-23 of the span. A grid that is all cell 0 is either too narrow to
+	// matter, or so wide that the axis is given no costs.
+	span := math.Abs(start) + width
+	if slack += float64(span * 0x1p-20); !(slack < 0x1p100) {
+		return
+	}
+	if period := t.Period * scale; t.Period != 0 && span > 0.49*period {
+		if period < 1 || period < slack {
+			return
+		}
+		l.Period, l.Turns = float32(period), float32(1/period)
+	}
+	half := float64(width / 32)
+	l.First, l.Step, l.Half = float32(start+half), float32(2*half), float32(half+slack)
 }

@@ -1,7 +1,6 @@
 package query
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/hortree/hortree/query/internal/kernel"
@@ -11,63 +10,145 @@ import (
 const (
 	earthRadius = 6371008.8 // metres
 	degree      = math.Pi / 180
+	// leeway is the metres by which bounds allow for the rounding of angles. Up to
+	// maxLon degrees those are off by under 1e-12, which is 0.1 micrometres.
+	leeway = 1e-6
+	maxLon = 1024
 )
 
-// A sphere measures great circles from one place, by the haversine formula.
+// sphere is the ruler of great circles, by the haversine formula. Its keys are
+// chords, as a share of the diameter: see [kernel.Chords].
 type sphere struct {
-	lonAxis, latAxis int
-	lon, lat         float64 // degrees; lon is from -180 to 180
-	cosLat           float64
+	from     kernel.Place
+	lon, lat kernel.Term // differences in degrees
+	plane    gauge
 }
 
-func (s *sphere) set(root *node, at []float64, o *Options) error {
-	s.lonAxis, s.latAxis = o.LonAxis, o.LatAxis
-	if s.lonAxis == 0 && s.latAxis == 0 {
-		s.latAxis = 1
+func (s *sphere) set(t *Tree, at []float64, o *Options) error {
+	lon, lat := o.LonAxis, o.LatAxis
+	if lon == 0 && lat == 0 {
+		lat = 1
 	}
-	if len(o.Weights) != 0 {
-		return fmt.Errorf("%w: great-circle distance takes no weights", storage.ErrInvalid)
+	switch {
+	case len(o.Weights) != 0:
+		return invalid("great-circle distance takes no weights")
+	case len(o.Periods) != 0:
+		return invalid("great-circle distance takes no periods")
+	case lon == lat || min(lon, lat) < 0 || max(lon, lat) >= len(at):
+		return invalid("great-circle distance needs longitude and latitude on two of the index's %d axes", len(at))
+	case math.Abs(at[lat]) > 90:
+		return invalid("the query's latitude, coordinate %d, is %v, outside -90 to 90", lat+1, at[lat])
 	}
-	if s.lonAxis == s.latAxis || min(s.lonAxis, s.latAxis) < 0 || max(s.lonAxis, s.latAxis) >= len(at) {
-		return fmt.Errorf("%w: great-circle distance needs longitude and latitude on two of the index's %d axes", storage.ErrInvalid, len(at))
-	}
-	s.lon, s.lat = reduce(at[s.lonAxis]), at[s.latAxis]
-	s.cosLat = cosLatitude(s.lat)
-	if math.Abs(s.lat) > 90 {
-		return fmt.Errorf("%w: the query's latitude, coordinate %d, is %v, outside -90 to 90", storage.ErrInvalid, s.latAxis+1, s.lat)
-	}
-	if low, high := root.extent(s.latAxis); low < -90 || high > 90 {
-		return fmt.Errorf("%w: axis %d runs from %v to %v, so it is not a latitude in degrees", storage.ErrInvalid, s.latAxis+1, low, high)
+	s.from = kernel.Place{Lon: reduce(at[lon]), Lat: at[lat], CosLat: cosLatitude(at[lat])}
+	s.lon = kernel.Term{Axis: lon, At: s.from.Lon, Weight: 1, Period: 360, Turns: 1.0 / 360}
+	s.lat = kernel.Term{Axis: lat, At: s.from.Lat, Weight: 1}
+	s.plane.terms = append(s.plane.terms[:0], s.lon, s.lat)
+	if t.latitudes.Load()>>lat&1 == 0 {
+		return checkLatitudes(t, lat)
 	}
 	return nil
 }
 
-// reduce brings a longitude into -180 to 180, exactly.
-func reduce(lon float64) float64 {
-	if math.Abs(lon) <= 180 {
-		return lon
+// checkLatitudes fails if most points are off the globe, and otherwise notes in
+// the tree that the axis has passed.
+func checkLatitudes(t *Tree, axis int) error {
+	if low, high := t.root.extent(axis); low < -90 || high > 90 {
+		globe := Everywhere(len(t.root.sides))
+		globe.Min[axis], globe.Max[axis] = -90, 90
+		on, err := new(Searcher).Count(t, globe, nil)
+		if err != nil {
+			return err
+		}
+		if 2*on < t.Points() {
+			return invalid("axis %d runs from %v to %v, so it is not a latitude in degrees", axis+1, low, high)
+		}
 	}
-	return math.Remainder(lon, 360)
+	t.latitudes.Or(1 << axis)
+	return nil
 }
 
-// cosLatitude is exactly 0 at the poles, where all longitudes must tie.
-func cosLatitude(lat float64) float64 { return math.Sin((90 - math.Abs(lat)) * degree) }
-
-// apart returns how many degrees, up to 180, lon is from the query's.
-func (s *sphere) apart(lon float64) float64 {
-	d := math.Abs(reduce(lon) - s.lon)
-	return min(d, 360-d)
+func (s *sphere) keys(n *node, live uint32, keys *kernel.Keys) {
+	kernel.Chords(&n.sides[s.lon.Axis], &n.sides[s.lat.Axis], &s.from, live, keys)
 }
 
-func haversine(degrees float64) float64 {
-	sin := math.Sin(degrees * (degree / 2))
-	return float64(sin * sin)
+func (s *sphere) reach(distance float64) float64 {
+	// The sine of a small angle is only a little less than the angle.
+	angle := (distance + leeway) * (1 / (2 * earthRadius) / kernel.Shrink)
+	switch {
+	case angle < 0x1p-8:
+		return angle
+	case angle < math.Pi/2:
+		return math.Sin(angle) * (1 / kernel.Shrink)
+	}
+	return math.Inf(1)
 }
 
-// spread returns the haversine of the angle to a place, given that of the
-// difference in longitude.
-func (s *sphere) spread(havLon, lat float64) float64 {
-	return haversine(lat-s.lat) + float64(s.cosLat*cosLatitude(lat)*havLon)
+// gauge flattens the sphere over a box. The square of a chord is
+//
+//	sin²(Δlat/2) + cos(from.Lat)·cos(lat)·sin²(Δlon/2).
+//
+// As x grows to π/2, sin(x)/x only falls. So in the box each sine is at least its
+// angle times that ratio at the widest angle there, and cos(lat) is at least what
+// it is nearest to a pole. Those constants are the weights of a Euclidean
+// distance. It is tight for a small box near the query, and holds for any box: at
+// a pole it ignores longitude, and the period joins up the antimeridian.
+func (s *sphere) gauge(n *node, i int) *gauge {
+	west, east, south, north := s.sides(n, i)
+	lon, lat := &s.plane.terms[0], &s.plane.terms[1]
+	lat.Weight = degree / 2 * kernel.Sinc(min(max(north-s.from.Lat, s.from.Lat-south), 180)*(degree/2))
+	widest := max(east-s.from.Lon, s.from.Lon-west)
+	if lon.Period, lon.Turns = 0, 0; widest > 180 {
+		widest, lon.Period, lon.Turns = s.lon.Span(west, east), s.lon.Period, s.lon.Turns
+	}
+	if lon.Weight = 0; max(east, -west) <= maxLon {
+		cosLat := kernel.Cosine(min(max(north, -south), 90))
+		lon.Weight = degree / 2 * kernel.Sinc(widest*(degree/2)) * math.Sqrt(s.from.CosLat*cosLat)
+	} else {
+		lon.Period, lon.Turns = s.lon.Period, s.lon.Turns // which keeps differences finite
+	}
+	return &s.plane
+}
+
+func (s *sphere) sides(n *node, i int) (west, east, south, north float64) {
+	lon, lat := &n.sides[s.lon.Axis], &n.sides[s.lat.Axis]
+	return lon.Low[i], lon.High[i], lat.Low[i], lat.High[i]
+}
+
+func (s *sphere) measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate {
+	n, kept := len(leaf.IDs), 0
+	lons, lats, reach := leaf.Columns[s.lon.Axis*n:][:n], leaf.Columns[s.lat.Axis*n:][:n], s.reach(bound)
+	for _, p := range points {
+		lat := lats[p.index]
+		if math.Abs(lat) > 90 {
+			continue
+		}
+		apart := math.Abs(reduce(lons[p.index]) - s.from.Lon)
+		spread := s.spread(min(apart, 360-apart), lat-s.from.Lat, lat)
+		if spread > reach*reach {
+			continue
+		}
+		if p.distance = metres(spread); p.distance <= bound {
+			points[kept] = p
+			kept++
+		}
+	}
+	return points[:kept]
+}
+
+func (s *sphere) farthest(n *node, i int) float64 {
+	west, east, south, north := s.sides(n, i)
+	if south < -90 || north > 90 {
+		return math.NaN()
+	}
+	// The parallel nearest to the equator is the longest.
+	spread := s.spread(s.lon.Span(west, east), s.lat.Span(south, north), max(south, -north, 0))
+	return metres(spread*(1/kernel.Shrink)) + leeway
+}
+
+// spread returns the square of the chord to a place at latitude lat, which is so
+// many degrees of longitude and of latitude away.
+func (s *sphere) spread(lonApart, latApart, lat float64) float64 {
+	return haversine(latApart) + float64(s.from.CosLat*cosLatitude(lat)*haversine(lonApart))
 }
 
 func metres(spread float64) float64 {
@@ -75,30 +156,21 @@ func metres(spread float64) float64 {
 	return 2 * earthRadius * math.Atan2(math.Sqrt(spread), math.Sqrt(1-spread))
 }
 
-func (s *sphere) toPoint(lon, lat float64) float64 {
-	return metres(s.spread(haversine(s.apart(lon)), lat))
+func haversine(degrees float64) float64 {
+	sin := math.Sin(degrees * (degree / 2))
+	return float64(sin * sin)
 }
 
-// toBox bounds the distance to entry i of n from below.
-func (s *sphere) toBox(n *node, i int) float64 {
-	west, east := n.sides[s.lonAxis].Low[i], n.sides[s.lonAxis].High[i]
-	south, north := n.sides[s.latAxis].Low[i], n.sides[s.latAxis].High[i]
-	eastward := s.lon - reduce(west)
-	if eastward < 0 {
-		eastward += 360
+// cosLatitude is exactly 0 at the poles, where all longitudes must tie.
+func cosLatitude(lat float64) float64 { return math.Sin((90 - math.Abs(lat)) * degree) }
+
+// reduce brings a longitude into -180 to 180, exactly.
+func reduce(lon float64) float64 {
+	switch size := math.Abs(lon); {
+	case size <= 180:
+		return lon
+	case size < 540:
+		return lon - math.Copysign(360, lon)
 	}
-	var spread float64
-	if eastward <= east-west { // the query's meridian crosses the box
-		spread = haversine(max(south-s.lat, s.lat-north, 0))
-	} else {
-		// The closest place is on the nearer side: at a corner, or where a
-		// great circle from the query meets that meridian squarely.
-		havLon := haversine(min(s.apart(west), s.apart(east)))
-		spread = min(s.spread(havLon, south), s.spread(havLon, north))
-		if foot := math.Atan2(math.Sin(s.lat*degree), s.cosLat*(1-2*havLon)) / degree; south < foot && foot < north {
-			spread = min(spread, s.spread(havLon, foot))
-		}
-	}
-	// Angles in degrees are off by under 1e-13, which is 0.01 micrometres.
-	return max(metres(spread*kernel.Shrink)-1e-6, 0)
+	return math.Remainder(lon, 360)
 }

@@ -2,6 +2,7 @@ package query
 
 import (
 	"iter"
+	"sync/atomic"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/query/internal/slab"
@@ -13,10 +14,15 @@ import (
 type Tree struct {
 	snapshot *storage.Snapshot
 	root     *node
+	// latitudes has a bit for each axis that is known to hold latitudes.
+	latitudes atomic.Uint32
 }
 
+// ordered reports whether a snapshot's leaves follow a curve.
+func ordered(snapshot *storage.Snapshot) bool { return len(snapshot.Header().Order) > 0 }
+
 // Load builds the tree from a snapshot's summaries, without touching a leaf.
-// It takes about 16 bytes for each leaf and axis, and 40 more for each leaf.
+// It takes about 16 bytes for each leaf and axis, and 50 more for each leaf.
 func Load(snapshot *storage.Snapshot) (*Tree, error) {
 	dims := snapshot.Header().Dims
 	bottom := slab.Make[node](snapshot.MaxLeaves()/fanout + 1)
@@ -34,7 +40,7 @@ func Load(snapshot *storage.Snapshot) (*Tree, error) {
 			level = append(level, next(len(level)))
 		}
 		last := level[len(level)-1]
-		last.setLeaf(last.size, summary)
+		last.setLeaf(last.size, summary, ordered(snapshot))
 		last.size++
 	}
 	for len(level) > 1 {
@@ -84,9 +90,7 @@ func (n *node) eachLeaf(box Box, yield func(*storage.Ref, Box) bool) bool {
 			}
 			continue
 		}
-		for axis := range n.sides {
-			box.Min[axis], box.Max[axis] = n.sides[axis].Low[i], n.sides[axis].High[i]
-		}
+		n.box(i, box.Min, box.Max)
 		if !yield(&n.leaves[i], box) {
 			return false
 		}

@@ -1,7 +1,7 @@
 package query
 
 import (
-	"math"
+	"cmp"
 	"math/bits"
 	"runtime/debug"
 
@@ -16,17 +16,36 @@ type pointFunc = func(storage.Point, error) bool
 // Window yields the points in box, in the order of the leaves.
 func (s *Searcher) Window(t *Tree, box Box, options *Options, yield func(storage.Point, error) bool) (err error) {
 	defer t.snapshot.Recover(&err, debug.SetPanicOnFault(true))
-	if err := box.Validate(len(t.root.sides)); err != nil {
+	if err := cmp.Or(s.start(t, options), s.scope.addBox(&box, len(s.coords))); err != nil {
 		return err
 	}
-	s.start(t, options)
-	w := &s.window
-	w.Ranges, w.Wraps = w.Ranges[:0], false
-	for axis, low := range box.Min {
-		if high := box.Max[axis]; !math.IsInf(low, -1) || !math.IsInf(high, 1) {
-			w.Ranges = append(w.Ranges, kernel.Range{Axis: axis, Min: low, Max: high})
-			w.Wraps = w.Wraps || low > high
-		}
+	return s.sweep(t, yield)
+}
+
+// Inside yields the points in region, in the order of the leaves.
+func (s *Searcher) Inside(t *Tree, region Region, options *Options, yield func(storage.Point, error) bool) (err error) {
+	defer t.snapshot.Recover(&err, debug.SetPanicOnFault(true))
+	if err := cmp.Or(s.start(t, options), s.scope.add(region, len(s.coords))); err != nil {
+		return err
+	}
+	return s.sweep(t, yield)
+}
+
+// Count returns the number of points in box. Without a filter it reads only the
+// leaves that cross the box's boundary.
+func (s *Searcher) Count(t *Tree, box Box, options *Options) (int64, error) {
+	return s.counted(s.Window(t, box, options, nil))
+}
+
+// CountInside is like Count, for any region.
+func (s *Searcher) CountInside(t *Tree, region Region, options *Options) (int64, error) {
+	return s.counted(s.Inside(t, region, options, nil))
+}
+
+// sweep is the depth-first traversal, which finds the points in the scope.
+func (s *Searcher) sweep(t *Tree, yield pointFunc) error {
+	if yield == nil && s.options.Filter != nil { // each point has to be looked at
+		yield = func(storage.Point, error) bool { return true }
 	}
 	s.pending = s.pending[:0]
 	if s.descend(t.root, false, yield) {
@@ -35,26 +54,12 @@ func (s *Searcher) Window(t *Tree, box Box, options *Options, yield func(storage
 	return s.err
 }
 
-// Count returns the number of points in box. Without a filter it reads only the
-// leaves that cross the box's boundary.
-func (s *Searcher) Count(t *Tree, box Box, options *Options) (int64, error) {
-	var visit pointFunc
-	if options != nil && options.Filter != nil {
-		visit = func(storage.Point, error) bool { return true }
-	}
-	if err := s.Window(t, box, options, visit); err != nil {
-		return 0, err
-	}
-	return s.count, nil
-}
-
-// descend searches n, which may be known to lie within the window, and reports
+// descend searches n, which may be known to lie within the scope, and reports
 // whether the search goes on.
 func (s *Searcher) descend(n *node, known bool, yield pointFunc) bool {
 	meets, within := n.used(), n.used()
 	if !known {
-		meets, within = s.window.Boxes(n.sides)
-		meets &= n.used()
+		meets, within = s.scope.boxes(n)
 	}
 	for ; meets != 0; meets &= meets - 1 {
 		i := bits.TrailingZeros32(meets) & (fanout - 1)
@@ -80,7 +85,7 @@ func (s *Searcher) descend(n *node, known bool, yield pointFunc) bool {
 // their sketches, then all the points that those leave in doubt.
 const batchLeaves = 16
 
-// A pendingLeaf is entry i of a node, and meets the window.
+// A pendingLeaf is entry i of a node, and meets the scope.
 type pendingLeaf struct {
 	node   *node
 	i      int
@@ -89,7 +94,7 @@ type pendingLeaf struct {
 }
 
 func (s *Searcher) enqueue(n *node, i int, inside bool) {
-	if s.sketches && !inside {
+	if s.sketches && !inside && s.scope.bounded() {
 		kernel.Prefetch(s.reader.PeekSketch(&n.leaves[i]))
 	}
 	s.pending = append(s.pending, pendingLeaf{node: n, i: i, inside: inside})
@@ -102,7 +107,7 @@ func (s *Searcher) scanPending(yield pointFunc) bool {
 		p := &pending[j]
 		ref := &p.node.leaves[p.i]
 		mask := masks[:kernel.Words(int(ref.Count))]
-		if p.inside || !s.sketches {
+		if p.inside || !s.sketches || !s.scope.bounded() {
 			mask.Fill(int(ref.Count))
 		} else if !s.sketchWindow(p.node, p.i, mask) {
 			if s.err != nil {
@@ -127,7 +132,7 @@ func (s *Searcher) scanLeaf(ref *storage.Ref, inside bool, mask kernel.Mask, yie
 		return false
 	}
 	if !inside {
-		s.window.Points(leaf.Columns, len(leaf.IDs), mask)
+		s.scope.points(&leaf, mask)
 	}
 	before := s.count
 	var more bool

@@ -7,25 +7,31 @@ import "golang.org/x/sys/cpu"
 var vector = cpu.X86.HasAVX2 && cpu.X86.HasBMI1
 
 //go:noescape
-func boxesAVX2(node []Sides, ranges []Range) (meets, within uint32)
+func boxesVector(node []Sides, ranges []Range) (meets, within uint32)
 
 //go:noescape
-func pointsAVX2(columns []float64, n int, ranges []Range, mask Mask)
+func pointsVector(columns []float64, n int, ranges []Range, mask Mask)
 
 //go:noescape
-func gapsAVX2(node []Sides, terms []Term, keys *Keys)
+func gapsVector(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys)
 
 //go:noescape
-func squaresAVX2(columns []float64, n int, terms []Term, limit float64, mask Mask, squares []float64)
+func chordsVector(lon, lat *Sides, from *Place, live uint32, keys *Keys)
 
 //go:noescape
-func cutoffAVX2(squares []float64, k int) float64
+func totalsVector(columns []float64, n int, norm Norm, terms []Term, limit float64, mask Mask, totals []float64)
 
 //go:noescape
-func squareCostsAVX2(lookups []Lookup)
+func keepVector(totals []float64, limit float64, mask Mask)
 
 //go:noescape
-func scoreAVX2(sketch []byte, n int, lookups []Lookup, mask Mask) int
+func cutoffVector(totals []float64, k int) float64
+
+//go:noescape
+func costsVector(lookups []Lookup, norm Norm)
+
+//go:noescape
+func scoreVector(sketch []byte, n int, lookups []Lookup, mask Mask) int
 
 // Prefetch asks for b to be brought into the cache.
 //

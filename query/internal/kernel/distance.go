@@ -6,75 +6,25 @@ import (
 	"slices"
 )
 
-// A Term is one axis of a distance: Weight times the difference from At.
-type Term struct {
-	Axis       int
-	At, Weight float64 // finite; Weight is above 0
-}
+// A Norm says how the differences on the axes combine into a total.
+type Norm int
 
-// Gap returns the term's least value from low to high.
-func (t *Term) Gap(low, high float64) float64 {
-	return greater(greater(low-t.At, t.At-high), 0) * t.Weight
-}
-
-// Keys holds a lower bound on the distance to each box of a node, as the bits
-// of a float64 whose lowest four are replaced by the number of the box. Keys
-// therefore sort as their bounds do.
-type Keys [Fanout]uint64
-
-// Key returns the key of a box.
-func Key(bound float64, box int) uint64 { return math.Float64bits(bound)&^(Fanout-1) | uint64(box) }
-
-// Least returns the least key.
-func (k *Keys) Least() uint64 {
-	return min(
-		min(min(k[0], k[1]), min(k[2], k[3])), min(min(k[4], k[5]), min(k[6], k[7])),
-		min(min(min(k[8], k[9]), min(k[10], k[11])), min(min(k[12], k[13]), min(k[14], k[15]))))
-}
-
-// Within returns a bit for each key whose bound is at most the given one.
-func (k *Keys) Within(bound float64) (boxes uint32) {
-	limit := Key(math.Abs(bound), Fanout-1)
-	for i, key := range k {
-		boxes |= uint32(bit(key <= limit)) << i
-	}
-	return boxes
-}
-
+// The norms.
 const (
-	// Shrink turns a rounded lower bound into a safe one: it is far more than
-	// the rounding error of a sum of 32 terms.
-	Shrink = 1 - 0x1p-40
-	// MinSquare is the least sum of squares that underflow cannot have spoilt.
-	MinSquare = 0x1p-900
-	minRoot   = 0x1p-450
+	Squares Norm = iota // the sum of their squares
+	Sum
+	Largest
 )
 
-// Gaps sets keys to the Euclidean distances to a node's boxes. Where squares
-// underflow or overflow, the widest gap on one axis stands in, so the bounds are
-// right and useful at every magnitude.
-func Gaps(node []Sides, terms []Term, keys *Keys) {
-	if vector {
-		gapsAVX2(node, terms, keys)
-		return
+// Combine returns a total with one more difference in it.
+func (n Norm) Combine(total, difference float64) float64 {
+	switch n {
+	case Squares:
+		return total + float64(difference*difference)
+	case Sum:
+		return total + float64(difference)
 	}
-	gapsPlain(node, terms, keys)
-}
-
-func gapsPlain(node []Sides, terms []Term, keys *Keys) {
-	var sums, widest [Fanout]float64
-	for _, t := range terms {
-		sides := &node[t.Axis]
-		for i := range Fanout {
-			gap := t.Gap(sides.Low[i], sides.High[i])
-			sums[i] += float64(gap * gap)
-			widest[i] = greater(widest[i], gap)
-		}
-	}
-	for i, sum := range &sums {
-		root := math.Sqrt(min(sum, math.MaxFloat64)) - minRoot
-		keys[i] = Key(greater(widest[i], greater(root, 0))*Shrink, i)
-	}
+	return greater(total, difference)
 }
 
 // greater is max, except that of two negative numbers it may return either. It
@@ -83,40 +33,116 @@ func greater(x, y float64) float64 {
 	return math.Float64frombits(uint64(max(int64(math.Float64bits(x)), int64(math.Float64bits(y)))))
 }
 
-// Squares stores the squared Euclidean distance of each point in the mask, and
-// clears the bits of those above limit. It may overwrite the rest of squares,
-// which has 64 elements for each word of the mask. columns is as for
-// [Window.Points].
-func Squares(columns []float64, n int, terms []Term, limit float64, mask Mask, squares []float64) {
-	if vector {
-		squaresAVX2(columns[:len(columns)+7], n, terms, limit, mask, squares[:64*len(mask)])
-		return
-	}
-	squaresPlain(columns, n, terms, limit, mask, squares)
+// A Term is one axis of a distance: Weight times the difference from At. If the
+// axis has a period, that is the difference from the nearest image of At.
+type Term struct {
+	Axis          int
+	At, Weight    float64 // finite; Weight is not negative
+	Period, Turns float64 // Turns is 1/Period; both are 0 if there is no period
 }
 
-func squaresPlain(columns []float64, n int, terms []Term, limit float64, mask Mask, squares []float64) {
+// Shift returns the whole number of periods that is nearest to a difference.
+func (t *Term) Shift(difference float64) float64 {
+	return float64(math.RoundToEven(difference*t.Turns) * t.Period)
+}
+
+// Difference returns the term's value at x.
+func (t *Term) Difference(x float64) float64 {
+	d := x - t.At
+	if t.Period == 0 {
+		return math.Abs(d) * t.Weight
+	}
+	if d = math.Abs(d - t.Shift(d)); !(d < t.Period/2) { // also after an overflow
+		d = t.Period / 2
+	}
+	return d * t.Weight
+}
+
+// wrapError bounds the rounding in taking periods off a difference, as a share
+// of that difference.
+const wrapError = 0x1p-50
+
+// Gap returns a value that the term does not fall below from low to high.
+func (t *Term) Gap(low, high float64) float64 {
+	below, above := low-t.At, t.At-high
+	if t.Period == 0 {
+		return greater(greater(below, above), 0) * t.Weight
+	}
+	// The image nearest to the middle of a side is also the nearest to the side.
+	// The slack goes by way of turns so that it overflows whenever the shift does.
+	shift := t.Shift(float64((below - above) * 0.5))
+	slack := float64(float64(float64((math.Abs(below)+math.Abs(above))*t.Turns)*t.Period) * wrapError)
+	if gap := max(below-shift, above+shift) - slack; gap > 0 {
+		return gap * t.Weight
+	}
+	return 0
+}
+
+// Span returns a value that the term does not exceed from low to high.
+func (t *Term) Span(low, high float64) float64 {
+	below, above := t.At-low, high-t.At
+	if t.Period == 0 {
+		return max(below, above) * t.Weight
+	}
+	shift := t.Shift((above - below) * 0.5)
+	if span := max(below+shift, above-shift) + (math.Abs(below)+math.Abs(above))*wrapError; span < t.Period/2 {
+		return span * t.Weight
+	}
+	return t.Period / 2 * t.Weight
+}
+
+// Totals stores, for each point in the mask, the total of the terms under the
+// norm. It clears the bits of the points whose totals are above limit. totals
+// has 64 elements for each word of the mask, and is also set for some other
+// points close to those. columns is as for [Window.Points].
+func Totals(columns []float64, n int, norm Norm, terms []Term, limit float64, mask Mask, totals []float64) {
+	if vector {
+		totalsVector(columns[:len(columns)+7], n, norm, terms, limit, mask, totals[:64*len(mask)])
+		return
+	}
+	totalsPlain(columns, n, norm, terms, limit, mask, totals)
+}
+
+func totalsPlain(columns []float64, n int, norm Norm, terms []Term, limit float64, mask Mask, totals []float64) {
 	for w, word := range mask {
-		sums := (*[64]float64)(squares[64*w:])
-		clear(sums[:bits.Len64(word)])
+		some := (*[64]float64)(totals[64*w:])
+		for rest := word; rest != 0; rest &= rest - 1 {
+			some[bits.TrailingZeros64(rest)&63] = 0
+		}
 		for _, t := range terms {
 			column := columns[t.Axis*n+64*w:]
-			if word&(word+1) == 0 { // no gaps, as in the first leaf of a search
-				for i, x := range column[:bits.Len64(word)] {
-					d := (x - t.At) * t.Weight
-					sums[i&63] += float64(d * d)
+			if norm == Squares && t.Period == 0 { // the usual case, with no calls or branches
+				for rest := word; rest != 0; rest &= rest - 1 {
+					i := bits.TrailingZeros64(rest)
+					d := (column[i] - t.At) * t.Weight
+					some[i&63] += float64(d * d)
 				}
 				continue
 			}
 			for rest := word; rest != 0; rest &= rest - 1 {
 				i := bits.TrailingZeros64(rest)
-				d := (column[i] - t.At) * t.Weight
-				sums[i&63] += float64(d * d)
+				some[i&63] = norm.Combine(some[i&63], t.Difference(column[i]))
 			}
 		}
+	}
+	keepPlain(totals, limit, mask)
+}
+
+// Keep clears the bits of the points whose totals are above limit.
+func Keep(totals []float64, limit float64, mask Mask) {
+	if vector {
+		keepVector(totals[:64*len(mask)], limit, mask)
+		return
+	}
+	keepPlain(totals, limit, mask)
+}
+
+func keepPlain(totals []float64, limit float64, mask Mask) {
+	for w, word := range mask {
+		some := (*[64]float64)(totals[64*w:])
 		var beyond uint64
 		for rest := word; rest != 0; rest &= rest - 1 {
-			beyond |= rest & -rest & -bit(sums[bits.TrailingZeros64(rest)&63] > limit)
+			beyond |= rest & -rest & -bit(some[bits.TrailingZeros64(rest)&63] > limit)
 		}
 		mask[w] &^= beyond
 	}
@@ -125,29 +151,29 @@ func squaresPlain(columns []float64, n int, terms []Term, limit float64, mask Ma
 // MaxCutoff is the largest k that [Cutoff] takes.
 const MaxCutoff = 16
 
-// Cutoff returns a value that at least k of the squares do not exceed, and few
+// Cutoff returns a value that at least k of the totals do not exceed, and few
 // more: the k-th least of the minima of 16 interleaved groups. Points that are
 // close on the curve fall in different groups, which keeps it tight. With fewer
-// than k squares it returns +Inf. It overwrites squares up to a multiple of 16.
-func Cutoff(squares []float64, k int) float64 {
-	n := len(squares)
-	squares = squares[:(n+15)&^15]
-	for i := n; i < len(squares); i++ {
-		squares[i] = math.Inf(1)
+// than k totals it returns +Inf. It overwrites totals up to a multiple of 16.
+func Cutoff(totals []float64, k int) float64 {
+	n := len(totals)
+	totals = totals[:(n+15)&^15]
+	for i := n; i < len(totals); i++ {
+		totals[i] = math.Inf(1)
 	}
 	if vector {
-		return cutoffAVX2(squares, k)
+		return cutoffVector(totals, k)
 	}
-	return cutoffPlain(squares, k)
+	return cutoffPlain(totals, k)
 }
 
-func cutoffPlain(squares []float64, k int) float64 {
+func cutoffPlain(totals []float64, k int) float64 {
 	var least [MaxCutoff]uint64
 	for i := range least {
 		least[i] = math.Float64bits(math.Inf(1))
 	}
-	for i, square := range squares {
-		least[i%MaxCutoff] = min(least[i%MaxCutoff], math.Float64bits(square))
+	for i, total := range totals {
+		least[i%MaxCutoff] = min(least[i%MaxCutoff], math.Float64bits(total))
 	}
 	slices.Sort(least[:])
 	return math.Float64frombits(least[k-1])

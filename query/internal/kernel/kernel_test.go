@@ -85,11 +85,19 @@ func (tr trial) window() *Window {
 func (tr trial) terms() (terms []Term) {
 	for axis := range tr.dims {
 		if tr.IntN(5) > 0 {
-			terms = append(terms, Term{axis, tr.value(), []float64{1, 0.3, 1e9}[tr.IntN(3)]})
+			t := Term{Axis: axis, At: tr.value(), Weight: []float64{1, 0.3, 1e9}[tr.IntN(3)]}
+			if period := []float64{0, 0, 0, 4, 16.5, 1e-90}[tr.IntN(6)]; period != 0 {
+				t.Period, t.Turns = period, 1/period
+			}
+			terms = append(terms, t)
 		}
 	}
 	return terms
 }
+
+func (tr trial) norm() Norm { return Norm(tr.IntN(3)) }
+
+func (tr trial) live() uint32 { return (tr.Uint32() | tr.Uint32()) >> (32 - Fanout + tr.IntN(Fanout)) }
 
 func TestBoxesMatchesTwin(t *testing.T) {
 	forTrials(t, func(tr trial) {
@@ -112,39 +120,60 @@ func TestPointsMatchesTwin(t *testing.T) {
 
 func TestGapsMatchesTwin(t *testing.T) {
 	forTrials(t, func(tr trial) {
-		node, terms := tr.node(), tr.terms()
+		node, norm, terms, live := tr.node(), tr.norm(), tr.terms(), tr.live()
 		var got, want Keys
-		Gaps(node, terms, &got)
-		gapsPlain(node, terms, &want)
+		Gaps(node, norm, terms, live, &got)
+		gapsPlain(node, norm, terms, live, &want)
 		require.Equal(t, want, got)
 		require.Equal(t, slices.Min(want[:]), got.Least())
 	})
 }
 
-func TestSquaresMatchesTwin(t *testing.T) {
+func TestChordsMatchesTwin(t *testing.T) {
 	forTrials(t, func(tr trial) {
-		columns, terms, got := tr.columns(), tr.terms(), tr.mask()
+		tr.dims, tr.scale = 2, tr.scale*15
+		if math.IsInf(8*tr.scale, 0) {
+			tr.scale = 2e307
+		}
+		node, live := tr.node(), tr.live()
+		from := Place{Lon: 360*tr.Float64() - 180, Lat: float64(tr.IntN(19)-9) * 10}
+		from.CosLat = Cosine(from.Lat)
+		var got, want Keys
+		Chords(&node[0], &node[1], &from, live, &got)
+		chordsPlain(&node[0], &node[1], &from, live, &want)
+		require.Equal(t, want, got)
+	})
+}
+
+func TestTotalsAndKeepMatchTwins(t *testing.T) {
+	forTrials(t, func(tr trial) {
+		columns, norm, terms, got := tr.columns(), tr.norm(), tr.terms(), tr.mask()
 		want, limit := slices.Clone(got), math.Pow(tr.value(), 2)*float64(tr.dims)
-		squares, wantSquares := make([]float64, 64*len(got)), make([]float64, 64*len(got))
-		Squares(columns, tr.n, terms, limit, got, squares)
-		squaresPlain(columns, tr.n, terms, limit, want, wantSquares)
+		totals, wantTotals := make([]float64, 64*len(got)), make([]float64, 64*len(got))
+		Totals(columns, tr.n, norm, terms, limit, got, totals)
+		totalsPlain(columns, tr.n, norm, terms, limit, want, wantTotals)
 		require.Equal(t, want, got)
 		for i := range tr.n {
 			if want[i/64]>>(i%64)&1 == 0 {
-				squares[i], wantSquares[i] = 0, 0
+				totals[i], wantTotals[i] = 0, 0
 			}
 		}
-		require.Equal(t, wantSquares[:tr.n], squares[:tr.n])
+		require.Equal(t, wantTotals[:tr.n], totals[:tr.n])
+
+		limit = totals[tr.IntN(tr.n)]
+		Keep(totals, limit, got)
+		keepPlain(totals, limit, want)
+		require.Equal(t, want, got)
 	})
 }
 
 func TestCutoffMatchesTwin(t *testing.T) {
 	forTrials(t, func(tr trial) {
-		squares, k := make([]float64, tr.n, tr.n+15), 1+tr.IntN(MaxCutoff)
-		for i := range squares {
-			squares[i] = math.Pow(tr.value(), 2)
+		totals, k := make([]float64, tr.n, tr.n+15), 1+tr.IntN(MaxCutoff)
+		for i := range totals {
+			totals[i] = math.Pow(tr.value(), 2)
 		}
-		require.Equal(t, cutoffPlain(squares, k), Cutoff(squares, k))
+		require.Equal(t, cutoffPlain(totals, k), Cutoff(totals, k))
 	})
 }
 
@@ -159,12 +188,15 @@ func TestSketchKernelsMatchTwins(t *testing.T) {
 		for axis := range lookups {
 			l := &lookups[axis]
 			l.Locate(axis, tr.n)
-			l.Step, l.Below = 2*tr.Float32(), 8-24*tr.Float32()
-			l.Above = -l.Below - l.Step
+			size := []float32{1, 16}[tr.IntN(2)]
+			l.Step, l.First = 2*size*tr.Float32(), size*(8-24*tr.Float32())
+			if l.Half = l.Step / 2; tr.IntN(4) == 0 {
+				l.Period, l.Turns = 40*size, 1/(40*size)
+			}
 		}
-		want := slices.Clone(lookups)
-		SquareCosts(lookups)
-		squareCostsPlain(want)
+		want, norm := slices.Clone(lookups), tr.norm()
+		Costs(lookups, norm)
+		costsPlain(want, norm)
 		require.Equal(t, want, lookups)
 
 		mask, wantMask := tr.mask(), tr.mask()

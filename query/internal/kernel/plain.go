@@ -8,13 +8,15 @@ import "math/bits"
 const vector = false
 
 var (
-	boxesAVX2       = boxesPlain
-	pointsAVX2      = pointsPlain
-	gapsAVX2        = gapsPlain
-	squaresAVX2     = squaresPlain
-	cutoffAVX2      = cutoffPlain
-	squareCostsAVX2 = squareCostsPlain
-	scoreAVX2       = scorePlain
+	boxesVector  = boxesPlain
+	pointsVector = pointsPlain
+	gapsVector   = gapsPlain
+	chordsVector = chordsPlain
+	totalsVector = totalsPlain
+	keepVector   = keepPlain
+	cutoffVector = cutoffPlain
+	costsVector  = costsPlain
+	scoreVector  = scorePlain
 )
 
 // Go has no way to ask for memory ahead, but reads that follow each other

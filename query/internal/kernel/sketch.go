@@ -16,37 +16,45 @@ type Lookup struct {
 	Shift uint64 // of the axis's four bits within their byte
 	Row   int    // where the axis's bytes start
 
-	// For [SquareCosts], the gap to cell c is the largest of Below + c*Step,
-	// Above - c*Step and 0.
-	Below, Above, Step float32
+	// For [Costs]: the middle of cell c is First + c*Step from the query, or that
+	// less a whole number of periods, and the cell reaches Half to either side.
+	First, Step, Half float32
+	Period, Turns     float32 // as in a [Term]
 }
 
 // Locate points l at an axis of the sketch of n points.
 func (l *Lookup) Locate(axis, n int) { l.Row, l.Shift = axis>>1*n, uint64(axis&1*4) }
 
-// Gap returns the gap to a cell.
-func (l *Lookup) Gap(cell int) float32 {
-	offset := float32(float32(cell) * l.Step)
-	below, above := math.Float32bits(l.Below+offset), math.Float32bits(l.Above-offset)
-	return math.Float32frombits(uint32(max(int32(below), int32(above), 0))) // as in greater
-}
-
-// SquareCosts sets each cost to the square of its gap, rounded down.
-func SquareCosts(lookups []Lookup) {
+// Costs sets the cost of each cell to what its gap from the query adds to a
+// total under the norm, rounded down. Under [Largest] gaps do not add up, so it
+// keeps only the costs that exclude a point on their own.
+func Costs(lookups []Lookup, norm Norm) {
 	if vector {
-		squareCostsAVX2(lookups)
+		costsVector(lookups, norm)
 		return
 	}
-	squareCostsPlain(lookups)
+	costsPlain(lookups, norm)
 }
 
-func squareCostsPlain(lookups []Lookup) {
+func costsPlain(lookups []Lookup, norm Norm) {
+	const sign = 1 << 31
 	for i := range lookups {
 		l := &lookups[i]
 		for cell := range l.Costs {
-			gap := l.Gap(cell)
-			// Floats that are not negative sort as their bits do.
-			l.Costs[cell] = uint8(math.Float32frombits(min(math.Float32bits(gap*gap), math.Float32bits(Excluded))))
+			middle := l.First + float32(float32(cell)*l.Step)
+			if l.Period != 0 {
+				middle -= float32(float32(math.RoundToEven(float64(middle*l.Turns))) * l.Period)
+			}
+			// Floats that are not negative sort as their bits do, which spares branches.
+			gap := math.Float32frombits(math.Float32bits(middle)&^sign) - l.Half
+			gap = math.Float32frombits(uint32(max(int32(math.Float32bits(gap)), 0)))
+			if norm == Squares {
+				gap *= gap
+			}
+			l.Costs[cell] = uint8(math.Float32frombits(min(math.Float32bits(gap), math.Float32bits(Excluded))))
+			if norm == Largest && l.Costs[cell] < Excluded {
+				l.Costs[cell] = 0
+			}
 		}
 	}
 }
@@ -57,7 +65,7 @@ func squareCostsPlain(lookups []Lookup) {
 func Score(sketch []byte, n int, lookups []Lookup, mask Mask) int {
 	if vector {
 		mask[Words(n)-1] = 0
-		return scoreAVX2(sketch[:len(sketch)+31], n, lookups, mask)
+		return scoreVector(sketch[:len(sketch)+31], n, lookups, mask)
 	}
 	return scorePlain(sketch, n, lookups, mask)
 }

@@ -23,39 +23,71 @@ DATA cells<>+60(SB)/4, $0x41700000 // 15
 DATA cells<>+64(SB)/4, $0x437f0000 // Excluded
 GLOBL cells<>(SB), RODATA|NOPTR, $68
 
-// COSTS sets costs to the squared gaps of eight cells, as integers. Y2 to Y4
-// are Below, Above and Step, Y12 is zero and Y13 is Excluded.
-#define COSTS(cells, costs) \
-	VMULPS     cells, Y4, Y5     \
-	VADDPS     Y5, Y2, costs     \
-	VSUBPS     Y5, Y3, Y5        \
-	VMAXPS     Y5, costs, costs  \
-	VMAXPS     Y12, costs, costs \
-	VMULPS     costs, costs, Y5  \
-	VMINPS     Y13, Y5, costs    \
-	VCVTTPS2DQ costs, costs
+// WRAP takes the nearest whole number of periods off eight middles. Y2 is the
+// period and Y3 its inverse.
+#define WRAP(middles) \
+	VMULPS   Y3, middles, Y4 \
+	VROUNDPS $8, Y4, Y4      \
+	VMULPS   Y2, Y4, Y4      \
+	VSUBPS   Y4, middles, middles
 
-// func squareCostsAVX2(lookups []Lookup)
-TEXT ·squareCostsAVX2(SB), NOSPLIT, $0-24
+// GAPS turns eight middles into gaps. Y2 is Half, Y12 zero and Y14 all but signs.
+#define GAPS(middles) \
+	VANDPS Y14, middles, middles \
+	VSUBPS Y2, middles, middles  \
+	VMAXPS Y12, middles, middles
+
+// func costsVector(lookups []Lookup, norm Norm)
+TEXT ·costsVector(SB), NOSPLIT, $0-32
 	MOVQ         lookups_base+0(FP), SI
 	MOVQ         lookups_len+8(FP), CX
+	MOVQ         norm+24(FP), AX
 	VMOVUPS      cells<>+0(SB), Y10
 	VMOVUPS      cells<>+32(SB), Y11
 	VXORPS       Y12, Y12, Y12
 	VBROADCASTSS cells<>+64(SB), Y13
+	VPCMPEQD     Y9, Y9, Y9
+	VPSRLD       $1, Y9, Y14
 	JMP          more
 
 lookup:
-	VBROADCASTSS Lookup_Below(SI), Y2
-	VBROADCASTSS Lookup_Above(SI), Y3
-	VBROADCASTSS Lookup_Step(SI), Y4
-	COSTS(Y10, Y0)
-	COSTS(Y11, Y1)
+	VBROADCASTSS Lookup_First(SI), Y2
+	VBROADCASTSS Lookup_Step(SI), Y3
+	VMULPS       Y10, Y3, Y0
+	VMULPS       Y11, Y3, Y1
+	VADDPS       Y2, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	CMPL         Lookup_Period(SI), $0
+	JE           gaps
+	VBROADCASTSS Lookup_Period(SI), Y2
+	VBROADCASTSS Lookup_Turns(SI), Y3
+	WRAP(Y0)
+	WRAP(Y1)
+
+gaps:
+	VBROADCASTSS Lookup_Half(SI), Y2
+	GAPS(Y0)
+	GAPS(Y1)
+	CMPQ         AX, $const_Squares
+	JNE          pack
+	VMULPS       Y0, Y0, Y0
+	VMULPS       Y1, Y1, Y1
+
+pack:
+	VMINPS       Y13, Y0, Y0
+	VMINPS       Y13, Y1, Y1
+	VCVTTPS2DQ   Y0, Y0
+	VCVTTPS2DQ   Y1, Y1
 	VPACKUSDW    Y1, Y0, Y0
 	VEXTRACTI128 $1, Y0, X1
 	VPACKUSWB    X1, X0, X0
-	VMOVDQU      X0, Lookup_Costs(SI)
-	ADDQ         $Lookup__size, SI
+	CMPQ         AX, $const_Largest
+	JNE          store
+	VPCMPEQB     X9, X0, X0
+
+store:
+	VMOVDQU X0, Lookup_Costs(SI)
+	ADDQ    $Lookup__size, SI
 
 more:
 	DECQ CX
@@ -70,10 +102,10 @@ DATA tail<>+48(SB)/8, $-1
 DATA tail<>+56(SB)/8, $-1
 GLOBL tail<>(SB), RODATA|NOPTR, $64
 
-// func scoreAVX2(sketch []byte, n int, lookups []Lookup, mask Mask) int
+// func scoreVector(sketch []byte, n int, lookups []Lookup, mask Mask) int
 //
 // It scores 32 points at a time. VPSHUFB looks up all their costs at once.
-TEXT ·scoreAVX2(SB), NOSPLIT, $0-88
+TEXT ·scoreVector(SB), NOSPLIT, $0-88
 	MOVQ         sketch_base+0(FP), DI
 	MOVQ         n+24(FP), R8
 	MOVQ         mask_base+56(FP), R9

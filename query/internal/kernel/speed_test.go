@@ -9,10 +9,11 @@ import (
 // BenchmarkKernels times each kernel beside its twin, on one cached node or
 // full leaf of four dimensions.
 func BenchmarkKernels(b *testing.B) {
+	const live = 1<<Fanout - 1
 	tr := trial{Rand: rand.New(rand.NewPCG(1, 0)), dims: 4, n: 101, scale: 1}
 	var (
 		node, columns = tr.node(), tr.columns()
-		mask, squares = make(Mask, Words(tr.n)), make([]float64, 128)
+		mask, totals  = make(Mask, Words(tr.n)), make([]float64, 128)
 		sketch        = make([]byte, 2*tr.n, 2*tr.n+31)
 		lookups       = make([]Lookup, tr.dims)
 		terms         []Term
@@ -20,7 +21,7 @@ func BenchmarkKernels(b *testing.B) {
 		keys          Keys
 	)
 	for axis := range tr.dims {
-		w.Ranges, terms = append(w.Ranges, Range{axis, -5, 5}), append(terms, Term{axis, 1, 1})
+		w.Ranges, terms = append(w.Ranges, Range{axis, -5, 5}), append(terms, Term{Axis: axis, At: 1, Weight: 1})
 		lookups[axis].Locate(axis, tr.n)
 		lookups[axis].Step = 1
 	}
@@ -30,14 +31,16 @@ func BenchmarkKernels(b *testing.B) {
 	}{
 		{"boxes", func() { w.Boxes(node) }, func() { boxesPlain(node, w.Ranges) }},
 		{"points", func() { w.Points(columns, tr.n, mask) }, func() { pointsPlain(columns, tr.n, w.Ranges, mask) }},
-		{"gaps", func() { Gaps(node, terms, &keys) }, func() { gapsPlain(node, terms, &keys) }},
+		{"gaps", func() { Gaps(node, Squares, terms, live, &keys) }, func() { gapsPlain(node, Squares, terms, live, &keys) }},
 		{
-			"squares",
-			func() { Squares(columns, tr.n, terms, math.Inf(1), mask, squares) },
-			func() { squaresPlain(columns, tr.n, terms, math.Inf(1), mask, squares) },
+			"totals",
+			func() { Totals(columns, tr.n, Squares, terms, math.Inf(1), mask, totals) },
+			func() { totalsPlain(columns, tr.n, Squares, terms, math.Inf(1), mask, totals) },
 		},
-		{"cutoff", func() { Cutoff(squares[:112], 10) }, func() { cutoffPlain(squares[:112], 10) }},
-		{"costs", func() { SquareCosts(lookups) }, func() { squareCostsPlain(lookups) }},
+		{"chords", func() { Chords(&node[0], &node[1], &Place{}, live, &keys) }, func() { chordsPlain(&node[0], &node[1], &Place{}, live, &keys) }},
+		{"keep", func() { Keep(totals, 1, mask) }, func() { keepPlain(totals, 1, mask) }},
+		{"cutoff", func() { Cutoff(totals[:112], 10) }, func() { cutoffPlain(totals[:112], 10) }},
+		{"costs", func() { Costs(lookups, Squares) }, func() { costsPlain(lookups, Squares) }},
 		{"score", func() { Score(sketch, tr.n, lookups, mask) }, func() { scorePlain(sketch, tr.n, lookups, mask) }},
 	} {
 		for i, kernel := range []func(){k.used, k.plain} {

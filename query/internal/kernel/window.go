@@ -25,7 +25,7 @@ type Window struct {
 // that lies within it. The bits of unused boxes mean nothing.
 func (w *Window) Boxes(node []Sides) (meets, within uint32) {
 	if vector && !w.Wraps {
-		return boxesAVX2(node, w.Ranges)
+		return boxesVector(node, w.Ranges)
 	}
 	return boxesPlain(node, w.Ranges)
 }
@@ -51,7 +51,7 @@ func boxesPlain(node []Sides, ranges []Range) (meets, within uint32) {
 // values for each axis, and has the capacity for 7 more.
 func (w *Window) Points(columns []float64, n int, mask Mask) {
 	if vector && !w.Wraps {
-		pointsAVX2(columns[:len(columns)+7], n, w.Ranges, mask)
+		pointsVector(columns[:len(columns)+7], n, w.Ranges, mask)
 		return
 	}
 	pointsPlain(columns, n, w.Ranges, mask)

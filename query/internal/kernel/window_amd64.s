@@ -26,8 +26,8 @@
 	SHLL      $4, r \
 	ORL       DX, r
 
-// func boxesAVX2(node []Sides, ranges []Range) (meets, within uint32)
-TEXT ·boxesAVX2(SB), NOSPLIT, $0-56
+// func boxesVector(node []Sides, ranges []Range) (meets, within uint32)
+TEXT ·boxesVector(SB), NOSPLIT, $0-56
 	MOVQ     node_base+0(FP), DI
 	MOVQ     ranges_base+24(FP), SI
 	MOVQ     ranges_len+32(FP), CX
@@ -70,10 +70,10 @@ more:
 	VZEROUPPER
 	RET
 
-// func pointsAVX2(columns []float64, n int, ranges []Range, mask Mask)
+// func pointsVector(columns []float64, n int, ranges []Range, mask Mask)
 //
 // It tests eight points at a time, and skips every eight with no bit set.
-TEXT ·pointsAVX2(SB), NOSPLIT, $0-80
+TEXT ·pointsVector(SB), NOSPLIT, $0-80
 	MOVQ columns_base+0(FP), DI
 	MOVQ n+24(FP), R8
 	MOVQ mask_base+56(FP), R9

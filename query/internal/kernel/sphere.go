@@ -1,0 +1,67 @@
+package kernel
+
+import "math"
+
+// A Place is where great circles are measured from, in degrees.
+type Place struct {
+	Lon, Lat float64 // Lon is from -180 to 180
+	CosLat   float64
+}
+
+const (
+	degree = math.Pi / 180
+	// bend bounds how far a haversine can sag, along a meridian, below the
+	// lesser of its values at two latitudes: bend times the square of the degrees
+	// between them. Its second derivative is at most 1/2.
+	bend = degree * degree / 16
+)
+
+// Chords is [Gaps] on a sphere of diameter 1, for the boxes of longitudes and
+// latitudes in lon and lat. Distance is the straight chord, whose square is
+//
+//	hav(Δlat) + cos(from.Lat)·cos(lat)·hav(Δlon), where hav(x) = sin²(x/2).
+//
+// That grows with Δlon, so the nearest place in a box is on its nearest meridian.
+// Along that, the bound is the greater of two. One takes each factor at its
+// least, and is tight near the query. The other takes the nearer corner, less
+// the sag, and is tight far from it. Neither has a special case at the poles or
+// the antimeridian. The parts of a box beyond the poles do not count.
+func Chords(lon, lat *Sides, from *Place, live uint32, keys *Keys) {
+	if vector {
+		chordsVector(lon, lat, from, live, keys)
+		return
+	}
+	chordsPlain(lon, lat, from, live, keys)
+}
+
+func chordsPlain(lon, lat *Sides, from *Place, live uint32, keys *Keys) {
+	meridians := Term{At: from.Lon, Weight: degree / 2, Period: 360, Turns: 1.0 / 360}
+	for i := range Fanout {
+		sin := Sine(meridians.Gap(lon.Low[i], lon.High[i]))
+		across := float64(sin*sin) * from.CosLat
+		south, north := min(max(lat.Low[i], -90), 90), min(max(lat.High[i], -90), 90)
+		toSouth, toNorth := Sine((south-from.Lat)*(degree/2)), Sine((from.Lat-north)*(degree/2))
+		atSouth, atNorth := float64(Cosine(south)*across), float64(Cosine(north)*across)
+		gap, height := max(toSouth, toNorth, 0), north-south
+		near := float64(gap*gap) + min(atSouth, atNorth)
+		far := min(float64(toSouth*toSouth)+atSouth, float64(toNorth*toNorth)+atNorth) - float64(float64(height*height)*bend)
+		keys.set(i, math.Sqrt(max(near, far)), live)
+	}
+}
+
+// Sinc returns sin(x)/x for x from -π/2 to π/2, or up to 4e-8 less. It is the
+// Taylor series, cut off after a negative term so that it errs on the low side.
+func Sinc(x float64) float64 {
+	s := float64(x * x)
+	sum := float64(s*(-1.0/39916800)) + 1.0/362880
+	sum = float64(s*sum) - 1.0/5040
+	sum = float64(s*sum) + 1.0/120
+	sum = float64(s*sum) - 1.0/6
+	return float64(s*sum) + 1
+}
+
+// Sine is sin(x) by way of [Sinc].
+func Sine(x float64) float64 { return float64(x * Sinc(x)) }
+
+// Cosine is the cosine of a latitude in degrees, by way of [Sinc].
+func Cosine(lat float64) float64 { return Sine((90 - math.Abs(lat)) * degree) }
