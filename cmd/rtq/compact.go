@@ -7,21 +7,49 @@ import (
 )
 
 func newCompactCommand() *cobra.Command {
-	var options rtree.CompactOptions
+	var (
+		options rtree.CompactOptions
+		scale   rtree.Scale
+	)
 	cmd := &cobra.Command{
 		Use:   "compact INDEX",
 		Short: "Repack an index and give back its free space",
 		Long: `Build an index again from its own points, with full leaves and the curve fitted
 to the points there are now, and put it in place of the old one atomically. The
-folder needs room for the second file.`,
-		Example: "  rtq compact cities.rtq --memory 1GiB",
-		Args:    indexOnly,
+folder needs room for the second file.
+
+--scale gives the axes new units, which changes how many leaves a query reads,
+but never its answer. When a batch of queries would read far fewer leaves under
+another scale, rtq prints the command to run.`,
+		Example: `  rtq compact cities.rtq --memory 1GiB
+  rtq compact quakes.rtq --scale spread`,
+		Args: indexOnly,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if cmd.Flags().Changed("scale") {
+				options.Scale = &scale
+			}
 			return withIndex(args[0], forWriting, func(ix *openIndex) error { return compactIndex(cmd, ix, options) })
 		},
 	}
 	registerMemory(cmd, &options.Memory)
+	textFlag(cmd, &scale, "scale", "new `units` of the axes: auto, same, spread or u1,u2,... (default: keep the index's setting)", "auto", "same", "spread")
+	cmd.Flags().Lookup("scale").DefValue = ""
 	return cmd
+}
+
+// refitIfOutgrown compacts an index whose inserts have outgrown its frame. The
+// inserts are committed, so a failure here is only worth a note.
+func refitIfOutgrown(cmd *cobra.Command, ix *openIndex) {
+	outgrown, err := ix.Outgrown()
+	if outgrown {
+		notef(cmd, "the points have outgrown the layout of %s, so it is being compacted", ix.path)
+		if ix.info, err = ix.Info(); err == nil {
+			err = compactIndex(cmd, ix, rtree.CompactOptions{})
+		}
+	}
+	if err != nil {
+		notef(cmd, "the points are inserted, but queries may be slow until rtq compact succeeds: %v", err)
+	}
 }
 
 func compactIndex(cmd *cobra.Command, ix *openIndex, options rtree.CompactOptions) error {
