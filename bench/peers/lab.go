@@ -31,14 +31,12 @@ const (
 	purego       = "purego"
 	gonum        = "gonum"
 	boost        = "boost"
-	nanoflann    = "nanoflann"
 	sqlite       = "sqlite"
 	spatialindex = "spatialindex"
 )
 
 var cppDrivers = []cpp.Driver{
 	{Name: boost, Debian: "libboost-dev"},
-	{Name: nanoflann, Debian: "libnanoflann-dev"},
 	{Name: sqlite, Debian: "libsqlite3-dev", Library: "sqlite3"},
 	{Name: spatialindex, Debian: "libspatialindex-dev", Library: "spatialindex"},
 }

@@ -1,15 +1,16 @@
 //go:build linux
 
-// Command peers times hortree beside Boost.Geometry, nanoflann, SQLite's R*Tree,
-// libspatialindex and gonum's k-d tree, checks that their answers agree, and
-// prints the ratios. Run it from its own folder, on a machine that is otherwise
-// idle:
+// Command peers times what ./jobs leaves out: builds beside Boost.Geometry's
+// packing; queries beside SQLite's R*Tree, libspatialindex and gonum's k-d tree;
+// and the cost of going through rtq, of plain Go kernels, and of sharing an
+// index. It checks that all answers agree. Run it from its own folder, on a
+// machine that is otherwise idle:
 //
 //	go run . [flags] [FILE...]
 //
-// It measures uniform points, and then each FILE, which may be in any format
-// that rtq reads. The C++ peers come from Debian's packages, which it installs
-// if it runs as root, and otherwise names.
+// It measures uniform points, and then the build of each FILE, which may be in
+// any format that rtq reads. The C++ peers come from Debian's packages, which it
+// installs if it runs as root, and otherwise names.
 package main
 
 import (
@@ -26,8 +27,8 @@ import (
 
 var (
 	pointsFlag = flag.Int("points", 1_000_000, "number of uniform points")
-	dimsFlag   = flag.String("dims", "2,3,4,6,8", "dimensions of the uniform sets, from 2 to 6, 8 and 15; empty for none")
-	roundsFlag = flag.Int("rounds", 3, "turns that the quick programs take; each figure is the best")
+	dimsFlag   = flag.String("dims", "2,4,8", "dimensions of the uniform sets, from 2 to 6, 8 and 15; empty for none")
+	roundsFlag = flag.Int("rounds", 2, "turns that the quick programs take; each figure is the best")
 	quickFlag  = flag.Bool("quick", false, "leave out SQLite, libspatialindex and gonum, which take most of the time")
 )
 
@@ -52,34 +53,32 @@ func run() (err error) {
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 	l := &lab{ctx: ctx, dir: dir}
 
-	var sources []func() ([]*workload, error)
+	var sources []func() (*workload, error)
 	for field := range strings.FieldsSeq(strings.ReplaceAll(*dimsFlag, ",", " ")) {
 		dims, err := strconv.Atoi(field)
 		if err != nil || dims < 2 {
 			return fmt.Errorf("-dims: %q is not a number from 2 up", field)
 		}
-		sources = append(sources, func() ([]*workload, error) { return []*workload{uniform(*pointsFlag, dims)}, nil })
+		sources = append(sources, func() (*workload, error) { return uniform(*pointsFlag, dims), nil })
 	}
 	for _, path := range flag.Args() {
-		sources = append(sources, func() ([]*workload, error) { return l.fromFile(path) })
+		sources = append(sources, func() (*workload, error) { return l.fromFile(path) })
 	}
 	if err := l.equip(); err != nil {
 		return err
 	}
 	r := newReport()
 	for _, source := range sources {
-		workloads, err := source()
+		w, err := source()
 		if err != nil {
 			return err
 		}
-		for _, w := range workloads {
-			log.Println("measuring", w.name)
-			o, err := l.measure(w)
-			if err != nil {
-				return fmt.Errorf("%s: %w", w.name, err)
-			}
-			r.add(w, o)
+		log.Println("measuring", w.name)
+		o, err := l.measure(w)
+		if err != nil {
+			return fmt.Errorf("%s: %w", w.name, err)
 		}
+		r.add(w, o)
 	}
 	r.print()
 	return nil

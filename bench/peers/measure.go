@@ -20,16 +20,12 @@ const (
 	sqliteMaxDims = 5
 )
 
-// insertBatches are the points in each transaction of the insert runs.
-var insertBatches = []int{100, 1000, 10_000, 100_000}
-
 // An outcome is every figure of one workload.
 type outcome struct {
 	results map[string]driver.Result // by driver
 	rtq     driver.Result            // its build is from .npy
 	// rtq's builds from plain CSV and from the user's own file.
 	textSeconds, sourceSeconds float64
-	inserts                    map[string][]float64 // µs a point, by driver and batch
 }
 
 // keepBest lowers best to x. A best of 0 has not been set.
@@ -39,10 +35,10 @@ func (l *lab) measure(w *workload) (*outcome, error) {
 	if err := l.save(w); err != nil {
 		return nil, err
 	}
-	o := &outcome{results: map[string]driver.Result{}, inserts: map[string][]float64{}}
+	o := &outcome{results: map[string]driver.Result{}}
 	// The programs take turns, so that a slow spell of the machine hits all.
 	for range *roundsFlag {
-		for _, name := range []string{hortree, boost, nanoflann, purego} {
+		for _, name := range []string{hortree, boost, purego} {
 			r, err := l.drive(name)
 			if err != nil {
 				return nil, err
@@ -56,13 +52,10 @@ func (l *lab) measure(w *workload) (*outcome, error) {
 			return nil, err
 		}
 	}
-	if *quickFlag {
+	if *quickFlag || w.source != "" {
 		return o, nil
 	}
-	if err := l.measureSlowPeers(w, o); err != nil || w.Points.Cols > sqliteMaxDims {
-		return o, err
-	}
-	return o, l.measureInserts(o)
+	return o, l.measureSlowPeers(w, o)
 }
 
 func (o *outcome) add(name string, r driver.Result) {
@@ -152,23 +145,6 @@ func (l *lab) measureSlowPeers(w *workload, o *outcome) error {
 		}
 		if err := agree(name, o.results[name], want); err != nil {
 			return err
-		}
-	}
-	return nil
-}
-
-func (l *lab) measureInserts(o *outcome) error {
-	for _, batch := range insertBatches {
-		var inserted []int64
-		for _, name := range []string{hortree, sqlite} {
-			r, err := l.drive(name, fmt.Sprint("BATCH=", batch), fmt.Sprint("INSERTS=", min(100*batch, 200_000)))
-			if err != nil {
-				return err
-			}
-			o.inserts[name], inserted = append(o.inserts[name], r.InsertTime), append(inserted, r.Inserted)
-		}
-		if inserted[0] != inserted[1] {
-			return fmt.Errorf("hortree gained %d points, but SQLite %d", inserted[0], inserted[1])
 		}
 	}
 	return nil

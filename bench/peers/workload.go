@@ -15,7 +15,6 @@ import (
 
 	"github.com/hortree/hortree/bench/peers/internal/driver"
 	"github.com/hortree/hortree/bulkload/input"
-	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/rtree"
 )
 
@@ -54,7 +53,7 @@ func uniform(n, dims int) *workload {
 		}
 		return m
 	}
-	w := &workload{name: fmt.Sprintf("uniform, d=%d", dims)}
+	w := &workload{name: fmt.Sprintf("uniform %d-D", dims)}
 	w.Points, w.Queries, w.Windows.Cols = draw(n, 1), draw(queries, 1), 2*dims
 	side := math.Pow(windowResults/float64(n), 1/float64(dims))
 	for low := range slices.Chunk(draw(queries, 1-side).Values, dims) {
@@ -71,11 +70,9 @@ func (w *workload) addCube(at []float64, below, above float64) {
 	}
 }
 
-// fromFile returns the workloads of a file. Where its axes spread so unequally
-// that an index gives each its own unit, distances mean little until the points
-// are divided by those. Such a file is measured both ways, and in its raw units
-// with few queries, as they are slow.
-func (l *lab) fromFile(path string) ([]*workload, error) {
+// fromFile returns the workload of a file. Only its build is reported, so it has
+// just enough queries to show that the programs built the same thing.
+func (l *lab) fromFile(path string) (*workload, error) {
 	reader, err := input.Open(l.ctx, []string{path}, &input.Options{Keep: []string{"none"}})
 	if err != nil {
 		return nil, err
@@ -90,25 +87,10 @@ func (l *lab) fromFile(path string) ([]*workload, error) {
 	if points.Rows() < windowResults {
 		return nil, fmt.Errorf("%s: fewer than %d points", path, windowResults)
 	}
-	sample := curve.NewSample(points.Cols)
-	sample.Add(points.Values)
-	order, err := curve.Fit(curve.Hyperorthogonal, curve.Scale{}, sample)
-	if err != nil {
-		return nil, err
-	}
 	name, _, _ := strings.Cut(filepath.Base(path), ".")
-	given := &workload{name: fmt.Sprintf("%s, d=%d", name, points.Cols), source: path}
-	given.Points = points
-	scale := order.Resolved()
-	if scale.Mode == curve.ScaleSame {
-		return []*workload{given}, l.addQueries(given, queries)
-	}
-	scaled := &workload{name: given.name + ", scaled"}
-	scaled.Points.Cols, given.name = points.Cols, given.name+", raw units"
-	for i, x := range points.Values {
-		scaled.Points.Values = append(scaled.Points.Values, x/scale.Units[i%points.Cols])
-	}
-	return []*workload{scaled, given}, errors.Join(l.addQueries(scaled, queries), l.addQueries(given, queries/50))
+	w := &workload{name: name, source: path}
+	w.Points = points
+	return w, l.addQueries(w, 20)
 }
 
 // addQueries centres n queries on points of the workload. Each window is the

@@ -35,10 +35,6 @@ func measure(in driver.Input) (r driver.Result, err error) {
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 	path := filepath.Join(dir, "index")
 	r.Peer = "hortree"
-	if batch := driver.Env("BATCH", 0); batch > 0 {
-		measureInserts(&r, path, in.Points, batch)
-		return r, nil
-	}
 	r.BuildSeconds = wall.Time(func() { check(rtree.Build(context.Background(), path, in.Points.Points(0, in.Points.Rows()), nil)) })
 	r.Windows, r.Queries = in.Windows.Rows(), in.Queries.Rows()
 
@@ -106,27 +102,4 @@ func nearest(ix *rtree.Index, m driver.Matrix) (sum float64) {
 		sum += farthest
 	}
 	return sum
-}
-
-// measureInserts builds from the first half of the points, and times durable
-// transactions that add INSERTS of the rest.
-func measureInserts(r *driver.Result, path string, points driver.Matrix, batch int) {
-	ctx, half := context.Background(), points.Rows()/2
-	check(rtree.Build(ctx, path, points.Points(0, half), nil))
-	ix, err := rtree.Open(path, &rtree.OpenOptions{Writable: true})
-	check(err)
-	end := half + min(driver.Env("INSERTS", half), half)
-	r.InsertTime = 1e6 / float64(end-half) * wall.Time(func() {
-		for from := half; from < end; from += batch {
-			check(ix.Update(ctx, func(tx *rtree.Tx) error {
-				for i := from; i < min(from+batch, end); i++ {
-					check(tx.Insert(rtree.Point{ID: uint64(i), Coords: points.Row(i)}))
-				}
-				return nil
-			}))
-		}
-	})
-	info, err := ix.Info()
-	check(errors.Join(err, ix.Close()))
-	r.Inserted, r.FileBytes = info.Points-int64(half), info.FileBytes
 }

@@ -20,7 +20,7 @@ func New(title string, header ...string) *Table { return NewLabelled(title, 1, h
 // NewLabelled returns a table whose rows each start with that many labels. The
 // name of such a row is its labels, joined by " | ".
 func NewLabelled(title string, labels int, header ...string) *Table {
-	rule := strings.Fields(strings.Repeat(" ---", labels) + strings.Repeat(" ---:", len(header)-labels))
+	rule := strings.Fields(strings.Repeat(" ---", labels) + strings.Repeat(" --:", len(header)-labels))
 	return &Table{title: title, rows: [][]string{header, rule}}
 }
 
@@ -43,8 +43,11 @@ func (t *Table) Add(name string, figures ...float64) {
 	t.rows = append(t.rows, row)
 }
 
-// Print writes the table to standard output.
+// Print writes the table to standard output, unless it has no figures.
 func (t *Table) Print() {
+	if len(t.rows) == 2 {
+		return
+	}
 	fmt.Printf("%s\n\n", t.title)
 	for _, row := range t.rows {
 		fmt.Printf("| %s |\n", strings.Join(row, " | "))
