@@ -35,7 +35,9 @@ func (g *gauge) above(total float64) float64 { return max(total, kernel.MinSquar
 func (g *gauge) size(n *node, i int) (widest float64) {
 	for j := range g.terms {
 		t := &g.terms[j]
-		widest = max(widest, (n.sides[t.Axis].High[i]-n.sides[t.Axis].Low[i])*t.Weight)
+		if side := (n.sides[t.Axis].High[i] - n.sides[t.Axis].Low[i]) * t.Weight; side > widest { // and not NaN
+			widest = side
+		}
 	}
 	return widest
 }

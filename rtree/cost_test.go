@@ -2,6 +2,7 @@ package rtree_test
 
 import (
 	"bytes"
+	"math"
 	"os"
 	"runtime"
 	"slices"
@@ -29,12 +30,24 @@ func TestWarmQueriesDoNotAllocate(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for _, options := range []*rtree.QueryOptions{nil, {Metric: rtree.Manhattan, Payloads: true, Filter: func(p rtree.Point) bool { return p.ID%2 == 0 }}} {
+	var shape rtree.Region = triangle{0.9}
+	for _, options := range []*rtree.QueryOptions{
+		nil,
+		{Metric: rtree.Manhattan, Payloads: true, Filter: func(p rtree.Point) bool { return p.ID%2 == 0 }},
+		{Metric: rtree.GreatCircle, Region: box},
+		{Periods: []float64{1, 1, 0}, Region: shape},
+	} {
 		queries := func() {
 			results, _ = ix.Count(box, options)
 			within, _ := ix.CountWithin(at, 0.4, options)
 			results += within
 			for _, err := range ix.Window(box, options) {
+				tally(err)
+			}
+			for _, err := range ix.Inside(shape, options) {
+				tally(err)
+			}
+			for _, err := range ix.NearestWithin(at, 5, 1e6, options) {
 				tally(err)
 			}
 			for _, err := range ix.Nearest(at, 500, options) {
@@ -146,4 +159,91 @@ func TestUpdatesKeepBlockReadsLow(t *testing.T) {
 		t.Logf("%s: %.2f times the block reads of a fresh build", name, ratio)
 		require.Less(t, ratio, 1.5, name)
 	}
+}
+
+// readsOf returns the block reads of a query that is given the options.
+func readsOf(options rtree.QueryOptions, query func(*rtree.QueryOptions)) int64 {
+	options.Stats = new(rtree.Stats)
+	query(&options)
+	return options.Stats.BlockReads
+}
+
+func TestTwinsThatLoseTheTieAreNotRead(t *testing.T) {
+	at := []float64{0.5, 0.5}
+	twins := generate(40_000, func(int) []float64 { return at })
+	// Among other points, the two leaves at the ends of the run are mixed.
+	for others, most := range map[int]int64{0: 3, 1000: 5, 3333: 5} {
+		bothWays(t, append(uniform(1e6, others, 2), twins...), rtree.BuildOptions{}, func(ix *rtree.Index) {
+			for metric := range rtree.GreatCircle + 1 {
+				for _, from := range [][]float64{at, {0.5, 0.50001}} {
+					reads := readsOf(rtree.QueryOptions{Metric: metric}, func(o *rtree.QueryOptions) {
+						require.Equal(t, []uint64{0, 1, 2, 3, 4, 5, 6, 7}, neighborIDs(t, ix, from, 8, o))
+					})
+					require.LessOrEqual(t, reads, most, "%v among %d others", metric, others)
+				}
+			}
+		})
+	}
+}
+
+func TestCountWithinSkipsLeavesInside(t *testing.T) {
+	ix := build(t, uniform(0, 50_000, 2), nil)
+	for _, c := range []struct {
+		options     rtree.QueryOptions
+		all, nearly float64
+	}{
+		{rtree.QueryOptions{}, 1, 0.6},
+		{rtree.QueryOptions{Metric: rtree.Manhattan}, 1.01, 0.8},
+		{rtree.QueryOptions{Metric: rtree.Chebyshev, Periods: []float64{1, 1}}, 0.51, 0.48},
+		{rtree.QueryOptions{Metric: rtree.GreatCircle}, 2.1e7, 67_000},
+	} {
+		count := func(radius float64, least int64) int64 {
+			return readsOf(c.options, func(o *rtree.QueryOptions) {
+				n, err := ix.CountWithin([]float64{0.5, 0.5}, radius, o)
+				require.NoError(t, err)
+				require.GreaterOrEqual(t, n, least)
+			})
+		}
+		require.Zero(t, count(c.all, 50_000), c.options.Metric)
+		require.Less(t, count(c.nearly, 45_000), int64(info(t, ix).Leaves/3), c.options.Metric)
+	}
+}
+
+// Each of these would read nearly every leaf if it only filtered results.
+func TestConditionsAndLimitsPrune(t *testing.T) {
+	points := uniform(0, 50_000, 3)
+	for i := range points {
+		points[i].Coords[0], points[i].Coords[1] = 360*points[i].Coords[0]-180, 180*points[i].Coords[1]-90
+	}
+	ix := build(t, points, &rtree.BuildOptions{Columns: []string{"lon", "lat", "mag"}})
+	strong := rtree.Everywhere(3)
+	strong.Min[2] = 0.9995
+	for name, c := range map[string]struct {
+		at      []float64
+		radius  float64
+		options rtree.QueryOptions
+		most    int64
+	}{
+		"condition":    {[]float64{10, 10, 0}, math.Inf(1), rtree.QueryOptions{Metric: rtree.GreatCircle, Region: strong}, 25},
+		"shape":        {[]float64{170, 0, 0}, math.Inf(1), rtree.QueryOptions{Region: triangle{1}}, 25},
+		"radius":       {[]float64{0, 0, 500}, 499, rtree.QueryOptions{}, 0},
+		"period":       {[]float64{179.9, 0, 0}, math.Inf(1), rtree.QueryOptions{Periods: []float64{360, 0, 0}}, 6},
+		"antimeridian": {[]float64{180, 0, 0}, math.Inf(1), rtree.QueryOptions{Metric: rtree.GreatCircle}, 6},
+		"pole":         {[]float64{0, 90, 0}, math.Inf(1), rtree.QueryOptions{Metric: rtree.GreatCircle}, 40},
+	} {
+		reads := readsOf(c.options, func(o *rtree.QueryOptions) { collect(t, ix.NearestWithin(c.at, 10, c.radius, o)) })
+		require.LessOrEqual(t, reads, c.most, name)
+	}
+}
+
+func TestGreatCirclePrunesFromTheAntipode(t *testing.T) {
+	points := uniform(0, 50_000, 2)
+	for i := range points {
+		points[i].Coords[1] += 45
+	}
+	ix := build(t, points, nil)
+	reads := readsOf(rtree.QueryOptions{Metric: rtree.GreatCircle}, func(o *rtree.QueryOptions) {
+		require.Len(t, neighborIDs(t, ix, []float64{-179.5, -45.5}, 10, o), 10)
+	})
+	require.LessOrEqual(t, reads, int64(12))
 }

@@ -46,7 +46,7 @@ func cube(dims int, low, high float64) rtree.Box {
 	return rtree.Box{Min: slices.Repeat([]float64{low}, dims), Max: slices.Repeat([]float64{high}, dims)}
 }
 
-func everywhere(dims int) rtree.Box { return cube(dims, math.Inf(-1), math.Inf(1)) }
+func everywhere(dims int) rtree.Box { return rtree.Everywhere(dims) }
 
 // buildFile builds an index in a new folder, and returns its path.
 func buildFile(t testing.TB, points []rtree.Point, options *rtree.BuildOptions) string {
@@ -172,7 +172,7 @@ func admitted(points []rtree.Point, options *rtree.QueryOptions, keep func(rtree
 		if !options.Payloads {
 			p.Payload = nil
 		}
-		if keep(p) && (options.Filter == nil || options.Filter(p)) {
+		if keep(p) && (options.Region == nil || options.Region.Contains(p.Coords)) && (options.Filter == nil || options.Filter(p)) {
 			some = append(some, p)
 		}
 	}
@@ -204,12 +204,20 @@ func distance(p, q []float64, o *rtree.QueryOptions) (d, tolerance float64) {
 		return d, 1e-6 + 2e-8*d
 	}
 	for axis := range p {
-		gap := math.Abs(p[axis] - q[axis])
+		gap, weight := math.Abs(p[axis]-q[axis]), 1.0
 		if o.Weights != nil {
-			if gap *= o.Weights[axis]; o.Weights[axis] == 0 {
-				continue
-			}
+			weight = o.Weights[axis]
 		}
+		if weight == 0 {
+			continue
+		}
+		if o.Periods != nil && o.Periods[axis] != 0 {
+			period := o.Periods[axis]
+			tolerance += weight * min(1e-15*(math.Abs(p[axis])+math.Abs(q[axis])+period), period)
+			gap = math.Abs(math.Mod(p[axis], period) - math.Mod(q[axis], period))
+			gap = min(gap, math.Abs(gap-period), math.Abs(gap-2*period))
+		}
+		gap *= weight
 		switch o.Metric {
 		case rtree.Manhattan:
 			d += gap
@@ -219,7 +227,7 @@ func distance(p, q []float64, o *rtree.QueryOptions) (d, tolerance float64) {
 			d = math.Hypot(d, gap)
 		}
 	}
-	return d, 1e-320 + 1e-13*min(d, math.MaxFloat64)
+	return d, tolerance + 1e-320 + 1e-13*min(d, math.MaxFloat64)
 }
 
 func byDistance(a, b rtree.Neighbor) int {
@@ -238,7 +246,10 @@ func requireNeighbors(t require.TestingT, ix *rtree.Index, points []rtree.Point,
 			require.Failf(t, "wrong distance", "%v from %v: want %v", n, at, want)
 		}
 	}
-	requireSame(t, admitted(points, options, func(rtree.Point) bool { return true }), ranked)
+	onGlobe := func(p rtree.Point) bool {
+		return options.Metric != rtree.GreatCircle || math.Abs(p.Coords[options.LatAxis]) <= 90
+	}
+	requireSame(t, admitted(points, options, onGlobe), ranked)
 	requireStart := func(n int, got []rtree.Neighbor) {
 		require.Len(t, got, n)
 		for i, g := range got {
@@ -257,6 +268,8 @@ func requireNeighbors(t require.TestingT, ix *rtree.Index, points []rtree.Point,
 		n++
 	}
 	requireStart(n, collect(t, ix.Within(at, radius, options)))
+	requireStart(n/2, collect(t, ix.NearestWithin(at, n/2, radius, options)))
+	requireStart(n, collect(t, ix.NearestWithin(at, n+3, radius, options)))
 	count, err := ix.CountWithin(at, radius, options)
 	require.NoError(t, err)
 	require.EqualValues(t, n, count)

@@ -34,19 +34,52 @@ func (ix *Index) Count(box Box, options *QueryOptions) (int64, error) {
 	return v.Count(v.tree, box, options)
 }
 
+// Inside returns the points in region, in the order of the curve. Package
+// [github.com/hortree/hortree/rtree/polygon] has regions for polygons.
+func (ix *Index) Inside(region Region, options *QueryOptions) iter.Seq2[Point, error] {
+	return func(yield func(Point, error) bool) {
+		if err := ix.inside(region, options, yield); err != nil {
+			yield(Point{}, err)
+		}
+	}
+}
+
+func (ix *Index) inside(region Region, options *QueryOptions, yield func(Point, error) bool) error {
+	v, err := ix.enter()
+	if err != nil {
+		return err
+	}
+	defer v.leave()
+	return v.Inside(v.tree, region, options, yield)
+}
+
+// CountInside returns the number of points in region. Without a filter it reads
+// only the leaves that the region says are [Across] it.
+func (ix *Index) CountInside(region Region, options *QueryOptions) (int64, error) {
+	v, err := ix.enter()
+	if err != nil {
+		return 0, err
+	}
+	defer v.leave()
+	return v.CountInside(v.tree, region, options)
+}
+
 // Nearest returns the k points nearest to at, or all if there are fewer,
 // ordered by distance and then by id. k may be [Unlimited].
 func (ix *Index) Nearest(at []float64, k int, options *QueryOptions) iter.Seq2[Neighbor, error] {
-	return ix.neighbors(at, k, math.Inf(1), options)
+	return ix.NearestWithin(at, k, math.Inf(1), options)
 }
 
 // Within returns the points whose distance from at is radius or less, ordered
-// by distance and then by id. Leaving the loop early saves the remaining work.
+// by distance and then by id. A long result is found as it is taken, so leaving the
+// loop early saves work.
 func (ix *Index) Within(at []float64, radius float64, options *QueryOptions) iter.Seq2[Neighbor, error] {
-	return ix.neighbors(at, Unlimited, radius, options)
+	return ix.NearestWithin(at, Unlimited, radius, options)
 }
 
-func (ix *Index) neighbors(at []float64, k int, radius float64, options *QueryOptions) iter.Seq2[Neighbor, error] {
+// NearestWithin returns the k nearest of the points whose distance from at is
+// radius or less, ordered by distance and then by id. Both limits save work.
+func (ix *Index) NearestWithin(at []float64, k int, radius float64, options *QueryOptions) iter.Seq2[Neighbor, error] {
 	return func(yield func(Neighbor, error) bool) {
 		if err := ix.nearest(at, k, radius, options, yield); err != nil {
 			yield(Neighbor{}, err)
@@ -64,7 +97,7 @@ func (ix *Index) nearest(at []float64, k int, radius float64, options *QueryOpti
 }
 
 // CountWithin returns the number of points whose distance from at is radius or
-// less.
+// less. Without a filter it reads only the leaves that cross that boundary.
 func (ix *Index) CountWithin(at []float64, radius float64, options *QueryOptions) (int64, error) {
 	v, err := ix.enter()
 	if err != nil {

@@ -22,6 +22,33 @@ type Neighbor = query.Neighbor
 // With Wrap set, a Min above its Max means everything but the gap between them.
 type Box = query.Box
 
+// Everywhere returns the [Box] that holds every point of an index with dims
+// dimensions. To bound only some axes, start from it and set those.
+func Everywhere(dims int) Box { return query.Everywhere(dims) }
+
+// A Region is a set of places, for [Index.Inside] and for the Region of
+// [QueryOptions]. A [Box] is one, and so is any type with these two methods:
+//
+//	// Relate says where the closed box from low to high lies.
+//	Relate(low, high []float64) Relation
+//	// Contains reports whether the region holds a point.
+//	Contains(coords []float64) bool
+//
+// They are given a value for every axis of the index, in slices that they must not
+// keep or change. If the type also has Validate(dims int) error, a query first
+// calls that with the number of dimensions, and fails with its error.
+type Region = query.Region
+
+// A Relation says where a box lies with respect to a [Region].
+type Relation = query.Relation
+
+// The relations. Across is always a right answer, but the other two save work.
+const (
+	Across  = query.Across  // the box may have points both in the region and out of it
+	Outside = query.Outside // no point of the box is in the region
+	Inside  = query.Inside  // every point of the box is in the region
+)
+
 // QueryOptions choose a query's Metric and Weights, a Filter, whether to read
 // Payloads, and where to add its Stats. Nil is the default. See [query.Options].
 type QueryOptions = query.Options
@@ -57,7 +84,8 @@ const (
 // every axis. See [curve.Scale].
 type Scale = curve.Scale
 
-// The modes of a [Scale]. ScaleAuto is ScaleSame, unless one axis spreads over
+// The modes of a [Scale]. ScaleAuto favours the place that the Columns name,
+// such as lon and lat. Without one it is ScaleSame, unless one axis spreads over
 // 100 times as far as another; then it is ScaleSpread.
 const (
 	ScaleAuto   = curve.ScaleAuto

@@ -1,0 +1,91 @@
+package rtree
+
+import (
+	"cmp"
+	"context"
+	"iter"
+
+	"github.com/hortree/hortree/rtree/internal/join"
+)
+
+// JoinOptions adjust [Index.Join] and [Index.SelfJoin]. Nil means the zero value.
+type JoinOptions struct {
+	// QueryOptions apply to every query. Their Region, Filter and OnRead are
+	// called from several goroutines at once. Stats is added to on the caller's.
+	QueryOptions
+	// Workers is how many goroutines answer queries, the caller's among them. The
+	// default is one for each core.
+	Workers int
+	// CountOnly leaves the Neighbors out of each [Match], which saves time.
+	CountOnly bool
+	// Pairs makes a self-join give each pair of points once, under the one with
+	// the lower id. Both points must meet the conditions, and k must be [Unlimited].
+	Pairs bool
+	// Progress, if set, is told now and then how many queries have been yielded.
+	// It is called on the caller's goroutine.
+	Progress func(queries int64)
+}
+
+// A Match is one query of a join, with its results. Its slices are reused for the
+// next Match; to keep one, call Clone.
+type Match struct {
+	// Query is the query as it was given, with its ID and Payload.
+	Query Point
+	// Neighbors are ordered by distance and then by id. There may be none.
+	Neighbors []Neighbor
+	// Count is the number of results, even with [JoinOptions.CountOnly].
+	Count int64
+}
+
+// Clone returns a copy that shares no memory with m.
+func (m Match) Clone() Match {
+	clone := Match{Query: m.Query.Clone(), Count: m.Count}
+	for _, n := range m.Neighbors {
+		clone.Neighbors = append(clone.Neighbors, n.Clone())
+	}
+	return clone
+}
+
+// Join finds, for each of a stream of queries, the k nearest points that are no
+// farther than radius. k may be [Unlimited], and radius may be math.Inf(1). It
+// yields one [Match] for every query, in the order of the stream. A query's ID and
+// Payload are the caller's own, and come back in its Match.
+//
+// Join gives the same results as [Index.NearestWithin] would, but sooner: it uses
+// all cores, and answers queries that lie close together one after another. All
+// queries see the index as it was when the iteration began.
+//
+// The stream may be of any length and may reuse its slices. Join reads many
+// queries ahead of the results that it has yielded. It holds about 50 MiB of them
+// and their results, and more only for a single query with more results than that.
+// An error in the stream, or an invalid query, ends the iteration after the results
+// of the queries before it.
+func (ix *Index) Join(ctx context.Context, queries iter.Seq2[Point, error], k int, radius float64, options *JoinOptions) iter.Seq2[Match, error] {
+	return ix.join(k, radius, options, func(job *join.Job) error { return job.Run(ctx, queries) })
+}
+
+// SelfJoin is [Index.Join] with all the points of the index as the queries, in the
+// order of the curve. A point is not among its own results, but other points at the
+// same place are, even if they have the same id. A Region or Filter applies to the
+// results, and not to the queries.
+func (ix *Index) SelfJoin(ctx context.Context, k int, radius float64, options *JoinOptions) iter.Seq2[Match, error] {
+	return ix.join(k, radius, options, func(job *join.Job) error { return job.RunSelf(ctx) })
+}
+
+func (ix *Index) join(k int, radius float64, options *JoinOptions, run func(*join.Job) error) iter.Seq2[Match, error] {
+	return func(yield func(Match, error) bool) {
+		o := cmp.Or(options, &JoinOptions{})
+		v, err := ix.enter()
+		if err == nil {
+			defer v.leave()
+			err = run(&join.Job{
+				Snapshot: v.snapshot, Tree: v.tree, Order: v.order,
+				K: k, Radius: radius, Options: o.QueryOptions, Workers: o.Workers, CountOnly: o.CountOnly, Pairs: o.Pairs, Progress: o.Progress,
+				Emit: func(q Point, neighbors []Neighbor, count int64) bool { return yield(Match{q, neighbors, count}, nil) },
+			})
+		}
+		if err != nil {
+			yield(Match{}, err)
+		}
+	}
+}
