@@ -175,7 +175,7 @@ func (a *adviser) traceSearch(q SampleQuery, options *QueryOptions) (footprint, 
 		limit = math.Inf(1)
 	}
 	radius, found := 0.0, 0
-	for n, err := range a.ix.neighbors(q.At, k, limit, options) {
+	for n, err := range a.ix.NearestWithin(q.At, k, limit, options) {
 		if err != nil {
 			return footprint{}, err
 		}
