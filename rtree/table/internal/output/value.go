@@ -1,0 +1,94 @@
+package output
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strconv"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/rtree/table/internal/printable"
+)
+
+// AppendNumber appends the fewest digits that read back as x. Like JavaScript,
+// it uses an exponent only below 1e-6 and from 1e21.
+func AppendNumber(dst []byte, x float64) []byte {
+	switch size := math.Abs(x); {
+	case math.IsInf(x, 1):
+		return append(dst, "inf"...)
+	case math.IsInf(x, -1):
+		return append(dst, "-inf"...)
+	case size != 0 && size < 1e-6 || size >= 1e21:
+		return strconv.AppendFloat(dst, x, 'e', -1, 64)
+	}
+	return strconv.AppendFloat(dst, x, 'f', -1, 64)
+}
+
+// AppendCoordinate appends x as a number, or as a time if its column has times.
+func AppendCoordinate(dst []byte, kind input.Kind, x float64) []byte {
+	if kind == input.Time && !math.IsInf(x, 0) {
+		return input.AppendTime(dst, x)
+	}
+	return AppendNumber(dst, x)
+}
+
+func appendJSONString(dst, text []byte) []byte {
+	dst = append(dst, '"')
+	for {
+		i := bytes.IndexAny(text, "\"\\\n\t")
+		if i < 0 {
+			return append(appendPrintableJSON(dst, text), '"')
+		}
+		escape := text[i]
+		switch escape {
+		case '\n':
+			escape = 'n'
+		case '\t':
+			escape = 't'
+		}
+		dst, text = append(appendPrintableJSON(dst, text[:i]), '\\', escape), text[i+1:]
+	}
+}
+
+// appendPrintableJSON appends compact JSON, or a part of a JSON string, with a
+// \u escape for each character that is not safe on a terminal.
+func appendPrintableJSON(dst, text []byte) []byte {
+	for {
+		i := bytes.IndexFunc(text, printable.Unsafe)
+		if i < 0 {
+			return append(dst, text...)
+		}
+		r, size := utf8.DecodeRune(text[i:])
+		dst, text = fmt.Appendf(append(dst, text[:i]...), `\u%04x`, r), text[i+size:]
+	}
+}
+
+// isFormula reports whether a spreadsheet might compute text, and not show it.
+func isFormula(text []byte) bool {
+	trimmed := bytes.TrimLeftFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
+	switch r, _ := utf8.DecodeRune(trimmed); r {
+	case '=', '@', '＝', '＠', '＋', '－':
+		return true
+	case '+', '-':
+		_, err := strconv.ParseFloat(string(trimmed), 64)
+		return err != nil && len(trimmed) > 1
+	}
+	return len(text) > 0 && (text[0] == '\t' || text[0] == '\r')
+}
+
+// appendCSVField quotes the empty text, which is then not a null, and whatever
+// a reader might trim or take for a delimiter.
+func appendCSVField(dst, text []byte) []byte {
+	if len(text) > 0 && len(bytes.TrimSpace(text)) == len(text) && !bytes.ContainsAny(text, "\",;|\t\r\n") {
+		return append(dst, text...)
+	}
+	dst = append(dst, '"')
+	for _, c := range text {
+		if dst = append(dst, c); c == '"' {
+			dst = append(dst, c)
+		}
+	}
+	return append(dst, '"')
+}

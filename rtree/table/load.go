@@ -1,0 +1,182 @@
+package table
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"math"
+	"strings"
+
+	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table/internal/schema"
+)
+
+// Build writes an index of the rows of some files to path, as [rtree.Build]
+// does. "-", or no file at all, is standard input. Either options may be nil.
+//
+// read says which columns to take, and how the files were saved; by default all
+// of that is detected. Its Warn function is told which columns were chosen, and
+// how many records were skipped.
+//
+// layout says how to lay out the index. Build sets its Dims, Columns and
+// Metadata itself. While the files are read, its Progress counts their bytes if
+// their size is known, and else their records.
+func Build(ctx context.Context, path string, files []string, read *input.Options, layout *rtree.BuildOptions) error {
+	given := cmp.Or(layout, &rtree.BuildOptions{})
+	r, err := input.Open(ctx, files, read)
+	if err != nil {
+		return err
+	}
+	defer r.Close() //nolint:errcheck // It returns nil.
+	return func() (err error) {
+		s, o := &schema.Schema{Schema: r.Schema()}, *given
+		if len(s.Coords) > rtree.MaxDims {
+			return fmt.Errorf("%w: %d columns would be coordinates, but an index has at most %d; choose with Options.Columns",
+				input.ErrData, len(s.Coords), rtree.MaxDims)
+		}
+		o.Dims, o.Columns = len(s.Coords), s.Names()
+		if o.Metadata, err = s.Metadata(); err != nil {
+			return err
+		}
+		if given.Progress != nil {
+			o.Progress = func(p rtree.Progress) {
+				if p.Phase == rtree.Reading {
+					p = reading(r, p.Done)
+				}
+				given.Progress(p)
+			}
+		}
+		warn(read, describeChoice(s))
+		if err := rtree.Build(ctx, path, points(r, s), &o); err != nil {
+			return err
+		}
+		warnOfSkipped(read, r)
+		return nil
+	}()
+}
+
+// InsertOptions adjust [Table.Insert]. Nil means the zero value.
+type InsertOptions struct {
+	// Replace makes each row take the place of every point that has its id. Of
+	// rows with the same id, the last one wins. The files must have ids.
+	Replace bool
+	// Progress, if set, is called now and then while the files are read, as in [Build].
+	Progress func(rtree.Progress)
+}
+
+// Insert adds all the rows of some files in one transaction, or none of them,
+// and returns how many it read. The table must have been opened as writable.
+//
+// files and read are as for [Build], but Insert sets read's Match and FirstID
+// itself. Columns are matched to the table's by name, or by position where a
+// file has no names. Rows without ids are numbered on from the largest id that
+// the index ever held.
+func (t *Table) Insert(ctx context.Context, files []string, read *input.Options, options *InsertOptions) (rows int64, err error) {
+	o, matched := cmp.Or(options, &InsertOptions{}), *cmp.Or(read, &input.Options{})
+	err = t.Update(ctx, func(tx *rtree.Tx) error {
+		info, err := t.Info() // inside the transaction, so that no other takes the same ids
+		if err != nil {
+			return err
+		}
+		matched.Match, matched.FirstID = &t.schema.Schema, info.NextID
+		r, err := input.Open(ctx, files, &matched)
+		if err != nil {
+			return err
+		}
+		defer r.Close() //nolint:errcheck // It returns nil.
+		rows, err = t.insert(tx, r, o, info.NextID)
+		if err == nil {
+			warnOfSkipped(read, r)
+		}
+		return err
+	})
+	if err != nil {
+		return 0, err
+	}
+	return rows, nil
+}
+
+func (t *Table) insert(tx *rtree.Tx, r *input.Reader, o *InsertOptions, nextID uint64) (rows int64, _ error) {
+	add, numbered := tx.Insert, r.Schema().ID == ""
+	if o.Replace {
+		add = tx.Put
+	}
+	for p, err := range points(r, t.schema) {
+		switch {
+		case err != nil:
+			return 0, err
+		case numbered && o.Replace:
+			return 0, invalidf("InsertOptions.Replace goes by id, and %s has no ids; name their column with Options.ID", r.Position().File)
+		case numbered && nextID == math.MaxUint64:
+			return 0, fmt.Errorf("%w: the index has used up the ids, so records cannot be numbered; give ids with Options.ID", input.ErrData)
+		}
+		if err := add(p); err != nil {
+			return 0, fmt.Errorf("%v: %w", r.Position(), err)
+		}
+		if rows++; rows%4096 == 0 && o.Progress != nil {
+			o.Progress(reading(r, rows))
+		}
+	}
+	return rows, nil
+}
+
+// points returns r's records as points, with their kept values in the payloads.
+// It allocates nothing for a record.
+func points(r *input.Reader, s *schema.Schema) iter.Seq2[rtree.Point, error] {
+	return func(yield func(rtree.Point, error) bool) {
+		var payload []byte
+		for r.Next() {
+			record := r.Record()
+			if len(record.Kept) > 0 {
+				if payload = s.AppendPayload(payload[:0], record.Kept); len(payload) > rtree.MaxPayload {
+					yield(rtree.Point{}, fmt.Errorf("%v: %w: the kept columns take %d bytes, and the limit is %d; keep fewer with Options.Keep",
+						r.Position(), input.ErrData, len(payload), rtree.MaxPayload))
+					return
+				}
+			}
+			if !yield(rtree.Point{ID: record.ID, Coords: record.Coords, Payload: payload}, nil) {
+				return
+			}
+		}
+		if err := r.Err(); err != nil {
+			yield(rtree.Point{}, err)
+		}
+	}
+}
+
+// reading measures in bytes, or in records if the input's size is unknown.
+func reading(r *input.Reader, records int64) rtree.Progress {
+	done, total := r.Progress()
+	if total == 0 {
+		done = records
+	}
+	return rtree.Progress{Phase: rtree.Reading, Done: done, Total: total}
+}
+
+func describeChoice(s *schema.Schema) string {
+	names := s.Names()
+	for i, c := range s.Coords {
+		if c.Kind == input.Time {
+			names[i] += " (time)"
+		}
+	}
+	return fmt.Sprintf("coordinates: %s; id: %s; kept: %s",
+		strings.Join(names, ", "), cmp.Or(s.ID, "record number"), cmp.Or(strings.Join(s.KeptNames(), ", "), "none"))
+}
+
+func warnOfSkipped(read *input.Options, r *input.Reader) {
+	switch n := r.Skipped(); {
+	case n == 1:
+		warn(read, "skipped 1 bad record")
+	case n > 1:
+		warn(read, fmt.Sprintf("skipped %d bad records", n))
+	}
+}
+
+func warn(read *input.Options, message string) {
+	if read != nil && read.Warn != nil {
+		read.Warn(message)
+	}
+}

@@ -1,0 +1,133 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table/internal/schema"
+)
+
+// A Table is an open index together with the names and kinds of its columns.
+// It has all the methods of the index, and is as safe for concurrent use.
+type Table struct {
+	*rtree.Index
+	schema *schema.Schema
+	place  input.Place
+}
+
+// Open opens the index at path as [rtree.Open] does, and reads its columns as
+// [Of] does. The caller closes the table.
+func Open(path string, options *rtree.OpenOptions) (*Table, error) {
+	ix, err := rtree.Open(path, options)
+	if err != nil {
+		return nil, err
+	}
+	t, err := Of(ix)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), ix.Close())
+	}
+	return t, nil
+}
+
+// Of returns the table in an index that is open already. Any index will do. One
+// that [Build] did not make has numeric coordinates and, if its points have
+// payloads, a single kept column of text that is called payload.
+func Of(ix *rtree.Index) (*Table, error) {
+	info, err := ix.Info()
+	if err != nil {
+		return nil, err
+	}
+	s, err := schema.Of(&info)
+	if err != nil {
+		return nil, err
+	}
+	return &Table{ix, s, s.Place()}, nil
+}
+
+// Schema returns the table's columns and its coordinate reference system.
+// [input.Schema.Place] then tells which axes say where a row is.
+func (t *Table) Schema() input.Schema {
+	s := t.schema.Schema
+	s.Coords, s.Kept = slices.Clone(s.Coords), slices.Clone(s.Kept)
+	return s
+}
+
+// Axis returns the position in a point's Coords of the coordinate with a name.
+// It accepts what [input.Schema.Find] does, such as lon for Longitude, and also
+// the coordinate's number, counted from 1.
+func (t *Table) Axis(name string) (int, error) {
+	names := t.schema.Names()
+	if _, kept := t.keptColumn(name); kept && find(names, name) < 0 {
+		return 0, invalidf("%q is a kept column, not a coordinate; the coordinates are %s", name, strings.Join(names, ", "))
+	}
+	if axis, ok := t.schema.Find(name); ok {
+		return axis, nil
+	}
+	if n, err := strconv.Atoi(name); err == nil && 1 <= n && n <= len(names) {
+		return n - 1, nil
+	}
+	return 0, invalidf("there is no coordinate %q; the coordinates are %s", name, strings.Join(names, ", "))
+}
+
+// At returns the coordinates of a longitude and latitude, or an x and y, in the
+// order of the table's axes, which is the order that its file had. Any further
+// axes are 0. [rtree.GreatCircle] ignores those, and so does a weight of 0.
+func (t *Table) At(east, north float64) []float64 {
+	coords := make([]float64, len(t.schema.Coords))
+	if coords[t.place.East] = east; t.place.North >= 0 {
+		coords[t.place.North] = north
+	}
+	return coords
+}
+
+func (t *Table) keptColumn(name string) (int, bool) {
+	i := find(t.schema.KeptNames(), name)
+	return i, i >= 0
+}
+
+// find returns the position of a name, in any letter case if need be, or -1.
+func find(names []string, name string) int {
+	if i := slices.Index(names, name); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, strings.TrimSpace(name)) })
+}
+
+// Values appends p's value for each kept column to dst, in the order of the
+// schema. The values share the memory of p's payload, so they last as long as p.
+//
+// p must come from a query that reads payloads, as those with the options from
+// [Table.Options] do; otherwise all its values are null.
+func (t *Table) Values(dst []input.Value, p rtree.Point) ([]input.Value, error) {
+	return t.schema.AppendValues(dst, &p)
+}
+
+// Text returns a copy of p's value in the named kept column, as the input file
+// spelled it. A null is the empty string. p is as for [Table.Values].
+func (t *Table) Text(p rtree.Point, column string) (string, error) {
+	i, ok := t.keptColumn(column)
+	if !ok {
+		return "", invalidf("there is no kept column %q; %s", column, t.describeKept())
+	}
+	values, err := t.Values(nil, p)
+	if err != nil {
+		return "", err
+	}
+	return string(values[i].Text), nil
+}
+
+func (t *Table) describeKept() string {
+	if len(t.schema.Kept) == 0 {
+		return "no columns were kept"
+	}
+	return "the kept columns are " + strings.Join(t.schema.KeptNames(), ", ")
+}
+
+func invalidf(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", rtree.ErrInvalid, fmt.Sprintf(format, args...))
+}
