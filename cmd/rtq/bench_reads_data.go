@@ -28,7 +28,7 @@ func (b *benchReads) load(cmd *cobra.Command, path string) (bench.Data, error) {
 	if err := r.Err(); err != nil {
 		return data, err
 	}
-	noteSkipped(cmd, r)
+	noteSkipped(cmd, r.Skipped())
 	if len(data.Coords) == 0 {
 		return data, fmt.Errorf("%s: there are no points to measure", data.Name)
 	}

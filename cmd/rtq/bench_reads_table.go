@@ -9,8 +9,8 @@ import (
 	"github.com/mattn/go-runewidth"
 
 	"github.com/hortree/hortree/bench"
-	"github.com/hortree/hortree/cmd/rtq/internal/printable"
 	"github.com/hortree/hortree/curve"
+	"github.com/hortree/hortree/rtree/table"
 )
 
 const readsLegend = `Figures are leaves read by a query. The floor is the leaves that hold a result.
@@ -87,7 +87,7 @@ func printSummary(w *strings.Builder, reports []*bench.Report) {
 }
 
 func setName(r *bench.Report) string {
-	return fmt.Sprintf("%s, d=%d", printable.String(r.Data), r.Dims)
+	return fmt.Sprintf("%s, d=%d", table.Printable(r.Data), r.Dims)
 }
 
 // byWorkload returns the rows of each workload.

@@ -1,17 +1,13 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
-	"iter"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/bulkload/input"
-	"github.com/hortree/hortree/cmd/rtq/internal/schema"
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table"
 )
 
 func newBuildCommand() *cobra.Command {
@@ -55,77 +51,14 @@ func buildIndex(cmd *cobra.Command, path string, inputs []string, in *inputFlags
 	}
 	bar := startBar(cmd)
 	defer bar.Clear()
-	r, err := in.open(cmd, inputs)
-	if err != nil {
+	options.Progress = func(p rtree.Progress) { bar.Set(p.Phase.String(), p.Done, p.Total) }
+	if err := table.Build(cmd.Context(), path, inputs, in.with(cmd), &options); err != nil {
 		return err
 	}
-	defer r.Close() //nolint:errcheck // It returns nil.
-	s := &schema.Schema{Schema: r.Schema()}
-	if len(s.Coords) > rtree.MaxDims {
-		return fmt.Errorf("%d columns would be coordinates, but an index has at most %d; choose with --columns", len(s.Coords), rtree.MaxDims)
-	}
-	options.Columns = s.Names()
-	if options.Metadata, err = s.Metadata(); err != nil {
-		return err
-	}
-	options.Progress = func(p rtree.Progress) {
-		if p.Phase == rtree.Reading {
-			p.Done, p.Total = readingProgress(r, p.Done)
-		}
-		bar.Set(p.Phase.String(), p.Done, p.Total)
-	}
-	noteColumns(cmd, s)
-	if err := rtree.Build(cmd.Context(), path, recordPoints(r, s), &options); err != nil {
-		return err
-	}
-	noteSkipped(cmd, r)
 	return withIndex(path, forReading, func(ix *openIndex) error {
 		notef(cmd, "built %s: %s", path, summary(&ix.info))
 		return nil
 	})
-}
-
-// recordPoints returns r's records as points, with their kept values in the
-// payloads. It allocates nothing for a record.
-func recordPoints(r *input.Reader, s *schema.Schema) iter.Seq2[rtree.Point, error] {
-	return func(yield func(rtree.Point, error) bool) {
-		var payload []byte
-		for r.Next() {
-			record := r.Record()
-			if len(record.Kept) > 0 {
-				if payload = s.AppendPayload(payload[:0], record.Kept); len(payload) > rtree.MaxPayload {
-					yield(rtree.Point{}, fmt.Errorf("%v: the kept columns take %d bytes, and the limit is %d; keep fewer with --keep",
-						r.Position(), len(payload), rtree.MaxPayload))
-					return
-				}
-			}
-			if !yield(rtree.Point{ID: record.ID, Coords: record.Coords, Payload: payload}, nil) {
-				return
-			}
-		}
-		if err := r.Err(); err != nil {
-			yield(rtree.Point{}, err)
-		}
-	}
-}
-
-// readingProgress measures in bytes, or in records if the input's size is unknown.
-func readingProgress(r *input.Reader, records int64) (done, total int64) {
-	if done, total = r.Progress(); total == 0 {
-		return records, 0
-	}
-	return done, total
-}
-
-func noteColumns(cmd *cobra.Command, s *schema.Schema) {
-	names := s.Names()
-	for i, c := range s.Coords {
-		if c.Kind == input.Time {
-			names[i] += " (time)"
-		}
-	}
-	notef(cmd, "coordinates: %s; id: %s; kept: %s",
-		strings.Join(names, ", "), cmp.Or(s.ID, "record number"), cmp.Or(strings.Join(s.KeptNames(), ", "), "none"))
 }
 
 // summary describes an index that has just been packed.

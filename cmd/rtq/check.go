@@ -1,13 +1,15 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bulkload/input"
-	"github.com/hortree/hortree/cmd/rtq/internal/printable"
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table"
 )
 
 func newCheckCommand() *cobra.Command {
@@ -32,12 +34,27 @@ func checkIndex(cmd *cobra.Command, ix *openIndex) error {
 	} else if err != nil {
 		return err
 	}
-	if len(ix.schema.Kept) > 0 {
-		if err := ix.schema.Scan(cmd.Context(), ix.Index, func(rtree.Point, []input.Value) error { return nil }); err != nil {
-			return fmt.Errorf("%s: %w", ix.path, err)
-		}
+	if err := checkKept(cmd.Context(), ix); err != nil {
+		return fmt.Errorf("%s: %w", ix.path, err)
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s: ok, %s in %s\n", printable.String(ix.path),
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s: ok, %s in %s\n", table.Printable(ix.path),
 		plural(ix.info.Points, "point", "points"), plural(ix.info.Leaves, "leaf", "leaves"))
 	return err
+}
+
+// checkKept reads the kept columns of every point.
+func checkKept(ctx context.Context, ix *openIndex) error {
+	if len(ix.schema.Kept) == 0 {
+		return nil
+	}
+	var values []input.Value
+	for p, err := range ix.Window(rtree.Everywhere(ix.info.Dims), &rtree.QueryOptions{Payloads: true}) {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if values, err = ix.Values(values[:0], p); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -1,70 +1,86 @@
 package main
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/cmd/rtq/internal/schema"
 	"github.com/hortree/hortree/cmd/rtq/internal/search"
 	"github.com/hortree/hortree/rtree"
 )
 
-const metricHelp = `
+const distanceHelp = `
 Results are ordered by distance, and then by id. The metric great-circle gives
-metres between longitudes and latitudes in degrees. It finds them by name, or
-else takes the first two axes, and ignores the others.`
+metres between longitudes and latitudes in degrees, which it finds by their
+names. It ignores the other axes, so --at needs only those two.
+
+--queries matches each row of another table to the index, and --self matches the
+index to itself. Both use all cores.`
 
 func newNearestCommand() *cobra.Command {
 	var distance distanceFlags
 	cmd := &cobra.Command{
-		Use:   "nearest INDEX (--at a,b,c | --queries FILE) [-k N]",
+		Use:   "nearest INDEX (--at a,b,c | --queries FILE | --self) [-k N]",
 		Short: "Find the points nearest to a place",
-		Long:  "Find the k points nearest to a place.\n" + metricHelp,
-		Example: `  rtq nearest cities.rtq --at 2.35,48.86 -k 5 --metric great-circle
-  rtq nearest cloud.rtq --queries places.csv -k 1 --max-distance 0.5`,
+		Long:  "Find the k points nearest to a place, among those that meet every --where.\n" + distanceHelp,
+		Example: `  rtq nearest cities.rtq --at lon=2.35,lat=48.86 -k 5 --metric great-circle
+  rtq nearest quakes.rtq --at -118.2,34.1 --where mag=5.. --metric great-circle
+  rtq nearest cities.rtq --queries shops.csv -k 1 --metric great-circle \
+      --max-distance 25km --carry all --unmatched
+  rtq nearest cloud.rtq --self -k 8`,
 	}
-	distance.register(cmd)
 	distance.registerK(cmd)
-	textFlag(cmd, &distance.radius, "max-distance", "leave out points farther than `R`")
-	makeQueryCommand(cmd, &distance, "--at")
+	textFlag(cmd, &distance.radius, "max-distance", "leave out points farther than `R`, which may have a unit such as km with great-circle")
+	distance.makeCommand(cmd)
 	return cmd
 }
 
 func newWithinCommand() *cobra.Command {
 	var distance distanceFlags
 	cmd := &cobra.Command{
-		Use:   "within INDEX (--at a,b,c | --queries FILE) --radius R",
+		Use:   "within INDEX (--at a,b,c | --queries FILE | --self) --radius R",
 		Short: "Find the points within a distance of a place",
-		Long:  "Find the points whose distance from a place is R or less.\n" + metricHelp,
-		Example: `  rtq within cities.rtq --at -0.13,51.51 --radius 25000 --metric great-circle
-  rtq within cloud.rtq --at 1,2,3 --radius 0.5 --weights 1,1,10 --count`,
+		Long:  "Find the points whose distance from a place is R or less.\n" + distanceHelp,
+		Example: `  rtq within cities.rtq --at -0.13,51.51 --radius 25km --metric great-circle
+  rtq within cloud.rtq --at 1,2,3 --radius 0.5 --weights 1,1,10 --count
+  rtq within atoms.rtq --self --pairs --radius 2.5 --period x=10,y=10,z=10`,
 	}
-	distance.register(cmd)
 	distance.registerRadius(cmd)
 	must(cmd.MarkFlagRequired("radius"))
-	makeQueryCommand(cmd, &distance, "--at")
+	q := distance.makeCommand(cmd)
+	cmd.Flags().BoolVar(&q.pairs, "pairs", false, "with --self, give each pair of points once")
 	return cmd
 }
 
 // distanceFlags describe a search by distance.
 type distanceFlags struct {
-	at, weights coordinateList
-	k           int
-	radius      radiusValue
-	metric      rtree.Metric
-	latAxis     int // set by spec
+	at, weights, periods axisValues
+	k                    int // 0 for no limit
+	radius               radiusValue
+	metric               rtree.Metric
+	where                *whereFlags
 }
 
-func (f *distanceFlags) register(cmd *cobra.Command) {
-	f.k, f.radius = rtree.Unlimited, radiusValue(math.Inf(1))
-	textFlag(cmd, &f.at, "at", "the `coordinates` to search from, as a,b,c")
+func (f *distanceFlags) makeCommand(cmd *cobra.Command) *queryCommand {
+	where := new(whereFlags)
+	where.register(cmd)
+	f.register(cmd, where)
+	textFlag(cmd, &f.periods, "period", "axes that wrap round, and their `lengths`, as x=10,y=10")
+	q := makeQueryCommand(cmd, f, "--at, --self")
+	cmd.Flags().BoolVar(&q.self, "self", false, "run one query from each point of the index, which is not its own result")
+	return q
+}
+
+// register adds the flags that every search by distance has, apart from those of where.
+func (f *distanceFlags) register(cmd *cobra.Command, where *whereFlags) {
+	f.where = where
+	textFlag(cmd, &f.at, "at", "the `coordinates` to search from, as a,b,c, or as name=a,name=b to ignore the other axes")
 	textFlag(cmd, &f.metric, "metric", "`distance`: euclidean, manhattan, chebyshev or great-circle",
 		"euclidean", "manhattan", "chebyshev", "great-circle")
-	textFlag(cmd, &f.weights, "weights", "`factors` for each axis's difference, as w1,w2,...")
+	textFlag(cmd, &f.weights, "weights", "`factors` for each axis's difference, as w1,w2,... or name=w")
 }
 
 func (f *distanceFlags) registerK(cmd *cobra.Command) {
@@ -73,67 +89,87 @@ func (f *distanceFlags) registerK(cmd *cobra.Command) {
 }
 
 func (f *distanceFlags) registerRadius(cmd *cobra.Command) {
-	textFlag(cmd, &f.radius, "radius", "find the points no farther than `R`")
+	textFlag(cmd, &f.radius, "radius", "find the points no farther than `R`; with great-circle it may end in m, km, mi, nmi, deg, arcmin or arcsec")
 }
 
-func (f *distanceFlags) given() bool { return f.at != nil }
+func (f *distanceFlags) given() bool { return f.at.given() }
 
-func (f *distanceFlags) spec(cmd *cobra.Command, ix *openIndex) (search.Spec, error) {
-	spec := search.Spec{Radius: float64(f.radius), Limit: f.k, Options: rtree.QueryOptions{Metric: f.metric, Weights: f.weights}}
-	lon, lat, named := ix.schema.LonLat()
-	if f.metric == rtree.GreatCircle {
-		spec.Options.LonAxis, spec.Options.LatAxis, f.latAxis = lon, lat, lat
+func (f *distanceFlags) spec(cmd *cobra.Command, ix *openIndex, absent []int) (spec search.Spec, err error) {
+	spec = search.Spec{Radius: f.radius.length(), Limit: cmp.Or(f.k, rtree.Unlimited)}
+	o := &spec.Options
+	if f.radius.unit != "" && f.metric != rtree.GreatCircle {
+		return spec, usagef("a distance in %s needs --metric great-circle; the other metrics measure in the units of the axes", f.radius.unit)
 	}
-	if f.weights != nil {
-		if err := f.weights.fits("--weights", ix.schema); err != nil {
-			return spec, err
-		}
-	}
-	// A search for no points has the library judge the options alone.
-	for _, err := range ix.Nearest(make([]float64, ix.info.Dims), 0, &spec.Options) {
+	if *o, err = f.where.options(cmd, ix, f.metric); err != nil {
 		return spec, err
 	}
-	if names := ix.schema.Names(); named && !cmd.Flags().Changed("metric") {
-		notef(cmd, "%s and %s look like longitude and latitude, but distances are Euclidean, in degrees; --metric great-circle gives metres",
-			names[lon], names[lat])
+	if o.Weights, _, err = f.weights.spread("--weights", ix, 1); err != nil {
+		return spec, err
 	}
-	const farApart = 1000 // units that differ by less cost little
-	if units := ix.info.Scale.Units; cmd.Flags().Changed("queries") && f.weights == nil && f.metric != rtree.GreatCircle &&
-		units != nil && slices.Max(units) > farApart*slices.Min(units) {
-		notef(cmd, "the index gives its axes very different units, so searches that weigh them alike are slow; give --weights, or build with --scale same")
+	if o.Periods, _, err = f.periods.spread("--period", ix, 0); err != nil {
+		return spec, err
+	}
+	if err := ignoreAxes(ix, o, absent); err != nil {
+		return spec, err
+	}
+	// A search for no points has the library judge the options alone.
+	for _, err := range ix.Nearest(make([]float64, ix.info.Dims), 0, o) {
+		return spec, err
+	}
+	if f.metric == rtree.GreatCircle {
+		return spec, ix.noteGlobe(cmd)
+	}
+	if ix.place.Degrees && !cmd.Flags().Changed("metric") {
+		east, north := ix.placeNames()
+		notef(cmd, "%s and %s look like longitude and latitude, but distances are Euclidean, in degrees; --metric great-circle gives metres", east, north)
 	}
 	return spec, nil
 }
 
-func (f *distanceFlags) row(s *schema.Schema) ([]float64, error) { return f.at, f.at.fits("--at", s) }
-
-func (f *distanceFlags) check(at []float64, s *schema.Schema) error {
-	for axis, x := range at {
-		if math.IsInf(x, 0) {
-			return fmt.Errorf("%s is infinite, and a place to search from must be finite", s.Coords[axis].Name)
+// ignoreAxes makes a distance leave out the axes that the queries do not give.
+func ignoreAxes(ix *openIndex, o *rtree.QueryOptions, absent []int) error {
+	for _, axis := range absent {
+		switch {
+		case o.Metric != rtree.GreatCircle:
+			if o.Weights == nil {
+				o.Weights = slices.Repeat([]float64{1}, ix.info.Dims)
+			}
+			o.Weights[axis] = 0
+		case axis == o.LonAxis || axis == o.LatAxis:
+			east, north := ix.placeNames()
+			return usagef("great-circle distance needs both %s and %s", east, north)
 		}
-	}
-	if f.metric == rtree.GreatCircle && math.Abs(at[f.latAxis]) > 90 {
-		return fmt.Errorf("%s is %v, but latitudes run from -90 to 90", s.Coords[f.latAxis].Name, at[f.latAxis])
 	}
 	return nil
 }
 
-// A radiusValue is a distance of 0 or more.
-type radiusValue float64
-
-func (r *radiusValue) String() string {
-	if math.IsInf(float64(*r), 1) {
-		return "" // help shows no default
+func (f *distanceFlags) query(cmd *cobra.Command, ix *openIndex) (spec search.Spec, row []float64, err error) {
+	at, p, globe := f.at, ix.place, f.metric == rtree.GreatCircle
+	placeAlone := at.names == nil && len(at.values) == 2 && ix.info.Dims > 2 && (globe || p.Degrees)
+	if placeAlone {
+		at.names = []string{ix.schema.Coords[min(p.East, p.North)].Name, ix.schema.Coords[max(p.East, p.North)].Name}
 	}
-	return fmt.Sprint(float64(*r))
+	row, absent, err := at.spread("--at", ix, 0)
+	if err != nil {
+		return spec, nil, err
+	}
+	if spec, err = f.spec(cmd, ix, absent); err != nil {
+		return spec, nil, err
+	}
+	if placeAlone && !globe {
+		notef(cmd, "--at is taken for %s and %s, and the other axes are ignored", at.names[0], at.names[1])
+	}
+	return spec, row, asUsage(f.check(cmd, ix, row))
 }
 
-func (r *radiusValue) UnmarshalText(text []byte) error {
-	var list coordinateList
-	if list.UnmarshalText(text) != nil || len(list) != 1 || list[0] < 0 {
-		return errors.New("want a number, 0 or more")
+func (f *distanceFlags) check(_ *cobra.Command, ix *openIndex, at []float64) error {
+	for axis, x := range at {
+		if math.IsInf(x, 0) {
+			return fmt.Errorf("%s is infinite, and a place to search from must be finite", ix.schema.Coords[axis].Name)
+		}
 	}
-	*r = radiusValue(list[0])
+	if lat := ix.place.North; f.metric == rtree.GreatCircle && math.Abs(at[lat]) > 90 {
+		return fmt.Errorf("%s is %v, but latitudes run from -90 to 90", ix.schema.Coords[lat].Name, at[lat])
+	}
 	return nil
 }

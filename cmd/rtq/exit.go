@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bulkload/input"
-	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/rtree"
 )
 
@@ -26,6 +26,20 @@ const (
 type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// asUsage makes err, unless it is nil, a fault of the command line.
+func asUsage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return usageError{err}
+}
+
+// cause returns the words of a library's error, without the class that they
+// start with, so that they can follow the name of a flag or a line.
+func cause(err error) error {
+	return errors.New(strings.TrimPrefix(err.Error(), rtree.ErrInvalid.Error()+": "))
+}
 
 // A dataError is a fault of the data, even if the library calls it an invalid
 // argument.
@@ -69,7 +83,7 @@ func isUsage(err error) bool {
 		return false
 	}
 	_, usage := errors.AsType[usageError](err)
-	return usage || errors.Is(err, input.ErrUsage) || errors.Is(err, rtree.ErrInvalid) || errors.Is(err, curve.ErrInvalid)
+	return usage || errors.Is(err, input.ErrUsage) || errors.Is(err, rtree.ErrInvalid)
 }
 
 // isClosedPipe reports whether the reader of our output has had enough.

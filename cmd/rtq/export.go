@@ -10,13 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/cmd/rtq/internal/export"
-	"github.com/hortree/hortree/cmd/rtq/internal/outfile"
-	"github.com/hortree/hortree/cmd/rtq/internal/output"
 	"github.com/hortree/hortree/cmd/rtq/internal/progress"
+	"github.com/hortree/hortree/rtree/table"
+	"github.com/hortree/hortree/storage"
 )
 
-var exportFormats = []string{"csv", "jsonl", "geojson", "npy", "parquet"}
+var exportFormats = []string{"csv", "jsonl", "geojson", "npy", "parquet", "geoparquet"}
 
 type exportCommand struct {
 	path, format string
@@ -28,13 +27,16 @@ func newExportCommand() *cobra.Command {
 	var e exportCommand
 	cmd := &cobra.Command{
 		Use:   "export INDEX [-o FILE]",
-		Short: "Write all points, in the order of the curve",
-		Long: `Write all points in the order of the curve, in the format that FILE's extension
-names. The file appears complete or not at all.
+		Short: "Write all points to a file",
+		Long: `Write all points, in the format that FILE's extension names. The file appears
+complete or not at all.
 
-In Parquet each row group is a section of the curve, with the bounds of every
-column, so that query engines skip the groups that a window misses.`,
+The points come in the order in which the index stores them, so those that are
+near each other stay together. In Parquet each row group therefore covers a small
+box, and query engines skip the groups that a window misses. The format
+geoparquet is Parquet with a geometry column as well, for GIS programs.`,
 		Example: `  rtq export cities.rtq -o cities.parquet
+  rtq export cities.rtq -o cities.parquet --format geoparquet
   rtq export cities.rtq --format jsonl | head`,
 		Args: indexOnly,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -45,7 +47,7 @@ column, so that query engines skip the groups that a window misses.`,
 				if e.path == "-" {
 					return e.write(cmd, ix, cmd.OutOrStdout())
 				}
-				return outfile.Write(e.path, func(w io.Writer) error { return e.write(cmd, ix, w) })
+				return storage.WriteFile(e.path, func(w io.Writer) error { return e.write(cmd, ix, w) })
 			})
 		},
 	}
@@ -67,16 +69,17 @@ func (e *exportCommand) settle(cmd *cobra.Command, index string) error {
 	if e.format = cmp.Or(strings.ToLower(e.format), "csv"); e.format == "ndjson" {
 		e.format = "jsonl"
 	}
+	parquet := strings.HasSuffix(e.format, "parquet")
 	switch {
 	case e.path == "":
 		return usagef("--output is empty")
 	case !slices.Contains(exportFormats, e.format):
 		return usagef("the format %q is not one of %s; choose with --format", e.format, strings.Join(exportFormats, ", "))
-	case e.groupRows != 0 && e.format != "parquet":
+	case e.groupRows != 0 && !parquet:
 		return usagef("--row-group-size is for parquet, not %s", e.format)
 	case e.path != "-":
 		return refuseOverwrite(cmd, e.path, index)
-	case (e.format == "npy" || e.format == "parquet") && progress.IsTerminal(cmd.OutOrStdout()):
+	case (e.format == "npy" || parquet) && progress.IsTerminal(cmd.OutOrStdout()):
 		return usagef("%s is not text; name a file with -o", e.format)
 	}
 	return nil
@@ -85,29 +88,9 @@ func (e *exportCommand) settle(cmd *cobra.Command, index string) error {
 func (e *exportCommand) write(cmd *cobra.Command, ix *openIndex, w io.Writer) error {
 	bar, onScreen := startBar(cmd), progress.IsTerminal(w)
 	defer bar.Clear()
-	source := export.Source{
-		Index: ix.Index, Info: &ix.info, Schema: ix.schema,
-		Warn: func(message string) { notef(cmd, "%s", message) },
-		Progress: func(pass string, points int64) {
-			if !onScreen {
-				bar.Set(pass, points, ix.info.Points)
-			}
-		},
+	o := &table.ExportOptions{Format: e.format, RowGroupSize: e.groupRows, WithIDs: e.withIDs, Terminal: onScreen, Raw: e.raw, Warn: warnTo(cmd)}
+	if !onScreen {
+		o.Progress = func(done, total int64) { bar.Set("exporting", done, total) }
 	}
-	switch e.format {
-	case "npy":
-		return source.NPY(cmd.Context(), w, e.withIDs)
-	case "parquet":
-		return source.Parquet(cmd.Context(), w, e.groupRows)
-	}
-	format, err := output.ParseFormat(e.format)
-	if err != nil {
-		return err
-	}
-	rows, err := output.NewWriter(w, ix.schema, output.Options{Format: format, Terminal: onScreen, Raw: e.raw})
-	if err != nil {
-		return usageError{err}
-	}
-	defer noteDefused(cmd, rows)
-	return source.Text(cmd.Context(), rows)
+	return ix.Export(cmd.Context(), w, o)
 }

@@ -41,18 +41,23 @@ func (f *inputFlags) registerSyntax(cmd *cobra.Command) {
 	complete(cmd, "date-order", "dmy", "mdy")
 }
 
-// open starts reading the files at paths, or standard input. Warnings go to
-// standard error. The caller closes the reader.
-func (f *inputFlags) open(cmd *cobra.Command, paths []string) (*input.Reader, error) {
+// with returns the options for reading on behalf of cmd, whose standard error
+// gets the warnings.
+func (f *inputFlags) with(cmd *cobra.Command) *input.Options {
 	o := f.options
-	o.Stdin = cmd.InOrStdin()
-	o.Warn = func(message string) { notef(cmd, "%s", message) }
-	return input.Open(cmd.Context(), paths, &o)
+	o.Stdin, o.Warn = cmd.InOrStdin(), warnTo(cmd)
+	return &o
+}
+
+// open starts reading the files at paths, or standard input. The caller closes
+// the reader.
+func (f *inputFlags) open(cmd *cobra.Command, paths []string) (*input.Reader, error) {
+	return input.Open(cmd.Context(), paths, f.with(cmd))
 }
 
 // noteSkipped says how many records --skip-bad has skipped, if any.
-func noteSkipped(cmd *cobra.Command, r *input.Reader) {
-	if n := r.Skipped(); n > 0 {
+func noteSkipped(cmd *cobra.Command, n int64) {
+	if n > 0 {
 		notef(cmd, "skipped %s", plural(n, "bad record", "bad records"))
 	}
 }

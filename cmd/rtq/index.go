@@ -1,20 +1,22 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/cmd/rtq/internal/schema"
+	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table"
 )
 
-// An openIndex is an index with its description as of when it was opened.
+// An openIndex is a table with its description as of when it was opened.
 type openIndex struct {
-	*rtree.Index
+	*table.Table
 	path   string
 	info   rtree.Info
-	schema *schema.Schema
+	schema input.Schema
+	place  input.Place
+
+	longitudeChecks int // made by noteOtherLongitudes
 }
 
 // How withIndex opens an index.
@@ -26,7 +28,7 @@ var (
 // withIndex opens the index at path for the length of work.
 func withIndex(path string, options *rtree.OpenOptions, work func(*openIndex) error) (err error) {
 	ix := &openIndex{path: path}
-	if ix.Index, err = rtree.Open(path, options); err != nil {
+	if ix.Table, err = table.Open(path, options); err != nil {
 		return err
 	}
 	defer func() {
@@ -37,9 +39,8 @@ func withIndex(path string, options *rtree.OpenOptions, work func(*openIndex) er
 	if ix.info, err = ix.Info(); err != nil {
 		return err
 	}
-	if ix.schema, err = schema.Of(&ix.info); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
+	ix.schema = ix.Schema()
+	ix.place = ix.schema.Place()
 	return work(ix)
 }
 

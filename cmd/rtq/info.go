@@ -5,13 +5,13 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bulkload/input"
-	"github.com/hortree/hortree/cmd/rtq/internal/output"
-	"github.com/hortree/hortree/cmd/rtq/internal/printable"
+	"github.com/hortree/hortree/rtree/table"
 )
 
 func newInfoCommand() *cobra.Command {
@@ -55,12 +55,13 @@ func factsOf(ix *openIndex) factList {
 			times = append(times, c.Name)
 		}
 	}
-	return factList{
+	return slices.Concat(factList{
 		countFact("points", info.Points),
 		countFact("dims", info.Dims),
 		namesFact("columns", s.Names()),
 		namesFact("time_columns", times),
-		namesFact("kept", s.KeptNames()),
+		namesFact("kept", input.Schema{Coords: s.Kept}.Names()),
+	}, placeFacts(ix), factList{
 		numbersFact("min", info.Min, s.Coords),
 		numbersFact("max", info.Max, s.Coords),
 		countFact("next_id", info.NextID),
@@ -73,7 +74,23 @@ func factsOf(ix *openIndex) factList {
 		sizeFact("sketch_bytes", info.SketchBytes),
 		sizeFact("payload_bytes", info.PayloadBytes),
 		countFact("format_version", info.FormatVersion),
+	})
+}
+
+// placeFacts are the names of the place's axes, if any names say which they
+// are, and their coordinate reference system.
+func placeFacts(ix *openIndex) factList {
+	var names []string
+	for _, axis := range []int{ix.place.East, ix.place.North, ix.place.Height} {
+		if axis >= 0 && !ix.place.Assumed {
+			names = append(names, ix.schema.Coords[axis].Name)
+		}
 	}
+	crs := fact{name: "crs"}
+	if text := string(ix.schema.CRS); text != "" {
+		crs.text, crs.json = table.Printable(cmp.Or(ix.schema.CRS.Code(), text)), printableJSON(text)
+	}
+	return factList{namesFact("place", names), crs}
 }
 
 func countFact[N int | int64 | uint64](name string, n N) fact {
@@ -96,8 +113,21 @@ func wordFact(name, word string) fact {
 }
 
 func namesFact(name string, names []string) fact {
-	list, _ := json.Marshal(append([]string{}, names...)) // strings cannot fail
-	return fact{name, printable.String(strings.Join(names, ", ")), string(output.AppendPrintableJSON(nil, list))}
+	return fact{name, table.Printable(strings.Join(names, ", ")), printableJSON(append([]string{}, names...))}
+}
+
+// printableJSON returns JSON that is safe to show on a terminal.
+func printableJSON[T string | []string](value T) string {
+	text, _ := json.Marshal(value) // strings cannot fail
+	var safe []byte
+	for _, r := range string(text) {
+		if c := string(r); table.Printable(c) == c {
+			safe = append(safe, c...)
+		} else {
+			safe = fmt.Appendf(safe, `\u%04x`, r)
+		}
+	}
+	return string(safe)
 }
 
 func numbersFact(name string, numbers []float64, columns []input.Column) fact {
@@ -106,8 +136,11 @@ func numbersFact(name string, numbers []float64, columns []input.Column) fact {
 	}
 	var text, list []string
 	for i, x := range numbers {
-		text = append(text, string(output.AppendCoordinate(nil, columns[i].Kind, x)))
-		list = append(list, string(output.AppendJSONCoordinate(nil, columns[i].Kind, x)))
+		spelled := table.FormatCoordinate(columns[i].Kind, x)
+		if text = append(text, spelled); columns[i].Kind == input.Time {
+			spelled = `"` + spelled + `"`
+		}
+		list = append(list, spelled)
 	}
 	return fact{name, strings.Join(text, ", "), "[" + strings.Join(list, ",") + "]"}
 }

@@ -1,67 +1,84 @@
 package main
 
 import (
-	"fmt"
-	"math"
+	"bufio"
+	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table"
 )
 
 func newInsertCommand() *cobra.Command {
 	var in inputFlags
+	var options table.InsertOptions
 	cmd := &cobra.Command{
 		Use:   "insert INDEX [INPUT...]",
-		Short: "Add points to an index",
+		Short: "Add points to an index, or replace them by id",
 		Long: `Add all the records of the inputs to an index, or none of them. Columns are
 matched by name, or by position where the input has no names. Records without
 ids are numbered on from the largest id that the index ever held.
 
+With --replace, a record takes the place of every point that has its id, which
+is how to move a point. Of records with the same id, the last one wins.
+
 The change is held in memory until it is committed.`,
 		Example: `  rtq insert cities.rtq more-cities.csv
-  echo 2.35,48.86 | rtq insert cities.rtq`,
+  echo 2.35,48.86 | rtq insert cities.rtq
+  rtq insert ships.rtq positions.csv --replace`,
 		Args: indexAndInputs,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withIndex(args[0], forWriting, func(ix *openIndex) error { return insertRecords(cmd, ix, args[1:], &in) })
+			if len(args) == 1 || slices.Contains(args, "-") {
+				awaitPipe(cmd)
+			}
+			return withIndex(args[0], forWriting, func(ix *openIndex) error { return insertRecords(cmd, ix, args[1:], &in, options) })
 		},
 	}
 	in.register(cmd)
+	cmd.Flags().BoolVar(&options.Replace, "replace", false, "let each record take the place of every point with its id")
 	return cmd
 }
 
-func insertRecords(cmd *cobra.Command, ix *openIndex, inputs []string, in *inputFlags) error {
+// awaitPipe waits for the first byte of a pipe on standard input. To lock the
+// index before then would shut out a query that feeds the pipe.
+func awaitPipe(cmd *cobra.Command) {
+	stdin, ok := cmd.InOrStdin().(*os.File)
+	if !ok {
+		return
+	}
+	if info, err := stdin.Stat(); err != nil || info.Mode()&os.ModeNamedPipe == 0 {
+		return
+	}
+	buffered, arrived := bufio.NewReader(stdin), make(chan struct{})
+	go func() {
+		_, _ = buffered.Peek(1) // an error comes again to whoever reads
+		close(arrived)
+	}()
+	select {
+	case <-arrived:
+		cmd.SetIn(buffered)
+	case <-cmd.Context().Done():
+	}
+}
+
+func insertRecords(cmd *cobra.Command, ix *openIndex, inputs []string, in *inputFlags, options table.InsertOptions) error {
 	bar := startBar(cmd)
 	defer bar.Clear()
-	in.options.Match, in.options.FirstID = &ix.schema.Schema, ix.info.NextID
-	r, err := in.open(cmd, inputs)
+	options.Progress = func(p rtree.Progress) { bar.Set("inserting", p.Done, p.Total) }
+	records, err := ix.Insert(cmd.Context(), inputs, in.with(cmd), &options)
 	if err != nil {
 		return err
 	}
-	defer r.Close() //nolint:errcheck // It returns nil.
-	if r.Schema().ID == "" && ix.info.NextID == math.MaxUint64 {
-		return fmt.Errorf("%s has used up the ids, so records cannot be numbered; give ids with --id", ix.path)
-	}
-	var inserted int64
-	err = ix.Update(cmd.Context(), func(tx *rtree.Tx) error {
-		for p, err := range recordPoints(r, ix.schema) {
-			if err != nil {
-				return err
-			}
-			if err := tx.Insert(p); err != nil {
-				return fmt.Errorf("%v: %w", r.Position(), err)
-			}
-			if inserted++; inserted%4096 == 0 {
-				done, total := readingProgress(r, inserted)
-				bar.Set("inserting", done, total)
-			}
-		}
-		return nil
-	})
-	if err != nil {
+	if ix.info, err = ix.Info(); err != nil {
 		return err
 	}
-	noteSkipped(cmd, r)
-	notef(cmd, "inserted %s; %s has %d", plural(inserted, "point", "points"), ix.path, ix.info.Points+inserted)
+	verb := "inserted"
+	if options.Replace {
+		verb = "inserted or replaced"
+	}
+	notef(cmd, "%s %s; %s has %d", verb, plural(records, "point", "points"), ix.path, ix.info.Points)
+	refitIfOutgrown(cmd, ix)
 	return nil
 }

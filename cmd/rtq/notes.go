@@ -7,14 +7,19 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/cmd/rtq/internal/printable"
 	"github.com/hortree/hortree/cmd/rtq/internal/progress"
+	"github.com/hortree/hortree/rtree/table"
 )
 
 // notef writes one line to standard error, made safe for a terminal, and with
 // flags in place of the library's option fields.
 func notef(cmd *cobra.Command, format string, args ...any) {
-	cmd.PrintErrln("rtq:", printable.String(nameFlags(fmt.Sprintf(format, args...))))
+	cmd.PrintErrln("rtq:", table.Printable(nameFlags(cmd, fmt.Sprintf(format, args...))))
+}
+
+// warnTo returns a function that passes the library's warnings on to the user.
+func warnTo(cmd *cobra.Command) func(string) {
+	return func(message string) { notef(cmd, "%s", message) }
 }
 
 // optionOrQuote finds the fields that the library names, as in Options.SkipBad,
@@ -28,13 +33,16 @@ var flagOf = map[string]string{
 	"Header": "--header", "SkipLines": "--skip-lines", "DateOrder": "--date-order", "Quote": "--quote", "PairOrder": "--pair-order",
 	"Curve": "--curve", "Scale": "--scale", "LeafSize": "--leaf-size", "Sketch": "--sketch", "Memory": "--memory",
 	"Metric": "--metric", "Weights": "--weights", "Periods": "--period", "Workers": "--workers", "Pairs": "--pairs",
-	"Raw": "--raw", "WithIDs": "--with-ids", "RowGroupSize": "--row-group-size", "Geo": "--geo",
+	"Carried": "--carry", "Raw": "--raw", "WithIDs": "--with-ids", "RowGroupSize": "--row-group-size", "Replace": "--replace",
 }
 
 // nameFlags rewrites a message of the library for the command line.
-func nameFlags(message string) string {
+func nameFlags(cmd *cobra.Command, message string) string {
 	return optionOrQuote.ReplaceAllStringFunc(message, func(found string) string {
 		_, field, _ := strings.Cut(found, "Options.")
+		if field == "Keep" && cmd.Flags().Lookup("carry") != nil {
+			field = "Carried" // what is kept of a query is carried
+		}
 		if flag, ok := flagOf[field]; ok && found[0] != '"' {
 			return flag
 		}

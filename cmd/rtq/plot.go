@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/cmd/rtq/internal/chart"
+	"github.com/hortree/hortree/cmd/rtq/internal/search"
 	"github.com/hortree/hortree/rtree"
 )
 
@@ -42,7 +43,7 @@ the points that it finds.`,
 	must(cmd.MarkFlagRequired("output"))
 	cmd.Flags().StringSliceVar(&p.axes, "axes", nil, "the two `axes` to show, by name or 1-based number (default: lon and lat, else the first two)")
 	p.window.register(cmd)
-	p.distance.register(cmd)
+	p.distance.register(cmd, &p.window.where)
 	p.distance.registerK(cmd)
 	p.distance.registerRadius(cmd)
 	return cmd
@@ -67,17 +68,16 @@ func (p *plotCommand) check(cmd *cobra.Command) error {
 
 func (p *plotCommand) draw(cmd *cobra.Command, ix *openIndex) (err error) {
 	scene := &chart.Scene{Name: filepath.Base(ix.path), Index: ix.Index, Info: &ix.info, Columns: ix.schema.Coords}
-	x, y, _ := ix.schema.LonLat()
-	scene.Axes = [2]int{x, min(y, ix.info.Dims-1)}
+	scene.Axes = [2]int{ix.place.East, max(ix.place.North, 0)}
 	for i, name := range p.axes {
-		if scene.Axes[i], err = ix.schema.Axis(name); err != nil {
-			return usagef("--axes: %v", err)
+		if scene.Axes[i], err = ix.Axis(name); err != nil {
+			return usagef("--axes: %v", cause(err))
 		}
 	}
-	if p.window.given() {
-		err = traceQuery(cmd, ix, scene, &p.window)
-	} else if p.distance.given() {
+	if p.distance.given() {
 		err = traceQuery(cmd, ix, scene, &p.distance)
+	} else if p.window.given() || cmd.Flags().Changed("where") {
+		err = traceQuery(cmd, ix, scene, &p.window)
 	}
 	if err != nil {
 		return err
@@ -87,14 +87,14 @@ func (p *plotCommand) draw(cmd *cobra.Command, ix *openIndex) (err error) {
 
 // traceQuery runs a query, and records in the scene what it does.
 func traceQuery(cmd *cobra.Command, ix *openIndex, scene *chart.Scene, sh shape) error {
-	spec, row, err := flagQuery(cmd, ix, sh)
+	spec, row, err := sh.query(cmd, ix)
 	if err != nil {
 		return err
 	}
 	q := &chart.Query{Read: map[int]bool{}}
 	spec.Options.OnRead = func(leaf int) { q.Read[leaf] = true }
 	var farthest float64
-	_, err = spec.Each(ix.Index, row, func(n rtree.Neighbor) error {
+	_, err = spec.Each(ix.Index, &search.Query{Row: row}, func(n rtree.Neighbor) error {
 		q.Add(scene.Project(n.Coords))
 		farthest = n.Distance
 		return cmd.Context().Err()

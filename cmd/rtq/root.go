@@ -60,7 +60,7 @@ wrong usage.`,
 		}
 	}
 	add(groupChange, newDemoCommand(), newBuildCommand(), newInsertCommand(), newDeleteCommand(), newCompactCommand())
-	add(groupQuery, newWindowCommand(), newNearestCommand(), newWithinCommand())
+	add(groupQuery, newWindowCommand(), newNearestCommand(), newWithinCommand(), newGetCommand())
 	add(groupLook, newInfoCommand(), newCheckCommand(), newExportCommand(), newPlotCommand(), newBenchCommand(), newCurveCommand())
 	return root
 }

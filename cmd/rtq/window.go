@@ -1,15 +1,11 @@
 package main
 
 import (
-	"fmt"
 	"math"
-	"strings"
+	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/bulkload/input"
-	"github.com/hortree/hortree/cmd/rtq/internal/output"
-	"github.com/hortree/hortree/cmd/rtq/internal/schema"
 	"github.com/hortree/hortree/cmd/rtq/internal/search"
 	"github.com/hortree/hortree/rtree"
 )
@@ -17,13 +13,17 @@ import (
 func newWindowCommand() *cobra.Command {
 	var window windowFlags
 	cmd := &cobra.Command{
-		Use:   "window INDEX (--min ... --max ... | --where ... | --queries FILE)",
-		Short: "Find the points in a box",
-		Long: `Find the points in a box, which is closed on every side, in the order of the
-curve. A bound is a number, inf, -inf, or an ISO 8601 date or time.`,
+		Use:   "window INDEX (--min ... --max ... | --where ... | --queries FILE | --in FILE)",
+		Short: "Find the points in a box or a polygon",
+		Long: `Find the points in a box or a polygon, including those on its edge. They come in
+the order in which the index stores them.
+
+A bound is a number, inf, -inf, or an ISO 8601 date or time. --where may stand
+alone, or narrow down the results of the other flags.`,
 		Example: `  rtq window cities.rtq --min -10,35 --max 5,45
   rtq window quakes.rtq --where mag=5.. --where lon=-120..-115
-  rtq window cities.rtq --where lon=170..-170 --wrap --count`,
+  rtq window cities.rtq --where lon=170..-170 --wrap --count
+  rtq window cities.rtq --in states.geojson --carry name`,
 	}
 	window.register(cmd)
 	makeQueryCommand(cmd, &window, "--min and --max, --where")
@@ -32,86 +32,49 @@ curve. A bound is a number, inf, -inf, or an ISO 8601 date or time.`,
 
 // windowFlags describe a box.
 type windowFlags struct {
-	min, max coordinateList
-	where    []string
-	wrap     bool
+	min, max axisValues
+	where    whereFlags
 }
 
 func (f *windowFlags) register(cmd *cobra.Command) {
-	textFlag(cmd, &f.min, "min", "the window's least `coordinates`, as a,b,c")
-	textFlag(cmd, &f.max, "max", "the window's greatest `coordinates`, as d,e,f")
-	cmd.Flags().StringArrayVar(&f.where, "where", nil, "bound one axis, as `name=low..high`, name=low.., name=..high or name=value; repeatable")
-	cmd.Flags().BoolVar(&f.wrap, "wrap", false, "let a range whose min is above its max wrap round, as for longitudes")
-	complete(cmd, "where")
+	textFlag(cmd, &f.min, "min", "the window's least `coordinates`, as a,b,c or name=a,name=b")
+	textFlag(cmd, &f.max, "max", "the window's greatest `coordinates`, written as for --min")
+	f.where.register(cmd)
 }
 
-func (f *windowFlags) given() bool { return f.min != nil || f.max != nil || f.where != nil }
+func (f *windowFlags) given() bool { return f.min.given() || f.max.given() }
 
-func (f *windowFlags) spec(*cobra.Command, *openIndex) (search.Spec, error) {
-	return search.Spec{Window: true, Wrap: f.wrap, Limit: rtree.Unlimited}, nil
+func (f *windowFlags) spec(cmd *cobra.Command, ix *openIndex, _ []int) (search.Spec, error) {
+	options, err := f.where.options(cmd, ix, rtree.Euclidean)
+	return search.Spec{Window: true, Wrap: f.where.wrap, Limit: rtree.Unlimited, Options: options}, err
 }
 
-func (f *windowFlags) row(s *schema.Schema) ([]float64, error) {
-	switch {
-	case f.where != nil && (f.min != nil || f.max != nil):
-		return nil, usagef("give either --where, or --min and --max")
-	case f.where != nil:
-		return whereRow(f.where, s)
-	case f.min == nil || f.max == nil:
-		return nil, usagef("--min and --max go together; --where can bound one side alone")
+func (f *windowFlags) query(cmd *cobra.Command, ix *openIndex) (spec search.Spec, row []float64, err error) {
+	if spec, err = f.spec(cmd, ix, nil); err != nil {
+		return spec, nil, err
 	}
-	if err := f.min.fits("--min", s); err != nil {
-		return nil, err
-	}
-	return append(f.min, f.max...), f.max.fits("--max", s)
-}
-
-func (f *windowFlags) check(row []float64, s *schema.Schema) error {
-	for axis, c := range s.Coords {
-		if low, high := row[axis], row[len(s.Coords)+axis]; low > high && !f.wrap {
-			return fmt.Errorf("the min of %s, %s, is above its max, %s; --wrap makes such a range wrap round",
-				c.Name, output.AppendCoordinate(nil, c.Kind, low), output.AppendCoordinate(nil, c.Kind, high))
+	if !f.given() { // the conditions are the window
+		box, ok := spec.Options.Region.(rtree.Box)
+		if spec.Options.Region = nil; !ok {
+			box = rtree.Everywhere(ix.info.Dims)
 		}
+		return spec, slices.Concat(box.Min, box.Max), nil
 	}
-	return nil
-}
-
-// whereRow returns all the minima and then all the maxima that clauses give.
-func whereRow(clauses []string, s *schema.Schema) ([]float64, error) {
-	box := s.Everywhere()
-	row := append(box.Min, box.Max...)
-	for _, clause := range clauses {
-		if err := applyWhere(row, clause, s); err != nil {
-			return nil, usagef("--where %s: %v", clause, err)
-		}
+	if !f.min.given() || !f.max.given() {
+		return spec, nil, usagef("--min and --max go together; --where can bound one side alone")
 	}
-	return row, nil
-}
-
-func applyWhere(row []float64, clause string, s *schema.Schema) error {
-	at := strings.LastIndexByte(clause, '=') // a name may hold one, but a number cannot
-	if at < 0 || strings.Trim(clause[at+1:], ". ") == "" || strings.Contains(clause, "...") {
-		return usagef("want name=low..high, name=low.., name=..high or name=value")
-	}
-	axis, err := s.Axis(clause[:at])
+	low, _, err := f.min.spread("--min", ix, math.Inf(-1))
 	if err != nil {
-		return err
+		return spec, nil, err
 	}
-	low, high, isRange := strings.Cut(clause[at+1:], "..")
-	if !isRange {
-		high = low
+	high, _, err := f.max.spread("--max", ix, math.Inf(1))
+	if err != nil {
+		return spec, nil, err
 	}
-	for side, text := range []string{low, high} {
-		bound := &row[side*len(s.Coords)+axis]
-		if text == "" {
-			continue
-		}
-		if !math.IsInf(*bound, 2*side-1) {
-			return usagef("%s already has that bound", s.Coords[axis].Name)
-		}
-		if *bound, err = input.ParseCoordinate(text); err != nil {
-			return err
-		}
-	}
-	return nil
+	row = slices.Concat(low, high)
+	return spec, row, asUsage(f.check(cmd, ix, row))
+}
+
+func (f *windowFlags) check(cmd *cobra.Command, ix *openIndex, row []float64) error {
+	return checkBox(cmd, ix, rtree.Box{Min: row[:ix.info.Dims], Max: row[ix.info.Dims:], Wrap: f.where.wrap})
 }

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/hortree/hortree/cmd/rtq/internal/outfile"
-	"github.com/hortree/hortree/cmd/rtq/internal/printable"
+	"github.com/hortree/hortree/rtree/table"
 )
 
 // Format returns "svg" or "png", or "" if the path asks for neither.
@@ -61,7 +61,7 @@ func Label(text string) string {
 			return unicode.ReplacementChar
 		}
 		return r
-	}, printable.String(text)), 40, "...")
+	}, table.Printable(text)), 40, "...")
 }
 
 func setFont(size vg.Length, styles ...*draw.TextStyle) {

@@ -39,7 +39,7 @@ type panel struct {
 	view         view
 	pixels       *image.RGBA // the points, under the boxes
 	results      *image.RGBA // the query's results, over the boxes; nil without a query
-	points       int64 // in view
+	points       int64       // in view
 	unread, read [][]XY
 	thinned      bool // not every box is drawn
 }

@@ -53,12 +53,14 @@ func (s *sequencer) write(batch int, text []byte, last bool) error {
 	return s.err
 }
 
-// fail makes every write from now on return the first error.
-func (s *sequencer) fail(err error) {
+// fail makes every write from now on return err, unless that is nil or another
+// error came first. It returns the error that counts.
+func (s *sequencer) fail(err error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.err == nil {
+	if s.err == nil && err != nil {
 		s.err = err
+		s.turn.Broadcast()
 	}
-	s.turn.Broadcast()
+	return s.err
 }

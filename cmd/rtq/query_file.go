@@ -1,0 +1,104 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/cmd/rtq/internal/search"
+	"github.com/hortree/hortree/rtree"
+)
+
+// A queryFile is the flags that name a file of queries, and say how to read it.
+type queryFile struct {
+	queries, polygons string
+	inputFlags
+}
+
+func (f *queryFile) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.queries, "queries", "", "run one query for each row of `FILE`, in any input format; - is standard input")
+	flags.StringSliceVar(&f.options.Columns, "columns", nil, "the `columns` of the file that hold a query, in the order of the index's axes (default: by name)")
+	flags.BoolVar(&f.options.SkipBad, "skip-bad", false, "skip the rows of the file that hold no valid query, and report how many")
+	f.registerSyntax(cmd)
+}
+
+func (f *queryFile) path() string { return cmp.Or(f.queries, f.polygons) }
+
+// runFile reads and runs the queries by turns, so that the runner's time is
+// that of the queries alone.
+func (q *queryCommand) runFile(cmd *cobra.Command, ix *openIndex, r *search.Runner) error {
+	file, err := q.openFile(cmd, ix)
+	if err != nil {
+		return err
+	}
+	defer file.Close() //nolint:errcheck // It returns nil.
+	spec, err := q.shape.spec(cmd, ix, nil)
+	if err != nil {
+		return err
+	}
+	if spec.Options.Metric != rtree.GreatCircle {
+		noteAbsent(cmd, ix, nil)
+	}
+	if err := q.prepare(cmd, ix, r, spec, file.Schema().Kept); err != nil {
+		return err
+	}
+	var block search.Block
+	var invalid int64
+	for more := true; more; block.Reset() {
+		for more && !block.Full() {
+			if more = file.Next(); !more {
+				break
+			}
+			if err := q.addQuery(cmd, ix, &r.Spec, &block, file.Record()); err != nil {
+				if err = fmt.Errorf("%v: %w", file.Position(), dataError{cause(err)}); !q.file.options.SkipBad {
+					return err
+				}
+				if invalid++; invalid == 1 && file.Skipped() == 0 {
+					notef(cmd, "first record skipped: %v", err)
+				}
+			}
+		}
+		if err := file.Err(); err != nil {
+			return err
+		}
+		if err := r.Run(cmd.Context(), &block); err != nil {
+			return err
+		}
+	}
+	noteSkipped(cmd, file.Skipped()+invalid)
+	return nil
+}
+
+func (q *queryCommand) openFile(cmd *cobra.Command, ix *openIndex) (*input.Reader, error) {
+	o := &q.file.options
+	o.Match, o.Keep, o.Queries = &ix.schema, q.carry, input.PointQueries
+	if q.isWindow() {
+		o.Queries = input.WindowQueries
+	}
+	return q.file.open(cmd, []string{q.file.path()})
+}
+
+// addQuery adds a record to the block, or says what is wrong with it.
+func (q *queryCommand) addQuery(cmd *cobra.Command, ix *openIndex, spec *search.Spec, block *search.Block, record *input.Record) (err error) {
+	query, vertices := search.Query{Number: record.ID, Row: record.Coords, Carried: record.Kept}, 0
+	if err := q.shape.check(cmd, ix, query.Row); err != nil {
+		return err
+	}
+	q.study(spec, query.Row)
+	block.Add(&query, 2*vertices)
+	return nil
+}
+
+func noteAbsent(cmd *cobra.Command, ix *openIndex, absent []int) {
+	var names []string
+	for _, axis := range absent {
+		names = append(names, ix.schema.Coords[axis].Name)
+	}
+	if names != nil {
+		notef(cmd, "the queries have no columns for these axes, which are therefore ignored: %s", strings.Join(names, ", "))
+	}
+}
