@@ -41,8 +41,8 @@ type Advice struct {
 // distance, and ignores the axes that all the queries ignore. A hundred samples
 // are plenty. It changes nothing; pass the scale to [Index.Compact] to use it.
 //
-// It runs each sample and up to three more queries like it, and reads up to 512 leaves
-// besides.
+// It reads up to 512 leaves and runs each sample. For each scale that it weighs,
+// usually one or two, it runs three more queries of about the same cost.
 func (ix *Index) SuggestScale(ctx context.Context, samples []SampleQuery) (advice Advice, err error) {
 	if len(samples) == 0 {
 		return Advice{}, fmt.Errorf("%w: there are no sample queries", ErrInvalid)
@@ -91,14 +91,6 @@ func newAdviser(view *Index) (*adviser, error) {
 	return a, nil
 }
 
-// A footprint is the part of space that a query needs.
-type footprint struct {
-	box    Box       // the window, or one of the same volume as a search's ball
-	sides  []float64 // its shape; +Inf on an axis that the query ignores
-	center []float64 // where to measure how close together the points are
-	reads  int64
-}
-
 func (a *adviser) advise(ctx context.Context, samples []SampleQuery) (Advice, error) {
 	footprints := make([]footprint, len(samples))
 	for i, q := range samples {
@@ -107,152 +99,52 @@ func (a *adviser) advise(ctx context.Context, samples []SampleQuery) (Advice, er
 			return Advice{}, cmp.Or(ctx.Err(), fmt.Errorf("sample query %d: %w", i, err))
 		}
 	}
-	advice := Advice{Scale: Scale{Mode: ScaleUnits, Units: a.units(footprints)}}
-	for _, f := range footprints {
-		predicted, err := a.predict(f, advice.Scale.Units)
-		if err := cmp.Or(err, ctx.Err()); err != nil {
-			return Advice{}, err
-		}
-		advice.Reads += float64(f.reads) / float64(len(samples))
-		advice.PredictedReads += predicted / float64(len(samples))
-	}
-	return advice, nil
-}
-
-// trace runs a query, to learn its footprint.
-func (a *adviser) trace(q SampleQuery) (f footprint, err error) {
-	options := *cmp.Or(q.Options, &QueryOptions{})
-	options.Stats, options.OnRead = new(Stats), nil
-	if q.At == nil {
-		f, err = a.traceWindow(q.Box, q.K, &options)
-	} else {
-		f, err = a.traceSearch(q, &options)
-	}
-	f.reads = options.Stats.BlockReads
-	return f, err
-}
-
-// finest is the least share of an axis's spread that a side is taken to be.
-const finest = 0x1p-20
-
-func (a *adviser) traceWindow(box Box, limit int, options *QueryOptions) (footprint, error) {
-	f, found := footprint{box: box}, 0
-	for p, err := range a.ix.Window(box, options) {
-		if err != nil {
-			return f, err
-		}
-		// This ends on a result between the middle one and the last.
-		if found++; found&(found-1) == 0 {
-			f.center = append(f.center[:0], p.Coords...)
-		}
-		if found == limit {
+	// Queries of different shapes need a compromise. Each round gives more say to
+	// those that the last one left expensive, for as long as that pays.
+	const rounds, leastGain = 5, 1.1
+	best, say := Advice{PredictedReads: math.Inf(1)}, slices.Repeat([]float64{1}, len(samples))
+	for round := range rounds {
+		units := a.units(footprints, say)
+		if round > 0 && distortion(best.Scale.Units, units) < refitDistortion {
 			break
 		}
+		advice, costs := Advice{Scale: Scale{Mode: ScaleUnits, Units: units}}, make([]float64, len(samples))
+		for i, f := range footprints {
+			var err error
+			if costs[i], err = a.predict(f, units); cmp.Or(err, ctx.Err()) != nil {
+				return Advice{}, cmp.Or(err, ctx.Err())
+			}
+			advice.Reads += float64(f.reads) / float64(len(samples))
+			advice.PredictedReads += costs[i] / float64(len(samples))
+		}
+		if leastGain*advice.PredictedReads >= best.PredictedReads {
+			break
+		}
+		best = advice
+		for i, cost := range costs {
+			say[i] += (cost + 1) / (advice.PredictedReads + 1) / 2
+		}
 	}
-	for axis := range a.bounds.Min {
-		least, most := a.bounds.Min[axis], a.bounds.Max[axis]
-		low, high := min(max(box.Min[axis], least), most), min(max(box.Max[axis], least), most)
-		side := high - low
-		if box.Min[axis] > box.Max[axis] { // it wraps round
-			side = (most - low) + (high - least)
-		} else if own := box.Max[axis] - box.Min[axis]; own < a.spreads[axis] {
-			side = own
-		}
-		if side >= a.spreads[axis] || low == least && high == most {
-			side = math.Inf(1)
-		}
-		f.sides = append(f.sides, max(side, finest*a.spreads[axis]))
-		if found == 0 {
-			f.center = append(f.center, low/2+high/2)
-		}
-	}
-	return f, nil
+	return best, nil
 }
 
-func (a *adviser) traceSearch(q SampleQuery, options *QueryOptions) (footprint, error) {
-	k, limit := cmp.Or(q.K, Unlimited), q.Radius
-	if q.K != 0 && limit == 0 {
-		limit = math.Inf(1)
-	}
-	radius, found := 0.0, 0
-	for n, err := range a.ix.NearestWithin(q.At, k, limit, options) {
-		if err != nil {
-			return footprint{}, err
-		}
-		radius, found = n.Distance, found+1
-	}
-	if found < k {
-		radius = limit
-	}
-	weights := localWeights(q.At, options)
-	var widest float64
-	for axis, w := range weights {
-		widest = max(widest, w*a.spreads[axis])
-	}
-	f := footprint{center: q.At}
-	share := cubeShare(options.Metric, weights)
-	for axis, w := range weights {
-		reach, side := math.Inf(1), math.Inf(1)
-		if w > 0 {
-			reach, side = share*radius/w, min(max(2*radius, finest*widest), widest)/w
-		}
-		f.box.Min, f.box.Max = append(f.box.Min, q.At[axis]-reach), append(f.box.Max, q.At[axis]+reach)
-		f.sides = append(f.sides, side)
-	}
-	return f, nil
-}
-
-// localWeights returns the distance that a step of 1 on each axis makes, near at.
-func localWeights(at []float64, options *QueryOptions) []float64 {
-	if options.Metric != GreatCircle {
-		if len(options.Weights) > 0 {
-			return options.Weights
-		}
-		return slices.Repeat([]float64{1}, len(at))
-	}
-	const metresPerDegree = 111195
-	lon, lat := options.LonAxis, options.LatAxis
-	if lon == 0 && lat == 0 {
-		lat = 1
-	}
-	weights := make([]float64, len(at))
-	weights[lon], weights[lat] = metresPerDegree*max(math.Cos(at[lat]*math.Pi/180), 0.01), metresPerDegree
-	return weights
-}
-
-// cubeShare returns the side of a cube over the diameter of a ball of the same
-// volume, in the axes that have a weight.
-func cubeShare(metric Metric, weights []float64) float64 {
-	var d float64
-	for _, w := range weights {
-		if w > 0 {
-			d++
-		}
-	}
-	switch {
-	case d == 0 || metric == Chebyshev:
-		return 1
-	case metric == Manhattan:
-		return math.Pow(math.Gamma(d+1), -1/d)
-	}
-	return math.Sqrt(math.Pi) / 2 * math.Pow(math.Gamma(d/2+1), -1/d)
-}
-
-// units returns the geometric mean of the footprints' sides, with two digits and
-// scaled so that the first axis that matters has the unit 1.
-func (a *adviser) units(footprints []footprint) []float64 {
+// units returns the geometric mean of the footprints' sides, weighted by say. They
+// have two digits, and the first axis that matters has the unit 1.
+func (a *adviser) units(footprints []footprint, say []float64) []float64 {
 	// An ignored axis gets a unit so coarse that even crowded leaves span it.
 	const ignored = 1 << 10
 	logs, base := make([]float64, len(a.spreads)), math.NaN()
 	for axis, spread := range a.spreads {
-		var sum, bounded float64
-		for _, f := range footprints {
+		sum, total, bounded := 0.0, 0.0, false
+		for i, f := range footprints {
+			total += say[i]
 			if axis < len(f.sides) && !math.IsInf(f.sides[axis], 1) { // an empty index leaves no sides
-				sum, bounded = sum+math.Log(max(f.sides[axis], math.SmallestNonzeroFloat64))-math.Log(spread), bounded+1
+				sum += say[i] * (math.Log(max(f.sides[axis], math.SmallestNonzeroFloat64)) - math.Log(spread))
+				bounded = true
 			}
 		}
-		logs[axis] = math.Log(spread) + sum/float64(len(footprints))
-		if bounded == 0 {
+		logs[axis] = math.Log(spread) + sum/total
+		if !bounded {
 			logs[axis] += math.Log(ignored)
 		} else if math.IsNaN(base) {
 			base = logs[axis]
@@ -292,12 +184,19 @@ func (a *adviser) predict(f footprint, units []float64) (float64, error) {
 	}
 	// Leaves cut from a curve are ragged, so their boxes are larger than that.
 	const raggedness, sketchCells = 1.2, 16
-	points, err := a.ix.Count(grow(f.box, units, raggedness*halfLeaf), nil)
+	count := func(margin float64) (int64, error) {
+		var options QueryOptions
+		if f.condition != nil {
+			options.Region = grow(*f.condition, units, margin)
+		}
+		return a.ix.Count(grow(f.box, units, margin), &options)
+	}
+	points, err := count(raggedness * halfLeaf)
 	leaves := max(float64(points)/float64(a.leafSize), 1)
 	if err != nil || !a.sketches {
 		return leaves, err
 	}
-	near, err := a.ix.Count(grow(f.box, units, raggedness*halfLeaf/sketchCells), nil)
+	near, err := count(raggedness * halfLeaf / sketchCells)
 	// This many leaves get at least one, if those points fall among them at random.
 	return max(leaves*-math.Expm1(-float64(near)/leaves), 1), err
 }
