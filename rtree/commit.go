@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"sort"
 
 	"github.com/hortree/hortree/curve"
-	"github.com/hortree/hortree/query"
+	"github.com/hortree/hortree/rtree/internal/idmap"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -16,19 +17,17 @@ import (
 type commit struct {
 	change *storage.Change
 	leaves *directory
+	ids    *idmap.Map // nil unless ids are indexed
 }
 
-func (c *commit) tree(snapshot *storage.Snapshot) (*query.Tree, error) {
-	return c.leaves.boxes.Tree(snapshot), nil
-}
-
-// A planner makes a commit. It holds the points of only a few leaves at a time.
+// A planner makes a commit. Unless it refits the frame, it holds the points of
+// only a few leaves at a time.
 type planner struct {
 	commit
 	tx       *Tx
 	leafSize int
-	joining  map[*entry][]place // the added points, by the leaf where they belong
-	rows     storage.Rows
+	joining  map[*entry][]storage.Addition // the added points, by the leaf where they belong
+	moved    func(id uint64, from, to uint32)
 }
 
 // smallIndex is the size up to which an index is laid out afresh each time it
@@ -36,38 +35,78 @@ type planner struct {
 const smallIndex = 1 << 16
 
 func plan(tx *Tx) (*commit, error) {
-	p := &planner{commit: commit{change: tx.change, leaves: tx.leaves}, tx: tx, joining: map[*entry][]place{}}
+	p := &planner{commit: commit{change: tx.before.snapshot.Change(), leaves: tx.leaves}, tx: tx}
 	h := p.change.Header()
 	p.leafSize = h.LeafSize
 	for _, point := range tx.added {
 		h.Reserve(point.ID)
 	}
+	var moves idMoves
+	if tx.before.ids != nil {
+		p.moved = moves.note
+	}
 	added := slices.DeleteFunc(tx.added, func(p Point) bool { return p.Coords == nil })
-	before, more := tx.visit.tree.Points(), int64(len(added))
 	var err error
-	if more > 0 && (more >= before || before <= smallIndex && before+more >= 2*h.Fitted) {
+	if p.needsRefit(added) {
 		err = p.refit(added)
-	} else {
-		p.distribute(added)
+	} else if err = p.distribute(added); err == nil {
 		err = p.rebalance()
 	}
 	if err != nil {
 		return nil, err
 	}
-	return &p.commit, nil
+	if tx.before.ids != nil {
+		p.ids = tx.before.ids.With(moves.added, moves.removed)
+	}
+	return new(p.commit), nil
+}
+
+// needsRefit reports whether to lay the index out afresh: if the transaction
+// adds as many points as there were, or a small index has doubled since then.
+func (p *planner) needsRefit(added []Point) bool {
+	before, more := p.tx.before.tree.Points(), int64(len(added))
+	after := before + more
+	for _, positions := range p.tx.removed {
+		after -= int64(len(positions))
+	}
+	return more > 0 && (more >= before || before <= smallIndex && after >= 2*p.change.Header().Fitted)
 }
 
 // refit fits the curve to all points, old and added, and rewrites every leaf.
 func (p *planner) refit(added []Point) error {
-	var old []*entry
-	for e := p.leaves.head; e != nil; e = e.next {
-		old = append(old, e)
+	var (
+		old   []*entry
+		edits []storage.Edit
+	)
+	rows := storage.Rows{Points: make([]Point, 0, int(p.tx.before.tree.Points())+len(added))}
+	whole := make([]int, p.leafSize)
+	for i := range whole {
+		whole[i] = i
 	}
-	p.rows.Points = make([]Point, 0, int(p.tx.visit.tree.Points())+len(added))
-	if err := p.take(old); err != nil {
+	for e := p.leaves.head; e != nil; e = e.next {
+		start := len(rows.Points)
+		if err := cmp.Or(p.tx.ctx.Err(), p.change.Read(&rows, &e.ref)); err != nil {
+			return err
+		}
+		for _, position := range p.tx.removed[e] {
+			rows.Points[start+position].Coords = nil
+		}
+		old, edits = append(old, e), append(edits, storage.Edit{Leaf: e.id(), Removed: whole[:e.ref.Count]})
+	}
+	points := append(slices.DeleteFunc(rows.Points, func(p Point) bool { return p.Coords == nil }), added...)
+	if err := p.fit(points); err != nil {
 		return err
 	}
-	points := append(p.rows.Points, added...)
+	all := storage.Edit{Leaf: storage.NoLeaf, Added: make([]storage.Addition, len(points))}
+	for i, at := range sortPoints(p.leaves.order, points) {
+		all.Added[i].Point = at.point
+	}
+	p.leaves.byFirst.Clear()
+	return p.splice(old, append(edits, all), len(points))
+}
+
+// fit gives the header and the directory an order that suits the points.
+func (p *planner) fit(points []Point) error {
 	h := p.change.Header()
 	sample := curve.NewSample(h.Dims)
 	for _, point := range points {
@@ -77,59 +116,70 @@ func (p *planner) refit(added []Point) error {
 	if err != nil {
 		return err
 	}
-	if h.Order, err = order.MarshalBinary(); err != nil {
-		return err
-	}
 	h.Fitted, p.leaves.order = int64(len(points)), order
-	p.leaves.byFirst.Clear()
-	sorted := make([]Point, len(points))
-	for i, at := range sortPoints(order, points) {
-		sorted[i] = *at.point
-	}
-	p.leaves.splice(p.change, old, p.cut(sorted))
-	return nil
+	h.Order, err = order.MarshalBinary()
+	return err
 }
 
-// distribute finds the leaf where each point belongs, however full.
-func (p *planner) distribute(points []Point) {
-	d := p.leaves
-	for added := sortPoints(d.order, points); len(added) > 0; {
-		e, n := d.locate(added[0]), 1
-		for n < len(added) && (e.next == nil || d.compare(added[n], e.next.first) < 0) {
-			n++
+// distribute finds where each point belongs: in which leaf, however full, and
+// at which position. It goes after its equals.
+func (p *planner) distribute(points []Point) error {
+	d, added := p.leaves, sortPoints(p.leaves.order, points)
+	additions, stored := make([]storage.Addition, len(added)), Point{Coords: make([]float64, d.order.Dims())}
+	p.joining = make(map[*entry][]storage.Addition, min(len(added), len(d.byID)))
+	for i := 0; i < len(added); {
+		e, first, position := d.locate(added[i]), i, 0
+		leaf, err := p.tx.read(&e.ref)
+		if err != nil {
+			return err
 		}
-		p.joining[e], added = added[:n], added[n:]
+		for ; i == first || i < len(added) && (e.next == nil || d.compare(added[i], e.next.first) < 0); i++ {
+			position += sort.Search(len(leaf.IDs)-position, func(j int) bool {
+				leaf.Coords(stored.Coords, position+j)
+				stored.ID = leaf.IDs[position+j]
+				return comparePoints(d.order, stored, *added[i].point) > 0
+			})
+			additions[i] = storage.Addition{Before: position, Point: added[i].point}
+		}
+		p.joining[e] = additions[first:i]
 	}
+	return nil
 }
 
 // rebalance writes the leaves that have lost or gained points.
 func (p *planner) rebalance() error {
-	changed := slices.AppendSeq(slices.Collect(maps.Keys(p.tx.edited)), maps.Keys(p.joining))
+	changed := slices.AppendSeq(slices.Collect(maps.Keys(p.tx.removed)), maps.Keys(p.joining))
 	slices.SortFunc(changed, func(a, b *entry) int { return cmp.Compare(a.id(), b.id()) })
+	var edits []storage.Edit
 	for _, e := range changed {
-		if _, edited := p.tx.edited[e]; !edited && p.joining[e] == nil { // it is written already
+		if p.tx.removed[e] == nil && p.joining[e] == nil { // it is written already
 			continue
 		}
-		run := p.runAround(e)
-		if err := p.take(run); err != nil {
+		run, points := p.runAround(e)
+		edits = edits[:0]
+		for _, e := range run {
+			edits = append(edits, storage.Edit{Leaf: e.id(), Removed: p.tx.removed[e], Added: p.joining[e]})
+			delete(p.tx.removed, e)
+			delete(p.joining, e)
+		}
+		if err := cmp.Or(p.tx.ctx.Err(), p.splice(run, edits, points)); err != nil {
 			return err
 		}
-		p.leaves.splice(p.change, run, p.cut(p.rows.Points))
 	}
 	return nil
 }
 
-// runAround returns the leaves to cut afresh with e. One that overflows shares
-// with a neighbour, so that two full leaves become three; one that is under half
-// full takes in neighbours until it is not.
-func (p *planner) runAround(e *entry) []*entry {
-	run := []*entry{e}
-	for n := p.size(e); 0 < n && 2*n < p.leafSize || len(run) == 1 && p.leafSize < n && n < 2*p.leafSize; {
+// runAround returns the leaves to cut afresh with e, and how many points they
+// will have. One that overflows shares with a neighbour, so that two full leaves
+// become three; one that is under half full takes in neighbours until it is not.
+func (p *planner) runAround(e *entry) (run []*entry, n int) {
+	run = []*entry{e}
+	for n = p.size(e); 0 < n && 2*n < p.leafSize || len(run) == 1 && p.leafSize < n && n < 2*p.leafSize; {
 		left, right := run[0].previous, run[len(run)-1].next
 		neighbour := p.emptier(left, right)
 		switch neighbour {
 		case nil:
-			return run
+			return run, n
 		case left:
 			run = slices.Insert(run, 0, left)
 		default:
@@ -137,50 +187,12 @@ func (p *planner) runAround(e *entry) []*entry {
 		}
 		n += p.size(neighbour)
 	}
-	return run
-}
-
-// take sets p.rows to the points that consecutive leaves have after the
-// transaction, which then has no more to say about them.
-func (p *planner) take(run []*entry) error {
-	p.rows.Reset()
-	for _, e := range run {
-		start := len(p.rows.Points)
-		if points, edited := p.tx.edited[e]; edited {
-			p.rows.Points = append(p.rows.Points, points...)
-		} else if err := p.tx.read(&p.rows, e); err != nil {
-			return err
-		}
-		if added := p.joining[e]; added != nil {
-			p.rows.Points = slices.Grow(p.rows.Points, len(added))[:len(p.rows.Points)+len(added)]
-			p.merge(p.rows.Points[start:], added)
-		}
-		delete(p.tx.edited, e)
-		delete(p.joining, e)
-	}
-	return nil
-}
-
-// merge puts the sorted places among a leaf's points, which end with room for
-// them. Each goes after its equals.
-func (p *planner) merge(points []Point, added []place) {
-	d, end := p.leaves, len(points)-len(added)
-	keys := d.keys.keysOf(d.order, points[:end]...)
-	for to := len(points) - 1; len(added) > 0; to-- {
-		if last := added[len(added)-1]; end == 0 || d.compare(place{keys[end-1], &points[end-1]}, last) <= 0 {
-			points[to], added = *last.point, added[:len(added)-1]
-		} else {
-			points[to], end = points[end-1], end-1
-		}
-	}
+	return run, n
 }
 
 // size returns how many points a leaf has after the transaction.
 func (p *planner) size(e *entry) int {
-	if points, edited := p.tx.edited[e]; edited {
-		return len(points) + len(p.joining[e])
-	}
-	return int(e.ref.Count) + len(p.joining[e])
+	return int(e.ref.Count) - len(p.tx.removed[e]) + len(p.joining[e])
 }
 
 // emptier returns the leaf with fewer points. Either or both may be nil.
@@ -191,12 +203,16 @@ func (p *planner) emptier(a, b *entry) *entry {
 	return a
 }
 
-// cut divides points evenly among the fewest leaves that hold them.
-func (p *planner) cut(points []Point) [][]Point {
-	contents := make([][]Point, (len(points)+p.leafSize-1)/p.leafSize)
-	for i := range contents {
-		n := len(points) / (len(contents) - i)
-		contents[i], points = points[:n:n], points[n:]
+// splice replaces the consecutive leaves old, which have so many points after
+// the edits, by the fewest leaves that hold those.
+func (p *planner) splice(old []*entry, edits []storage.Edit, points int) error {
+	s := storage.Splice{Previous: storage.NoLeaf, Edits: edits, IDs: p.leaves.idsFor(old, (points+p.leafSize-1)/p.leafSize)}
+	if len(old) > 0 {
+		s.Previous = old[0].previous.id()
 	}
-	return contents
+	summaries, err := p.change.Splice(&s, p.moved)
+	if err == nil {
+		p.leaves.replace(old, summaries)
+	}
+	return err
 }

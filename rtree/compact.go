@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/hortree/hortree/bulkload"
-	"github.com/hortree/hortree/query"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -37,8 +36,7 @@ func (ix *Index) Compact(ctx context.Context, options *CompactOptions) error {
 		if err := ix.rebuild(ctx, draft, cmp.Or(options, &CompactOptions{})); err != nil {
 			return err
 		}
-		ix.leaves = nil
-		return ix.apply(ctx, func(f *storage.File) error { return f.Replace(draft) }, query.Load)
+		return ix.replace(ctx, draft)
 	})
 }
 

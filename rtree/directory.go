@@ -2,6 +2,7 @@ package rtree
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/tidwall/btree"
 
@@ -40,7 +41,11 @@ func (e *entry) id() uint32 {
 	return e.ref.ID
 }
 
-func newDirectory(v *version) (*directory, error) {
+func (e *entry) startsWith(p Point) bool {
+	return p.ID == e.first.point.ID && slices.Equal(p.Coords, e.first.point.Coords)
+}
+
+func newDirectory(v *contents) (*directory, error) {
 	d := &directory{order: v.order, boxes: v.tree.Edit()}
 	d.byFirst = btree.NewBTreeGOptions(func(a, b *entry) bool { return d.compare(a.first, b.first) < 0 }, btree.Options{NoLocks: true})
 	var last *entry
@@ -88,19 +93,30 @@ func (d *directory) link(e, next *entry) {
 	}
 }
 
-func (d *directory) newID() uint32 {
-	if len(d.free) == 0 {
-		d.byID = append(d.byID, nil)
-		return uint32(len(d.byID) - 1)
+// idsFor returns the ids of n leaves that will take the place of old.
+func (d *directory) idsFor(old []*entry, n int) []uint32 {
+	ids := make([]uint32, n)
+	for i := range ids {
+		switch {
+		case i < len(old):
+			ids[i] = old[i].id()
+		case len(d.free) > 0:
+			ids[i], d.free = d.free[len(d.free)-1], d.free[:len(d.free)-1]
+		default:
+			ids[i], d.byID = uint32(len(d.byID)), append(d.byID, nil)
+		}
 	}
-	id := d.free[len(d.free)-1]
-	d.free = d.free[:len(d.free)-1]
-	return id
+	return ids
 }
 
-// splice replaces the consecutive leaves old by leaves of the given points: in
-// the change, the boxes and the directory. old is empty only if the index is.
-func (d *directory) splice(change *storage.Change, old []*entry, contents [][]Point) {
+// replace puts new leaves in the place of the consecutive leaves old, here and in
+// the boxes. old is empty only if the index is.
+func (d *directory) replace(old []*entry, leaves []storage.Summary) {
+	if len(old) == 1 && len(leaves) == 1 && d.byFirst.Len() > 0 && old[0].startsWith(leaves[0].First) {
+		old[0].ref = leaves[0].Ref // as after most edits, it keeps its place
+		d.boxes.Replace(&leaves[0])
+		return
+	}
 	var before, after *entry
 	if len(old) > 0 {
 		before, after = old[0].previous, old[len(old)-1].next
@@ -109,29 +125,26 @@ func (d *directory) splice(change *storage.Change, old []*entry, contents [][]Po
 		if held, ok := d.byFirst.Get(e); ok && held == e {
 			d.byFirst.Delete(e)
 		}
-		if i >= len(contents) {
-			change.Delete(e.id())
+		// The B-tree can keep a deleted entry reachable, and its links would keep
+		// its neighbours, and theirs, without end.
+		if e.previous, e.next = nil, nil; i >= len(leaves) {
 			d.boxes.Delete(e.id())
 			d.byID[e.id()], d.free = nil, append(d.free, e.id())
 		}
 	}
 	last := before
-	for i, points := range contents {
-		var summary storage.Summary
+	for i := range leaves {
+		summary := &leaves[i]
 		if i < len(old) {
-			summary = change.Put(old[i].id(), points)
-			d.boxes.Replace(&summary)
+			d.boxes.Replace(summary)
 		} else {
-			summary = change.Put(d.newID(), points)
-			d.boxes.Insert(last.id(), &summary)
+			d.boxes.Insert(last.id(), summary)
 		}
 		e := &entry{ref: summary.Ref, first: d.place(summary.First.Clone())}
 		d.link(last, e)
-		change.Link(last.id(), e.id())
 		d.byID[e.id()], last = e, e
 	}
 	d.link(last, after)
-	change.Link(last.id(), after.id())
 	for e := cmp.Or(before, d.head); e != after; e = e.next {
 		if e.next == nil || d.compare(e.first, e.next.first) != 0 {
 			d.byFirst.Set(e)

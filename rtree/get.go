@@ -78,35 +78,3 @@ func (ix *Index) get(ids []uint64, options *QueryOptions, yield func(Point, erro
 	}
 	return nil
 }
-
-// A spot is where a point is stored.
-type spot struct {
-	id       uint64
-	leaf     storage.Ref
-	position int
-}
-
-// findIDs returns the spots of the points that have one of the ids, ordered by
-// id. It calls read at most once for a leaf.
-func (c *contents) findIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
-	if len(ids) == 0 {
-		return nil, nil
-	}
-	wanted := make(map[uint64]bool, len(ids))
-	for _, id := range ids {
-		wanted[id] = true
-	}
-	for ref := range c.tree.Leaves() {
-		leaf, err := read(ref)
-		if err != nil {
-			return nil, err
-		}
-		for i, id := range leaf.IDs {
-			if wanted[id] {
-				found = append(found, spot{id, *ref, i})
-			}
-		}
-	}
-	slices.SortStableFunc(found, func(a, b spot) int { return cmp.Compare(a.id, b.id) })
-	return found, nil
-}

@@ -1,6 +1,7 @@
 package rtree
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -14,9 +15,9 @@ import (
 
 // An Index is an open index file. All its methods are safe for concurrent use.
 type Index struct {
-	path     string // as given, for messages
-	location string // absolute, as the working directory may change
-	writable bool
+	path     string      // as given, for messages
+	location string      // absolute, as the working directory may change
+	options  OpenOptions // with the defaults filled in
 	current  atomic.Pointer[version]
 	versions atomic.Int32 // how many have a snapshot open
 
@@ -34,65 +35,91 @@ type OpenOptions struct {
 	// Writable allows [Index.Update] and [Index.Compact]. A writable index
 	// excludes every other opening of its file; read-only ones share it.
 	Writable bool
-	// IndexIDs keeps a table in memory that says which leaf holds each id.
+	// IndexIDs keeps a table in memory that says which leaf holds each id, so that
+	// [Index.Get], [Tx.Put] and [Tx.DeleteIDs] need not read every leaf. Open then
+	// reads every leaf once. The table takes 9 to 16 bytes a point, and 8 more
+	// while it is being made.
 	IndexIDs bool
+	// Memory is the most bytes that changed leaves may take; the default is 64 MiB.
+	// A commit writes only its edits, to a log within the file, and keeps the leaves
+	// that it changed in memory. Once they exceed this, or the log is full, a commit
+	// is a checkpoint instead: it writes them all to the file and empties the log.
+	Memory int64
 }
 
+const defaultMemory = 64 << 20
+
 // Open opens the index at path, which it never creates. It reads the summaries
-// of the leaves, but no leaf. If the file is in use it waits up to a second,
-// and then fails with [ErrLocked].
+// of the leaves, but no leaf. If a writer left the file without closing it, Open
+// also replays the commits in its log, in memory. If the file is in use it waits
+// up to a second, and then fails with [ErrLocked].
 func Open(path string, options *OpenOptions) (*Index, error) {
-	ix := &Index{path: path, writable: options != nil && options.Writable, turn: make(chan struct{}, 1)}
+	ix := &Index{path: path, options: *cmp.Or(options, &OpenOptions{}), turn: make(chan struct{}, 1)}
+	if ix.options.Memory = cmp.Or(ix.options.Memory, defaultMemory); ix.options.Memory < 0 {
+		return nil, fmt.Errorf("%w: a memory budget of %d bytes", ErrInvalid, ix.options.Memory)
+	}
 	var err error
 	if ix.location, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
-	if ix.file, err = storage.Open(path, ix.writable); err != nil {
+	if ix.file, err = storage.Open(path, ix.options.Writable); err != nil {
 		return nil, err
 	}
-	if err := ix.publish(query.Load); err != nil {
+	if err := ix.publish(nil); err != nil {
 		return nil, errors.Join(err, ix.file.Close())
 	}
 	return ix, nil
 }
 
-// publish makes the file's last commit the current version, with the tree that
-// treeOf gives for it. If that fails there is none. The caller holds ix.mu.
-func (ix *Index) publish(treeOf func(*storage.Snapshot) (*query.Tree, error)) error {
-	v, err := ix.newVersion(treeOf)
+// publish makes the file's last commit the current version. If that fails there
+// is none. c is that commit, or nil to read all from the file. The caller holds
+// ix.mu.
+func (ix *Index) publish(c *commit) error {
+	v, err := ix.newVersion(c)
 	ix.failure = err
 	return errors.Join(err, ix.current.Swap(v).retire())
 }
 
-func (ix *Index) newVersion(treeOf func(*storage.Snapshot) (*query.Tree, error)) (v *version, err error) {
-	v = &version{}
-	if v.snapshot, err = ix.file.Snapshot(); err != nil {
+func (ix *Index) newVersion(c *commit) (*version, error) {
+	snapshot, err := ix.file.Snapshot()
+	if err != nil {
 		return nil, err
 	}
-	if stored := v.snapshot.Header().Order; len(stored) > 0 {
-		v.order = new(curve.Order)
-		if err = v.order.UnmarshalBinary(stored); err != nil || v.order.Dims() != v.snapshot.Header().Dims {
-			err = errors.Join(fmt.Errorf("%s: %w: header: its curve is malformed", ix.path, ErrCorrupt), err)
-		}
-	}
-	if err == nil {
-		v.tree, err = treeOf(v.snapshot)
-	}
-	if err != nil {
-		return nil, errors.Join(err, v.snapshot.Close())
+	v := &version{contents: contents{snapshot: snapshot}}
+	if c != nil {
+		v.tree, v.order, v.ids = c.leaves.boxes.Tree(snapshot), c.leaves.order, c.ids
+	} else if err := ix.load(&v.contents); err != nil {
+		return nil, errors.Join(err, snapshot.Close())
 	}
 	ix.versions.Add(1)
 	v.release = func() error {
 		defer ix.versions.Add(-1)
-		return v.snapshot.Close()
+		return snapshot.Close()
 	}
 	return v, nil
+}
+
+// load completes c from its snapshot.
+func (ix *Index) load(c *contents) (err error) {
+	if h := c.snapshot.Header(); len(h.Order) > 0 {
+		c.order = new(curve.Order)
+		if c.order.UnmarshalBinary(h.Order) != nil || c.order.Dims() != h.Dims {
+			return fmt.Errorf("%s: %w: header: its curve is malformed", ix.path, ErrCorrupt)
+		}
+	}
+	if c.tree, err = query.Load(c.snapshot); err == nil && ix.options.IndexIDs {
+		c.ids, err = c.mapIDs()
+	}
+	return err
 }
 
 // Close closes the index. It waits for a commit that is being written, but for
 // nothing else: iterations under way run to their end, and the file stays locked
 // until the last has. A transaction under way fails with [ErrClosed]. Closing
 // again does nothing.
+//
+// Closing a writable index makes a checkpoint, so that the next opening has no
+// log to replay and the file has format 1. If that fails, no commit is lost.
 func (ix *Index) Close() error {
 	ix.mu.Lock()
 	defer ix.mu.Unlock()

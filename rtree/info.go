@@ -3,8 +3,6 @@ package rtree
 import (
 	"iter"
 	"slices"
-
-	"github.com/hortree/hortree/storage"
 )
 
 // Info describes an index. Its slices are the caller's to keep.
@@ -26,9 +24,11 @@ type Info struct {
 	Leaves   int
 	Sketches bool
 
-	FileBytes     int64
-	SketchBytes   int64
-	PayloadBytes  int64 // with 4 more for each point of a leaf that has any
+	FileBytes    int64
+	SketchBytes  int64
+	PayloadBytes int64 // with 4 more for each point of a leaf that has any
+	// FormatVersion is the file's own. It is 2 while the file has a log, which is
+	// from a commit until the index is closed or compacted, and otherwise 1.
 	FormatVersion int
 }
 
@@ -43,7 +43,7 @@ func (ix *Index) Info() (Info, error) {
 	info := Info{
 		Points: v.tree.Points(), Dims: h.Dims, Columns: slices.Clone(h.Columns), Metadata: slices.Clone(h.Metadata),
 		Min: bounds.Min, Max: bounds.Max, NextID: h.NextID,
-		Ordered: v.order != nil, LeafSize: h.LeafSize, Sketches: h.Sketches, FormatVersion: storage.FormatVersion,
+		Ordered: v.order != nil, LeafSize: h.LeafSize, Sketches: h.Sketches, FormatVersion: v.snapshot.FormatVersion(),
 	}
 	if info.Ordered {
 		info.Curve, info.Scale = v.order.Kind(), v.order.Resolved()

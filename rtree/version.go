@@ -6,6 +6,7 @@ import (
 
 	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/query"
+	"github.com/hortree/hortree/rtree/internal/idmap"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -14,6 +15,7 @@ type contents struct {
 	snapshot *storage.Snapshot
 	tree     *query.Tree
 	order    *curve.Order // nil if the leaves follow no curve
+	ids      *idmap.Map   // nil unless ids are indexed
 }
 
 // A version counts the users of contents. Once it is retired, the last of them

@@ -8,13 +8,12 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/hortree/hortree/query"
 	"github.com/hortree/hortree/storage"
 )
 
 // write runs a write operation once those before it have ended.
 func (ix *Index) write(ctx context.Context, operation func() error) error {
-	if !ix.writable {
+	if !ix.options.Writable {
 		return fmt.Errorf("%s: %w", ix.path, ErrReadOnly)
 	}
 	if err := ctx.Err(); err != nil {
@@ -61,9 +60,16 @@ func writing() bool {
 // running queries. It cannot wait for good: one of them may be its caller.
 const drainTimeout = 2 * time.Second
 
-// apply makes a change to the file and publishes the result, with the tree that
-// treeOf gives for it. The caller has the turn, and no visit under way.
-func (ix *Index) apply(ctx context.Context, change func(*storage.File) error, treeOf func(*storage.Snapshot) (*query.Tree, error)) error {
+// replace puts a finished draft in the place of the file. The caller has the
+// turn, and no visit under way.
+func (ix *Index) replace(ctx context.Context, draft *storage.Draft) error {
+	ix.leaves = nil
+	return ix.apply(ctx, func(f *storage.File) error { return f.Replace(draft) }, nil)
+}
+
+// apply makes a change to the file and publishes the result. c is the commit that
+// it makes, if it is one. The caller has the turn, and no visit under way.
+func (ix *Index) apply(ctx context.Context, change func(*storage.File) error, c *commit) error {
 	ix.mu.Lock()
 	defer ix.mu.Unlock()
 	if ix.failure != nil {
@@ -84,9 +90,9 @@ func (ix *Index) apply(ctx context.Context, change func(*storage.File) error, tr
 		}
 	}
 	if err == nil {
-		return ix.publish(treeOf)
+		return ix.publish(c)
 	}
 	// A failure at the very end may have left the change in place, so start
 	// again from whatever the file holds.
-	return errors.Join(err, ix.publish(query.Load))
+	return errors.Join(err, ix.publish(nil))
 }

@@ -1,33 +1,37 @@
 package storage
 
 import (
+	"bytes"
 	"cmp"
-	"errors"
-	"fmt"
-	"maps"
-	"runtime/debug"
 	"slices"
-
-	"go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
-
-	"github.com/hortree/hortree/storage/internal/pages"
 )
 
-// A Change collects edits to a snapshot, in memory, for [File.Commit]. The
-// snapshot must stay open while edits are made, but not for the commit. The
-// caller keeps the leaves linked in one list.
+// A Change collects edits to a snapshot, in memory, for [File.Commit] or
+// [File.Log]. The snapshot must stay open while edits are made, but not for the
+// commit.
+//
+// [Change.Splice] is the one edit that a log can record. Put, Delete and Link
+// are its parts, and whoever uses those keeps the leaves linked in one list.
 type Change struct {
-	base   *Snapshot
+	from   *Snapshot
 	reader Reader
 	root   root
-	values map[key][]byte // empty to delete
-	err    error          // the first edit that failed; Commit returns it
+	leaves map[uint32]*recentLeaf
+	err    error // the first edit that failed; the commit returns it
+
+	splices  []byte // as the log records them
+	unlogged bool   // whether splices lacks some of the edits
+
+	// These are only buffers.
+	block   Block
+	rows    Rows
+	points  []Point
+	origins []uint32
 }
 
 // Change starts a change to s.
 func (s *Snapshot) Change() *Change {
-	c := &Change{base: s, reader: s.Reader(), root: s.root, values: map[key][]byte{}}
+	c := &Change{from: s, reader: s.Reader(), root: s.root, leaves: map[uint32]*recentLeaf{}}
 	for i := range c.reader.ahead {
 		c.reader.ahead[i].keep = true // the commit reads the same pages
 	}
@@ -39,186 +43,104 @@ func (s *Snapshot) Change() *Change {
 func (c *Change) Header() *Header { return &c.root.Header }
 
 // Read appends a leaf's points to rows. ref is the snapshot's, or else the last
-// that Put gave for that leaf. See [Snapshot.Recover].
+// that this change gave for that leaf. See [Snapshot.Recover].
 func (c *Change) Read(rows *Rows, ref *Ref) error {
-	value := c.values[leafKind.key(ref.ID)]
-	if value == nil {
+	l := cmp.Or(c.leaves[ref.ID], c.from.recent.get(ref.ID))
+	if l == nil || l.values[leafKind] == nil {
+		// Damage since an earlier verification must not get a new checksum.
+		c.from.verified.forget(leafKind.key(ref.ID))
+		c.from.verified.forget(payloadKind.key(ref.ID))
 		return rows.read(&c.reader, ref)
 	}
 	var payloads Payloads
 	if ref.payloadSize > 0 {
-		payloads = viewPayloads(c.values[payloadKind.key(ref.ID)], int(ref.Count))
+		payloads = viewPayloads(l.values[payloadKind], int(ref.Count))
 	}
-	rows.append(viewLeaf(value, int(ref.Count)), payloads)
+	rows.append(viewLeaf(l.values[leafKind], int(ref.Count)), payloads)
 	return nil
 }
 
 // Put stores the points as leaf id, which is either in use, or free, or the
 // lowest never used. A leaf that was in use keeps its link.
 func (c *Change) Put(id uint32, points []Point) Summary {
-	var b Block
-	b.Encode(c.Header(), points)
-	summary := b.summary(id)
-	record := c.record(id)
-	c.deleteValues(id, record)
-	summary.put(record)
-	for k := sketchKind; k < kinds; k++ {
-		if len(b.values[k]) > 0 {
-			c.values[k.key(id)] = b.values[k]
-		}
-	}
-	return summary
+	c.unlogged = true
+	return c.put(id, points, nextOf(c.record(id)))
 }
 
 // Delete frees leaf id.
 func (c *Change) Delete(id uint32) {
-	record := c.record(id)
-	c.deleteValues(id, record)
-	clear(record)
-}
-
-func (c *Change) deleteValues(id uint32, record []byte) {
-	var old Summary
-	if old.view(id, record); old.Count == 0 {
-		return
-	}
-	c.values[leafKind.key(id)] = nil
-	if c.root.Sketches {
-		c.values[sketchKind.key(id)] = nil
-	}
-	if old.payloadSize > 0 {
-		c.values[payloadKind.key(id)] = nil
-	}
+	c.unlogged = true
+	c.free(id)
 }
 
 // Link makes leaf next follow leaf id. Either may be [NoLeaf].
 func (c *Change) Link(id, next uint32) {
+	c.unlogged = true
+	c.link(id, next)
+}
+
+func (c *Change) put(id uint32, points []Point, next uint32) Summary {
+	// One allocation holds the leaf, the sketch, the summary and their slack.
+	dims, b := c.root.Dims, &c.block
+	leafEnd := leafBytes(dims, len(points))
+	sketchEnd := leafEnd + sketchBytes(dims, len(points))
+	memory := resize(nil, sketchEnd+max(recordSize(dims), Slack))
+	b.values = [kinds][]byte{leafKind: memory[:leafEnd], sketchKind: memory[leafEnd:sketchEnd]}
+	b.Encode(c.Header(), points)
+
+	l := &recentLeaf{record: memory[sketchEnd:][:recordSize(dims)], values: b.values}
+	summary := b.summary(id)
+	summary.put(l.record)
+	setNext(l.record, next)
+	c.set(id, l)
+	summary.view(id, l.record)
+	return summary
+}
+
+func (c *Change) free(id uint32) {
+	c.set(id, &recentLeaf{record: resize(nil, recordSize(c.root.Dims))})
+}
+
+func (c *Change) link(id, next uint32) {
 	if id == NoLeaf {
 		c.root.first = next
-	} else {
-		setNext(c.record(id), next)
+	} else if record := c.record(id); nextOf(record) != next {
+		l := copyOf(cmp.Or(c.leaves[id], c.from.recent.get(id)))
+		l.record = append(resize(nil, len(record))[:0], record...)
+		setNext(l.record, next)
+		c.set(id, l)
 	}
 }
 
-// record returns the summary of leaf id, in the change's own copy of its chunk.
-func (c *Change) record(id uint32) []byte {
-	size, per := recordSize(c.root.Dims), recordsPerChunk(c.root.Dims)
+func (c *Change) set(id uint32, l *recentLeaf) {
 	if id == NoLeaf {
 		c.err = errTooManyLeaves
+		return
 	}
-	k := summaryKind.key(id / per)
-	chunk, copied := c.values[k]
-	if !copied {
-		chunk = resize(nil, blockSize)[:0]
-		if id/per < c.base.root.chunks() {
-			old, err := c.base.chunk(id / per)
-			c.err = errors.Join(c.err, err)
-			c.root.summarySum -= k.checksum(old)
-			chunk = append(chunk, old...)
-		}
-	}
-	end := int(id%per+1) * size
-	c.values[k] = chunk[:max(len(chunk), end)]
-	c.root.slots = max(c.root.slots, id+1)
-	return chunk[end-size : end]
+	c.leaves[id], c.root.slots = l, max(c.root.slots, id+1)
 }
 
-// Commit applies the change, atomically and durably, in time proportional to
-// its size. f must be writable, and unchanged since the change's snapshot.
-//
-// If the file has to outgrow its mapping, Commit fails with [ErrBusy] unless
-// every snapshot is closed; the same change can then be committed again. Any
-// other failure leaves the file as it was too, unless it is that of the last
-// sync: then the change may stand, and f takes no more.
-func (f *File) Commit(c *Change) error {
-	if err := cmp.Or(c.err, f.handle.doubt); err != nil {
-		return err
+// record returns the summary of leaf id as it is now, which must not be modified.
+func (c *Change) record(id uint32) []byte {
+	if l := c.leaves[id]; l != nil {
+		return l.record
 	}
-	next := c.root
-	next.commit++
-	keys := slices.Sorted(maps.Keys(c.values))
-	for _, k := range keys {
-		if k.kind() == summaryKind {
-			next.summarySum += k.checksum(c.values[k])
-		}
-	}
-	if err := f.prepare(c, keys); err != nil {
-		return err
-	}
-	err := f.write(next.encode(), keys, c.values)
-	if errors.Is(err, bolterrors.ErrMaxSizeReached) {
-		return ErrBusy
-	}
-	if err == nil {
-		return nil
-	}
-	err = fmt.Errorf("%s: commit: %w", f.path, err)
-	// If only the last sync failed, bbolt has rolled back a commit that stands,
-	// and would reuse pages that open snapshots still read.
-	if !f.isAtCommit(c.root.commit) {
-		f.handle.doubt = fmt.Errorf("%w; it may have taken effect, and the file must be reopened", err)
-		return f.handle.doubt
-	}
-	return err
+	record, err := c.from.record(id)
+	c.err = cmp.Or(c.err, err)
+	return record
 }
 
-func (f *File) isAtCommit(commit uint64) bool {
-	now, err := f.Snapshot()
-	return err == nil && now.Close() == nil && now.root.commit == commit
+// loggable reports whether the change is all in its splices and its next id.
+func (c *Change) loggable() bool {
+	now, before := &c.root, &c.from.root
+	return !c.unlogged && now.Fitted == before.Fitted && bytes.Equal(now.Order, before.Order) &&
+		bytes.Equal(now.Metadata, before.Metadata) && slices.Equal(now.Columns, before.Columns)
 }
 
-// prepare checks the pages that bbolt is about to trust, and sets how the file
-// may grow.
-func (f *File) prepare(c *Change, keys []key) (err error) {
-	h := f.handle
-	h.db.MaxSize = 0
-	if h.users.Load() > 1 {
-		h.db.MaxSize = max(1, h.mapSize) // fail where bbolt would wait for the snapshots
-	}
-	now, err := f.Snapshot()
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, now.Close()) }()
-	defer now.Recover(&err, debug.SetPanicOnFault(true))
-	if h != c.base.handle || now.root.commit != c.root.commit {
-		return fmt.Errorf("%s: %w: the file has changed since the snapshot; reopen it", f.path, ErrInvalid)
-	}
-	// A small file grows in small steps.
-	h.db.AllocSize = min(max(len(now.file)/pages.Size/16, 1)*pages.Size, 16<<20)
-
-	touched := []uint64{uint64(headerKind.key(0))}
-	for _, k := range keys {
-		touched = append(touched, uint64(k))
-	}
-	if err := now.tree.VerifyKeys(touched); err != nil {
-		return corrupt(f.path, err)
-	}
-	return nil
-}
-
-func (f *File) write(header []byte, keys []key, values map[key][]byte) (err error) {
-	// bbolt reports damage by panicking, and rolls back as the panic passes.
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("%w: %v", ErrCorrupt, r)
-		}
-	}()
-	return f.handle.db.Update(func(tx *bbolt.Tx) error {
-		bucket := tx.Bucket([]byte(pages.Bucket))
-		bucket.FillPercent = 1
-		err := bucket.Put(headerKind.key(0).bytes(), header)
-		for _, k := range keys {
-			if err != nil {
-				break
-			}
-			if value := values[k]; len(value) > 0 {
-				err = bucket.Put(k.bytes(), value)
-			} else {
-				err = bucket.Delete(k.bytes())
-			}
-		}
-		return err
-	})
+// appliedTo returns s, which has the content of the change's snapshot, with the
+// change. The result takes no use of its own, and so must not be closed too.
+func (c *Change) appliedTo(s *Snapshot) *Snapshot {
+	next := *s
+	next.root, next.recent = c.root, s.recent.with(c.leaves)
+	return &next
 }

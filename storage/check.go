@@ -7,16 +7,24 @@ import (
 	"slices"
 )
 
-// CheckPages verifies the header, the summaries and the bbolt structure: both
-// meta pages are sound, every page is in use once or free, and there are no
+// CheckPages verifies the header, the log, the summaries and the bbolt structure:
+// both meta pages are sound, every page is in use once or free, and there are no
 // values but those that the summaries call for.
 func (s *Snapshot) CheckPages() (err error) {
 	defer s.Recover(&err, debug.SetPanicOnFault(true))
-	if _, err := s.storedRoot(); err != nil {
+	if _, err := s.rootIn(s.tree); err != nil {
 		return err
 	}
-	want := 1 + int(s.root.chunks())
-	for summary, err := range s.Summaries() {
+	want := 1 + int(s.stored.chunks())
+	if s.stored.logSize > 0 {
+		if want++; s.log.commits > 0 {
+			if err := s.checkLog(); err != nil {
+				return err
+			}
+		}
+	}
+	checkpoint := Snapshot{base: s.base, root: s.stored}
+	for summary, err := range checkpoint.Summaries() {
 		if err != nil {
 			return err
 		}
@@ -83,10 +91,8 @@ func (c *Checker) Check(summary *Summary) (_ []Point, err error) {
 // reverify makes the reader forget a leaf's values, and look them up again.
 func (c *Checker) reverify(ref *Ref) error {
 	s := c.reader.snapshot
-	if page := s.verified[ref.ID/addressesPerPage].Load(); page != nil {
-		for k := range page[ref.ID%addressesPerPage] {
-			page[ref.ID%addressesPerPage][k].Store(nil)
-		}
+	for k := sketchKind; k < kinds; k++ {
+		s.verified.forget(k.key(ref.ID))
 	}
 	if !s.root.Sketches {
 		return nil

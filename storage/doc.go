@@ -4,7 +4,11 @@
 // instead.
 //
 // A new file is written once, in order, as a [Draft]. An existing [File] is
-// read through a [Snapshot] and altered by committing a [Change].
+// read through a [Snapshot] and altered by committing a [Change], in one of two
+// ways. A checkpoint writes the changed leaves to their places, through bbolt. A
+// logged commit only appends its edits to a log within the file, and keeps the
+// changed leaves on the heap until the next checkpoint. Readers cannot tell the
+// two apart.
 //
 // Nothing read from a file is trusted. The header has a checksum and names the
 // commit that wrote it; it holds a checksum of the summaries; and each summary

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"time"
 
 	"github.com/hortree/hortree/storage/internal/osfile"
 	"github.com/hortree/hortree/storage/internal/pages"
@@ -116,7 +117,8 @@ func (d *Draft) Finish(h *Header) error {
 
 // Publish makes the finished file appear, atomically and durably. It fails
 // with [ErrLocked] rather than replace a file that is open for writing, whose
-// later commits would be lost. Readers of the old file keep their view of it.
+// later commits would be lost. Readers of the old file keep their view of it,
+// except on Windows, where they cause an ErrLocked too.
 func (d *Draft) Publish() error {
 	if d.builder != nil {
 		return errUnfinished
@@ -129,10 +131,22 @@ func (d *Draft) Publish() error {
 			return err
 		}
 	}
-	if err := d.temp.Publish(); err != nil {
+	if err := d.takePlace(); err != nil {
 		return err
 	}
 	return d.temp.SyncName()
+}
+
+// takePlace gives the file its name. Where an open file cannot be replaced, it
+// waits for others to close the old one, as long as it would for a lock.
+func (d *Draft) takePlace() error {
+	for deadline := time.Now().Add(lockTimeout); ; time.Sleep(10 * time.Millisecond) {
+		if err := d.temp.Publish(); !osfile.InUse(err) {
+			return err
+		} else if time.Now().After(deadline) {
+			return locked(d.path)
+		}
+	}
 }
 
 var errUnfinished = fmt.Errorf("%w: the draft is not finished", ErrInvalid)
@@ -143,48 +157,4 @@ func (d *Draft) Discard() {
 		d.temp.Discard()
 		d.temp = nil
 	}
-}
-
-// Replace atomically puts the finished draft, created for the same path, in
-// the place of f, which must be writable. Open snapshots keep the old content.
-// Windows cannot replace a file in use: there it fails with [ErrBusy] unless
-// every snapshot is closed.
-//
-// If it fails, a new snapshot shows which content f has.
-func (f *File) Replace(d *Draft) error {
-	if d.builder != nil {
-		return errUnfinished
-	}
-	if !osfile.RenamesOpenFiles {
-		return f.replaceClosed(d)
-	}
-	if !isAt(f.handle.file, d.path) {
-		return fmt.Errorf("%s: %w: the file was moved or replaced while open", f.path, fs.ErrNotExist)
-	}
-	// The new file is locked before it can be seen, so no other writer gets in.
-	h, err := openBolt(f.path, d.temp.File, true)
-	if err != nil {
-		return err
-	}
-	if err := d.temp.Publish(); err != nil {
-		return errors.Join(err, h.release())
-	}
-	old, temp := f.handle, d.temp
-	f.handle, d.temp = h, nil
-	return errors.Join(temp.SyncName(), old.release())
-}
-
-func (f *File) replaceClosed(d *Draft) error {
-	if f.handle.users.Load() > 1 {
-		return ErrBusy
-	}
-	if err := f.handle.db.Close(); err != nil {
-		return err
-	}
-	published := d.temp.Publish()
-	h, err := openPath(d.path, true)
-	if err == nil {
-		f.handle = h
-	}
-	return errors.Join(published, err)
 }

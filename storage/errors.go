@@ -12,7 +12,7 @@ var (
 	ErrInvalid = fs.ErrInvalid
 	// ErrCorrupt reports a file that is damaged, or is not an index at all.
 	ErrCorrupt = errors.New("corrupt index")
-	// ErrVersion reports a file in a format newer than [FormatVersion].
+	// ErrVersion reports a file in a format newer than this package reads.
 	ErrVersion = errors.New("unsupported format version")
 	// ErrLocked reports that the file is open elsewhere in a way that
 	// conflicts: a writer excludes everyone else.

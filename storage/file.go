@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
+	"path/filepath"
 	"runtime/debug"
 	"sync/atomic"
 	"time"
@@ -20,34 +20,47 @@ import (
 // lockTimeout is how long to wait for another process to finish with a file.
 const lockTimeout = time.Second
 
-// headroom is the address space mapped beyond a writable file. bbolt cannot
-// move its mapping while a snapshot is open, so this is how far the file can
-// grow under running queries.
-var headroom int64 = 64 << 30
-
 var errBigEndian = fmt.Errorf("%w: index files need a little-endian processor", errors.ErrUnsupported)
 
 // A File is an open index file. Its methods are for one goroutine at a time;
 // its snapshots are for many.
 type File struct {
-	path   string
-	handle *handle
+	path    string
+	handle  *handle
+	latest  *Snapshot // the File's own, of the last commit; nil until it is needed
+	closing bool
 }
 
 // A handle is one opening of a bbolt file, closed when its last user leaves.
 type handle struct {
-	db      *bbolt.DB
-	file    *os.File
-	mapSize int          // how far the file can grow before bbolt must remap
-	users   atomic.Int32 // the File and its snapshots
-	doubt   error        // set once a commit has failed after it became visible
+	db    *bbolt.DB
+	file  *os.File
+	users atomic.Int32 // the File, and the bases of its snapshots
+
+	// These are for a writable file.
+	location       string // its absolute path
+	openedSize     int64
+	mapped         int64 // how far it can grow before bbolt must remap, at least
+	freelistCopies int   // the bytes of them that old snapshots may be holding
+	doubt          error // set once a commit has failed after it became visible
 }
 
 func (h *handle) release() error {
 	if h.users.Add(-1) > 0 {
 		return nil
 	}
-	return h.db.Close()
+	return h.close()
+}
+
+func (h *handle) close() error {
+	err := h.db.Close()
+	if !h.db.IsReadOnly() {
+		osfile.Unpad(h.location, func(file *os.File) (int64, error) {
+			size, used, err := screen(h.location, file)
+			return min(size, max(used, h.openedSize)), err
+		})
+	}
+	return err
 }
 
 // Open opens an existing index. Any number of processes may read a file, or one
@@ -72,9 +85,72 @@ func Open(path string, writable bool) (*File, error) {
 	return &File{path: path, handle: h}, nil
 }
 
+// Snapshot returns the latest commit. The first reads the header and, in a file
+// that a writer left without closing it, replays the log in memory.
+func (f *File) Snapshot() (*Snapshot, error) {
+	if err := f.load(); err != nil {
+		return nil, err
+	}
+	f.latest.users.Add(1)
+	return new(*f.latest), nil
+}
+
+// load reads the last commit from the file, unless f has it.
+func (f *File) load() error {
+	if f.latest != nil {
+		return nil
+	}
+	s, err := f.handle.snapshot(f.path)
+	if err != nil {
+		return err
+	}
+	if err := s.replay(); err != nil {
+		return errors.Join(err, s.Close())
+	}
+	f.latest = s
+	return nil
+}
+
+func (f *File) unload() {
+	if f.latest != nil {
+		_ = f.latest.Close() // it only ends a read transaction, as f still uses the handle
+		f.latest = nil
+	}
+}
+
+// inUse reports whether a snapshot is open, besides the File's own.
+func (f *File) inUse() bool {
+	return f.oldSnapshotsOpen() || f.latest != nil && f.latest.users.Load() > 1
+}
+
+// oldSnapshotsOpen reports whether a snapshot of an earlier checkpoint is open.
+func (f *File) oldSnapshotsOpen() bool {
+	own := int32(1)
+	if f.latest != nil {
+		own++
+	}
+	return f.handle.users.Load() > own
+}
+
 // Close releases the file, as soon as its last snapshot is closed too. It does
 // not wait for that.
-func (f *File) Close() error { return f.handle.release() }
+//
+// If the file is writable and has a log, Close first makes a checkpoint, which
+// returns it to format 1. Should that fail, or have to wait for the snapshots,
+// the log stays and no commit is lost.
+func (f *File) Close() (err error) {
+	f.closing = true
+	if s := f.latest; s != nil && s.stored.logSize > 0 && !f.handle.db.IsReadOnly() && f.handle.doubt == nil {
+		if err = s.checkSize(); err == nil {
+			err = f.checkpoint(s, 0)
+		}
+		if errors.Is(err, ErrBusy) {
+			err = nil
+		}
+	}
+	f.unload()
+	return errors.Join(err, f.handle.release())
+}
 
 func (h *handle) verifyBranches(path string) (err error) {
 	s, err := h.snapshot(path)
@@ -140,53 +216,46 @@ func openPath(path string, writable bool) (*handle, error) {
 	return openBolt(path, file, writable)
 }
 
-// screen returns the file's size, unless its start would harm bbolt, or be
-// harmed by it: bbolt initialises an empty file.
-func screen(path string, file *os.File) (size int64, err error) {
+// screen returns the file's size and how much of that is in use, unless its start
+// would harm bbolt, or be harmed by it: bbolt initialises an empty file.
+func screen(path string, file *os.File) (size, used int64, err error) {
 	stat, err := file.Stat()
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	if stat.Size() < 4*pages.Size {
-		return 0, corrupt(path, fmt.Errorf("%w, or truncated: it has %d bytes", pages.ErrForeign, stat.Size()))
+		return 0, 0, corrupt(path, fmt.Errorf("%w, or truncated: it has %d bytes", pages.ErrForeign, stat.Size()))
 	}
 	var head [2 * pages.Size]byte
 	if _, err := file.ReadAt(head[:], 0); err != nil {
-		return 0, err
+		return 0, 0, err
 	}
-	if err := pages.CheckMeta(head[:]); err != nil {
-		return 0, corrupt(path, err)
+	if used, err = pages.CheckMeta(head[:]); err != nil {
+		return 0, 0, corrupt(path, err)
 	}
-	return stat.Size(), nil
-}
-
-// mapSize returns how much of a writable file to map: with less headroom where
-// address space is limited, and 0 if there can be none.
-func mapSize(file *os.File, fileSize int64) int {
-	for spare := headroom; spare >= 1<<20; spare /= 64 {
-		if size := 2*fileSize + spare; size <= math.MaxInt && osfile.CanMap(file, int(size)) {
-			return int(size)
-		}
-	}
-	return 0
+	return stat.Size(), min(used, stat.Size()), nil
 }
 
 // openBolt takes over file, and closes it if it fails.
 func openBolt(path string, file *os.File, writable bool) (*handle, error) {
-	fileSize, err := screen(path, file)
+	size, used, err := screen(path, file)
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
-	h := &handle{file: file}
+	h := &handle{file: file, openedSize: size}
 	h.users.Store(1)
+	initial := 0
 	if writable {
-		h.mapSize = mapSize(file, fileSize)
+		h.location, _ = filepath.Abs(path) // without it, the file stays padded
+		initial = mapSize(file, used)
+		h.mapped = roundedMapping(max(size, int64(initial)))
 	}
 	h.db, err = bbolt.Open(path, 0, &bbolt.Options{
 		ReadOnly:        !writable,
 		Timeout:         lockTimeout,
 		PageSize:        pages.Size,
-		InitialMmapSize: h.mapSize,
+		InitialMmapSize: initial,
+		NoFreelistSync:  true, // or opening might write one; each checkpoint decides for itself
 		FreelistType:    bbolt.FreelistMapType,
 		NoStatistics:    true,
 		OpenFile:        func(string, int, os.FileMode) (*os.File, error) { return file, nil },

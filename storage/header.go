@@ -10,8 +10,11 @@ import (
 )
 
 const (
-	// FormatVersion is the version of the files that this package writes.
+	// FormatVersion is the format of a file that was built, or closed after its
+	// commits. See [Snapshot.FormatVersion] for that of a given file.
 	FormatVersion = 1
+	// loggedVersion is the format of a file that has a log.
+	loggedVersion = 2
 	// MaxLeafSize is the most points a leaf can hold.
 	MaxLeafSize = 16384
 
@@ -67,12 +70,35 @@ func (h *Header) Reserve(id uint64) { h.NextID = max(h.NextID, min(id, math.MaxU
 //	52  slots u32     | first leaf u32 | summary checksum u32
 //	64  order, metadata, then each column name, as length u32 | bytes
 //	    length 0xFFFFFFFF | padding
+//	    in format 2: the log's size u64 | its salt u64
 type root struct {
 	Header
 	commit     uint64 // the bbolt transaction that wrote it
 	slots      uint32 // leaf ids are below this
 	first      uint32
 	summarySum uint32 // the sum of the summary chunks' checksums
+	logSize    int    // 0 if there is no log
+	salt       uint64 // a random number that starts each of the log's records
+}
+
+func (r *root) version() int {
+	if r.logSize > 0 {
+		return loggedVersion
+	}
+	return FormatVersion
+}
+
+// valueSize returns the size of one of a leaf's values: 0 if it has none.
+func (h *Header) valueSize(k kind, ref *Ref) int {
+	switch {
+	case k == leafKind:
+		return leafBytes(h.Dims, int(ref.Count))
+	case k == payloadKind:
+		return int(ref.payloadSize)
+	case h.Sketches:
+		return sketchBytes(h.Dims, int(ref.Count))
+	}
+	return 0
 }
 
 const (
@@ -83,7 +109,7 @@ const (
 var errMalformed = errors.New("malformed")
 
 func (r *root) encode() []byte {
-	b := le.AppendUint64([]byte(pages.Bucket), FormatVersion)
+	b := le.AppendUint64([]byte(pages.Bucket), uint64(r.version()))
 	for _, field := range []uint64{r.commit, r.NextID, uint64(r.Fitted)} {
 		b = le.AppendUint64(b, field)
 	}
@@ -98,6 +124,9 @@ func (r *root) encode() []byte {
 		b = append(le.AppendUint32(b, uint32(len(field))), field...)
 	}
 	b = pad(le.AppendUint32(b, endOfFields))
+	if r.logSize > 0 {
+		b = le.AppendUint64(le.AppendUint64(b, uint64(r.logSize)), r.salt)
+	}
 	le.PutUint32(b[12:], headerKind.key(0).checksum(b[16:]))
 	return b
 }
@@ -107,8 +136,9 @@ func decodeRoot(b []byte) (root, error) {
 	if len(b) < 16 || !bytes.HasPrefix(b, []byte(pages.Bucket)) {
 		return root{}, pages.ErrForeign
 	}
-	if version := le.Uint32(b[8:]); version > FormatVersion {
-		return root{}, fmt.Errorf("%w: the file has format %d, and this program reads up to %d", ErrVersion, version, FormatVersion)
+	version := le.Uint32(b[8:])
+	if version > loggedVersion {
+		return root{}, fmt.Errorf("%w: the file has format %d, and this program reads up to %d", ErrVersion, version, loggedVersion)
 	} else if version == 0 || len(b) < rootFixedSize {
 		return root{}, errMalformed
 	}
@@ -133,6 +163,9 @@ func decodeRoot(b []byte) (root, error) {
 		default:
 			r.Columns = append(r.Columns, string(field))
 		}
+	}
+	if tail := value[len(value)-16:]; version == loggedVersion {
+		r.logSize, r.salt = int(min(le.Uint64(tail), math.MaxInt32)), le.Uint64(tail[8:])
 	}
 	if r.Validate() != nil || r.Fitted < 0 || !bytes.Equal(r.encode(), value) {
 		return root{}, errMalformed

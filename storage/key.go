@@ -28,7 +28,9 @@ func (k key) kind() kind { return kind(k >> 56) }
 func (k key) bytes() []byte { return binary.BigEndian.AppendUint64(nil, uint64(k)) }
 
 func (k key) String() string {
-	if k.kind() == headerKind {
+	if k == logKey {
+		return "log"
+	} else if k.kind() == headerKind {
 		return "header"
 	}
 	names := [kinds]string{summaryKind: "summary chunk", sketchKind: "sketch of leaf", leafKind: "leaf", payloadKind: "payloads of leaf"}

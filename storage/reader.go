@@ -1,8 +1,8 @@
 package storage
 
 // A Reader fetches values from a snapshot for one goroutine. A value's first
-// use in a snapshot looks it up and verifies its checksum; later uses cost a few
-// nanoseconds. When leaves are read in order, the Reader has the system fetch
+// use looks it up and verifies its checksum; later uses cost a few nanoseconds,
+// also in later snapshots, until a checkpoint moves it. When leaves are read in order, the Reader has the system fetch
 // ahead of them, and drops what lies far behind from resident memory.
 //
 // Each Ref must come from the Reader's snapshot. See [Snapshot.Recover].
@@ -54,10 +54,12 @@ func (r *Reader) PeekSketch(ref *Ref) []byte {
 }
 
 func (r *Reader) peek(k kind, ref *Ref, size int) []byte {
-	if page := r.snapshot.verified[ref.ID/addressesPerPage].Load(); page != nil {
-		if start := page[ref.ID%addressesPerPage][k-sketchKind].Load(); start != nil {
-			return valueAt(start, size)
-		}
+	s := r.snapshot
+	if l := s.recent.get(ref.ID); l != nil && l.values[leafKind] != nil {
+		return l.values[k]
+	}
+	if start := s.verified.get(k, ref.ID); start != nil {
+		return valueAt(start, size)
 	}
 	return nil
 }
@@ -68,11 +70,7 @@ func (r *Reader) value(k kind, ref *Ref, size int) (value []byte, err error) {
 		if value, err = s.verify(k, ref, size); err != nil {
 			return nil, err
 		}
-		page := &s.verified[ref.ID/addressesPerPage]
-		if page.Load() == nil {
-			page.CompareAndSwap(nil, new(addressPage))
-		}
-		page.Load()[ref.ID%addressesPerPage][k-sketchKind].Store(&value[0])
+		s.verified.set(k, ref.ID, &value[0])
 	}
 	r.ahead[k-sketchKind].note(s, ref.ID, value)
 	return value, nil

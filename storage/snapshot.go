@@ -8,33 +8,36 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"github.com/hortree/hortree/storage/internal/osfile"
 	"github.com/hortree/hortree/storage/internal/pages"
 )
 
 // A Snapshot is the file as of one commit. It is safe for concurrent use until
 // it is closed. While it is open, the pages it sees are not reused.
 type Snapshot struct {
+	*base
+	verified addressTable
+	recent   overlay // what the commits in the log have changed
+	root     root    // with those commits, apart from its checksum of the summaries
+	log      logState
+}
+
+// A base is the file as of one checkpoint, which is to say as bbolt sees it. The
+// snapshots of that checkpoint and of the logged commits after it share one.
+type base struct {
 	path   string
 	handle *handle
 	tx     *bbolt.Tx // held only to pin the pages
+	txid   uint64
 	file   []byte
 	tree   *pages.Tree
-	root   root
-
-	// verified holds the address of each value whose checksum has passed. A
-	// commit may move any value, so a new snapshot starts with none.
-	verified []atomic.Pointer[addressPage]
+	stored root
+	users  atomic.Int32
 }
 
-const addressesPerPage = 512
-
-type addressPage [addressesPerPage][kinds - sketchKind]atomic.Pointer[byte]
-
-// Snapshot returns the latest commit. It reads only the header.
-func (f *File) Snapshot() (*Snapshot, error) { return f.handle.snapshot(f.path) }
-
+// snapshot returns the last checkpoint, without the commits in its log.
 func (h *handle) snapshot(path string) (*Snapshot, error) {
-	size, err := screen(path, h.file)
+	size, _, err := screen(path, h.file)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +46,8 @@ func (h *handle) snapshot(path string) (*Snapshot, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	h.users.Add(1)
-	s := &Snapshot{path: path, handle: h, tx: tx}
+	s := &Snapshot{base: &base{path: path, handle: h, tx: tx, txid: uint64(tx.ID())}}
+	s.users.Store(1)
 	s.file = mapped(h.db.Info().Data, max(0, min(size, tx.Size())))
 	if err := s.readRoot(); err != nil {
 		return nil, errors.Join(err, s.Close())
@@ -53,19 +57,39 @@ func (h *handle) snapshot(path string) (*Snapshot, error) {
 
 func (s *Snapshot) readRoot() (err error) {
 	defer s.Recover(&err, debug.SetPanicOnFault(true))
-	if s.tree, err = pages.Open(s.file, uint64(s.tx.ID())); err != nil {
+	if s.tree, err = pages.Open(s.file, s.txid); err != nil {
 		return corrupt(s.path, err)
 	}
-	if s.root, err = s.storedRoot(); err != nil {
+	if s.stored, err = s.rootIn(s.tree); err != nil {
 		return err
 	}
-	s.verified = make([]atomic.Pointer[addressPage], s.root.slots/addressesPerPage+1)
+	s.root, s.verified = s.stored, newAddressTable(s.stored.slots)
+	// A checkpoint that starts a log is followed by an empty transaction.
+	if r := &s.stored; r.commit == s.txid || r.logSize > 0 && r.commit == s.txid-1 {
+		return nil
+	}
+	return s.verifyCopy()
+}
+
+// verifyCopy judges a header that another transaction wrote than the file's last.
+// Either a tool such as `bbolt compact` has copied the values into a new file, or
+// the header is stale. If damage has led to it, the freelist has its page; if the
+// disk has lost a write, the transaction before has a newer one.
+func (s *Snapshot) verifyCopy() error {
+	stale := s.tree.VerifyBranches() != nil
+	if tree, err := pages.Open(s.file, s.txid-1); err == nil {
+		r, err := s.rootIn(tree)
+		stale = stale || err == nil && s.stored.commit < r.commit && r.commit < s.txid
+	}
+	if stale {
+		return s.corrupt(headerKind.key(0), fmt.Errorf("written by commit %d, but the file is at commit %d", s.stored.commit, s.txid))
+	}
 	return nil
 }
 
-func (s *Snapshot) storedRoot() (r root, err error) {
+func (s *Snapshot) rootIn(tree *pages.Tree) (r root, err error) {
 	k := headerKind.key(0)
-	value, err := s.tree.Get(uint64(k))
+	value, err := tree.Get(uint64(k))
 	if err == nil {
 		r, err = decodeRoot(value)
 	}
@@ -74,22 +98,38 @@ func (s *Snapshot) storedRoot() (r root, err error) {
 		return r, fmt.Errorf("%s: %w", s.path, err)
 	case err != nil:
 		return r, s.corrupt(k, err)
-	case r.commit != uint64(s.tx.ID()):
-		return r, s.corrupt(k, fmt.Errorf("written by commit %d, but the file is at commit %d", r.commit, s.tx.ID()))
 	case int64(r.slots)*int64(recordSize(r.Dims)) > int64(len(s.file)):
 		return r, s.corrupt(k, errMalformed)
 	}
 	return r, nil
 }
 
+// checkSize verifies that the file still has its meta pages and its length, as
+// a commit would otherwise be written where nobody can find it.
+func (s *Snapshot) checkSize() error {
+	size, _, err := screen(s.path, s.handle.file)
+	if err == nil && size < int64(len(s.file)) {
+		err = corrupt(s.path, fmt.Errorf("truncated to %d of its %d bytes", size, len(s.file)))
+	}
+	return err
+}
+
 // Header returns the header, which must not be modified.
 func (s *Snapshot) Header() *Header { return &s.root.Header }
+
+// FormatVersion returns the format that the file had at this commit: 2 if it had
+// a log, and otherwise 1.
+func (s *Snapshot) FormatVersion() int { return s.stored.version() }
 
 // MaxLeaves returns a number that the leaves do not exceed.
 func (s *Snapshot) MaxLeaves() int { return int(s.root.slots) }
 
-// FileSize returns the size of the file now, in bytes.
+// FileSize returns the size of the file now, in bytes. It leaves out the padding
+// that Windows adds for as long as a file is open for writing.
 func (s *Snapshot) FileSize() (int64, error) {
+	if osfile.PadsMappedFiles && !s.handle.db.IsReadOnly() {
+		return int64(len(s.file)), nil
+	}
 	stat, err := s.handle.file.Stat()
 	if err != nil {
 		return 0, err
@@ -98,7 +138,12 @@ func (s *Snapshot) FileSize() (int64, error) {
 }
 
 // Close ends the snapshot, and every view of it. It must be called once.
-func (s *Snapshot) Close() error { return errors.Join(s.tx.Rollback(), s.handle.release()) }
+func (s *Snapshot) Close() error {
+	if s.users.Add(-1) > 0 {
+		return nil
+	}
+	return errors.Join(s.tx.Rollback(), s.handle.release())
+}
 
 // Recover turns a fault in the mapped file into an [ErrCorrupt] in *err. Such
 // a fault means that the disk failed or the file was cut short while open. Any

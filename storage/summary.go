@@ -41,6 +41,10 @@ func recordSize(dims int) int { return recordFixedSize + 24*dims }
 
 func recordsPerChunk(dims int) uint32 { return uint32(blockSize / recordSize(dims)) }
 
+func countOf(record []byte) uint32 { return le.Uint32(record) }
+
+func nextOf(record []byte) uint32 { return le.Uint32(record[4:]) }
+
 func setNext(record []byte, next uint32) { le.PutUint32(record[4:], next) }
 
 // put fills record, apart from its link.
@@ -62,13 +66,13 @@ func (s *Summary) put(record []byte) {
 
 // view makes s a view of the aligned record, and returns its link.
 func (s *Summary) view(id uint32, record []byte) (next uint32) {
-	s.ID, s.Count, s.payloadSize = id, le.Uint32(record), le.Uint32(record[20:])
+	s.ID, s.Count, s.payloadSize = id, countOf(record), le.Uint32(record[20:])
 	for i := range s.sums {
 		s.sums[i] = le.Uint32(record[8+4*i:])
 	}
 	s.First.ID = le.Uint64(record[24:])
 	s.setFloats(words[float64](record[recordFixedSize:]))
-	return le.Uint32(record[4:])
+	return nextOf(record)
 }
 
 func (s *Summary) setFloats(f []float64) {
@@ -82,10 +86,68 @@ func (r *root) chunks() uint32 {
 	return uint32((uint64(r.slots) + per - 1) / per)
 }
 
-// chunk returns a chunk of the table, without verifying its content.
-func (s *Snapshot) chunk(n uint32) ([]byte, error) {
-	per := recordsPerChunk(s.root.Dims)
-	return s.value(summaryKind.key(n), int(min(per, s.root.slots-n*per))*recordSize(s.root.Dims))
+// chunkSize returns the bytes in chunk n, which must be one of them.
+func (r *root) chunkSize(n uint32) int {
+	per := recordsPerChunk(r.Dims)
+	return int(min(per, r.slots-n*per)) * recordSize(r.Dims)
+}
+
+// storedChunk returns a chunk as of the checkpoint, without verifying its content.
+func (s *Snapshot) storedChunk(n uint32) ([]byte, error) {
+	return s.value(summaryKind.key(n), s.stored.chunkSize(n))
+}
+
+// currentChunk returns a copy of a chunk with the recent leaves in it, and what
+// those add to its checksum.
+func (s *Snapshot) currentChunk(n uint32) (chunk []byte, growth uint32, err error) {
+	k, size, per := summaryKind.key(n), recordSize(s.root.Dims), recordsPerChunk(s.root.Dims)
+	chunk = make([]byte, s.root.chunkSize(n))
+	if n < s.stored.chunks() {
+		stored, err := s.storedChunk(n)
+		if err != nil {
+			return nil, 0, err
+		}
+		growth -= k.checksum(chunk[:copy(chunk, stored)])
+	}
+	for i := range len(chunk) / size {
+		if l := s.recent.get(n*per + uint32(i)); l != nil {
+			copy(chunk[i*size:], l.record)
+		}
+	}
+	return chunk, growth + k.checksum(chunk), nil
+}
+
+// storedRecord returns the summary of leaf id as of the checkpoint. It is all
+// zeros if there was no such leaf, or if the error is not nil.
+func (s *Snapshot) storedRecord(id uint32) (_ []byte, err error) {
+	size, per := recordSize(s.root.Dims), recordsPerChunk(s.root.Dims)
+	if id < s.stored.slots {
+		var chunk []byte
+		if chunk, err = s.storedChunk(id / per); err == nil {
+			return chunk[int(id%per)*size:][:size], nil
+		}
+	}
+	return resize(nil, size), err
+}
+
+// record is like storedRecord, as of the snapshot's commit.
+func (s *Snapshot) record(id uint32) ([]byte, error) {
+	if l := s.recent.get(id); l != nil {
+		return l.record, nil
+	}
+	return s.storedRecord(id)
+}
+
+// Ref returns the Ref of leaf id, which has a Count of 0 if there is no such leaf.
+// It relies on [Snapshot.Summaries] having verified the summaries once. See also
+// [Snapshot.Recover].
+func (s *Snapshot) Ref(id uint32) (Ref, error) {
+	record, err := s.record(id)
+	var summary Summary
+	if summary.view(id, record); summary.Count > uint32(s.root.LeafSize) {
+		return Ref{}, s.corrupt(leafKind.key(id), errMalformed)
+	}
+	return summary.Ref, err
 }
 
 // Summaries yields the summary of every leaf, in order, without touching a
@@ -99,6 +161,10 @@ func (s *Snapshot) Summaries() iter.Seq2[*Summary, error] {
 	}
 }
 
+func (s *Snapshot) verifySummaries() error {
+	return s.walkSummaries(func(*Summary, error) bool { return true })
+}
+
 func (s *Snapshot) walkSummaries(yield func(*Summary, error) bool) (err error) {
 	defer s.Recover(&err, debug.SetPanicOnFault(true))
 	size, per := recordSize(s.root.Dims), recordsPerChunk(s.root.Dims)
@@ -107,9 +173,9 @@ func (s *Snapshot) walkSummaries(yield func(*Summary, error) bool) (err error) {
 		sum    uint32
 		leaves int
 	)
-	table := make([][]byte, s.root.chunks())
-	for n := range s.root.chunks() {
-		chunk, err := s.chunk(n)
+	table := make([][]byte, s.stored.chunks())
+	for n := range s.stored.chunks() {
+		chunk, err := s.storedChunk(n)
 		if err != nil {
 			return err
 		}
@@ -117,13 +183,16 @@ func (s *Snapshot) walkSummaries(yield func(*Summary, error) bool) (err error) {
 		table[n] = chunk
 		sum += summaryKind.key(n).checksum(chunk)
 		for ; len(chunk) > 0; chunk = chunk[size:] {
-			if le.Uint32(chunk) != 0 {
-				leaves++
-			}
+			leaves += int(min(countOf(chunk), 1))
 		}
 	}
-	if sum != s.root.summarySum {
+	if sum != s.stored.summarySum {
 		return corrupt(s.path, fmt.Errorf("leaf summaries: %w", errChecksum))
+	}
+	for id, l := range s.recent.all() {
+		if leaves += int(min(countOf(l.record), 1)); id < s.stored.slots {
+			leaves -= int(min(countOf(table[id/per][int(id%per)*size:]), 1))
+		}
 	}
 
 	var summary Summary
@@ -131,8 +200,11 @@ func (s *Snapshot) walkSummaries(yield func(*Summary, error) bool) (err error) {
 	record := resize(nil, size)
 	id := s.root.first
 	for ; leaves > 0 && id < s.root.slots; leaves-- {
-		copy(record, table[id/per][int(id%per)*size:])
-		if id%per == 0 {
+		if l := s.recent.get(id); l != nil {
+			copy(record, l.record)
+		} else if id >= s.stored.slots {
+			break
+		} else if copy(record, table[id/per][int(id%per)*size:]); id%per == 0 {
 			ahead.noteStretch(s, table[id/per], 0) // only so that it is unloaded again
 		}
 		next := summary.view(id, record)
@@ -152,8 +224,5 @@ func (s *Snapshot) walkSummaries(yield func(*Summary, error) bool) (err error) {
 
 // Sizes returns the bytes that a leaf's sketch and payloads take.
 func (s *Snapshot) Sizes(ref *Ref) (sketch, payloads int) {
-	if s.root.Sketches {
-		sketch = sketchBytes(s.root.Dims, int(ref.Count))
-	}
-	return sketch, int(ref.payloadSize)
+	return s.root.valueSize(sketchKind, ref), s.root.valueSize(payloadKind, ref)
 }

@@ -67,3 +67,7 @@ func FetchHugePage(f *os.File, offset int64) {
 	}
 	_ = unix.Munmap(b)
 }
+
+// SyncData makes the content of f durable, but not the time at which it changed,
+// which would take a second write.
+func SyncData(f *os.File) error { return os.NewSyscallError("fdatasync", unix.Fdatasync(int(f.Fd()))) }

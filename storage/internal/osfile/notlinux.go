@@ -15,3 +15,6 @@ func startWriteback(*os.File, int64, int64) {}
 
 // FetchHugePage does nothing: only Linux is known to gain by it.
 func FetchHugePage(*os.File, int64) {}
+
+// SyncData makes the content of f durable.
+func SyncData(f *os.File) error { return f.Sync() }

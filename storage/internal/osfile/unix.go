@@ -15,6 +15,15 @@ import (
 // RenamesOpenFiles is whether an open file can be renamed or replaced.
 const RenamesOpenFiles = true
 
+// PadsMappedFiles is whether a writable file grows to the size of its mapping.
+const PadsMappedFiles = false
+
+// Unpad has nothing to do.
+func Unpad(string, func(*os.File) (int64, error)) {}
+
+// InUse is false: here no error says that another process has a file open.
+func InUse(error) bool { return false }
+
 // CanMap reports whether there is address space to map size bytes of f, which
 // may be far more than it has.
 func CanMap(f *os.File, size int) bool {

@@ -4,12 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"hash/fnv"
+	"math"
 	"slices"
 )
 
 // A meta is one of the first two pages. Commits overwrite them in turn, and
 // bbolt follows the newer of those that are sound.
 type meta struct{ root, freelist, pages, txid uint64 }
+
+// noFreelist is the freelist's page in a file that stores none.
+const noFreelist = math.MaxUint64
 
 func (m meta) append(b []byte) []byte {
 	start := len(b)
@@ -29,11 +33,15 @@ func metaSum(b []byte) uint64 {
 }
 
 // CheckMeta reports whether bbolt can safely look at a file that starts with
-// the two pages in head. It faults on a wild page size, and panics with a lock
-// held if both pages are damaged after it has opened the file.
-func CheckMeta(head []byte) error {
-	_, err := soundMetas(head)
-	return err
+// the two pages in head, and returns how many bytes of the file are in use. bbolt
+// faults on a wild page size, and panics with a lock held if both pages are
+// damaged after it has opened the file.
+func CheckMeta(head []byte) (used int64, err error) {
+	metas, err := soundMetas(head)
+	for _, m := range metas {
+		used = max(used, int64(min(m.pages, math.MaxInt64/Size))*Size)
+	}
+	return used, err
 }
 
 func soundMetas(file []byte) (metas []meta, err error) {
@@ -43,7 +51,7 @@ func soundMetas(file []byte) (metas []meta, err error) {
 			continue
 		}
 		if le.Uint32(b[8:]) != Size {
-			return nil, ErrForeign
+			return nil, fmt.Errorf("%w, or a tool has copied it into pages of %d bytes instead of %d", ErrForeign, le.Uint32(b[8:]), Size)
 		}
 		metas = append(metas, meta{root: le.Uint64(b[16:]), freelist: le.Uint64(b[32:]), pages: le.Uint64(b[40:]), txid: le.Uint64(b[48:])})
 	}

@@ -107,3 +107,43 @@ func (t *Tree) Get(key uint64) ([]byte, error) {
 	}
 	return leaf[start+keySize : end], nil
 }
+
+// Rewritten reports each key whose value is not where it was in old, an earlier
+// tree of the same file whose transaction is still open. It reads only the nodes
+// that the two do not share, and old's branches.
+func (t *Tree) Rewritten(old *Tree, report func(key uint64)) error {
+	return t.rewritten(old, t.root, 0, report)
+}
+
+func (t *Tree) rewritten(old *Tree, n node, depth int, report func(key uint64)) error {
+	if depth == maxDepth {
+		return damaged(n.id(), "part of a cycle")
+	}
+	for i := range n.count() {
+		if n.flags() == leafNode {
+			report(keyOf(n, i))
+		} else if !old.passes(keyOf(n, i), n.child(i)) {
+			child, err := t.node(n.child(i))
+			if err == nil {
+				err = t.rewritten(old, child, depth+1, report)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// passes reports whether the way from the root to key leads to page.
+func (t *Tree) passes(key, page uint64) bool {
+	n := t.root
+	for depth := 0; depth < maxDepth && n.wellFormed() && n.flags() == branchNode; depth++ {
+		i, err := n.floor(key)
+		if err != nil || n.child(i) == page {
+			return err == nil
+		}
+		n, _ = t.node(n.child(i)) // a damaged one ends the loop
+	}
+	return false
+}

@@ -8,25 +8,42 @@ import (
 
 // VerifyBranches checks what bbolt relies on when it opens the file for
 // writing: the branches form a tree, and the freelist holds no page in use. It
-// reads the branches, the freelist and one leaf for each run of free pages.
+// reads the branches, the freelist and one leaf for each run of free pages. If
+// the file stores no freelist, bbolt reads every node to make one, and so does this.
 func (t *Tree) VerifyBranches() error {
-	_, err := t.verify(func(keyRange) bool { return false }, nil)
+	_, err := t.verify(func(keyRange) bool { return t.meta.freelist == noFreelist }, nil)
+	return err
+}
+
+// VerifyNodes checks every node, and the freelist.
+func (t *Tree) VerifyNodes() error {
+	_, err := t.verify(func(keyRange) bool { return true }, nil)
 	return err
 }
 
 // VerifyKeys checks the pages that bbolt may rewrite when it puts or deletes the
 // sorted keys: the leaves that hold them, their neighbours and the branches
 // above. Every commit also frees the freelist's own pages, however many its
-// header claims.
-func (t *Tree) VerifyKeys(keys []uint64) error {
-	if _, _, err := t.freePages(); err != nil {
-		return err
+// header claims. It returns the size of all those pages.
+func (t *Tree) VerifyKeys(keys []uint64) (size int, err error) {
+	if size, err = t.FreelistSize(); err != nil {
+		return 0, err
 	}
 	w := walk{Tree: t, enter: func(around keyRange) bool {
 		i, _ := slices.BinarySearch(keys, around.first)
 		return i < len(keys) && keys[i] <= around.last
 	}}
-	return w.start()
+	err = w.start()
+	return size + w.size, err
+}
+
+// FreelistSize returns the bytes that the freelist takes: 0 if none is stored.
+func (t *Tree) FreelistSize() (int, error) {
+	if t.meta.freelist == noFreelist {
+		return 0, nil
+	}
+	n, _, err := t.freePages()
+	return len(n), err
 }
 
 // VerifyAll checks every page, and returns the number of values. It shows each
@@ -36,7 +53,7 @@ func (t *Tree) VerifyAll(reading func(leaf []byte)) (values int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	if page := slices.Index(w.use[2:], unseen); page >= 0 {
+	if page := slices.Index(w.use[2:], unseen); page >= 0 && t.meta.freelist != noFreelist {
 		return 0, damaged(uint64(page+2), "neither in use nor free")
 	}
 	if !t.paired {
@@ -64,6 +81,7 @@ type walk struct {
 	use     []pageUse                  // if set, the walk enters every branch and accounts for pages
 	reading func(leaf []byte)          // may be nil
 	values  int
+	size    int // of the nodes visited
 }
 
 func (t *Tree) verify(enter func(keyRange) bool, reading func([]byte)) (*walk, error) {
@@ -97,7 +115,7 @@ func (w *walk) visit(n node, height int, keys, around keyRange) error {
 	if err := w.check(n, keys, 0); err != nil {
 		return err
 	}
-	if height == 0 {
+	if w.size += len(n); height == 0 {
 		if w.values += n.count(); w.reading != nil {
 			w.reading(n)
 		}
@@ -204,6 +222,9 @@ func (t *Tree) freePages() (n node, ids []byte, err error) {
 }
 
 func (w *walk) freelist() error {
+	if w.meta.freelist == noFreelist {
+		return nil
+	}
 	n, ids, err := w.freePages()
 	if err != nil {
 		return err

@@ -1,0 +1,118 @@
+package rtree
+
+import (
+	"cmp"
+	"runtime/debug"
+	"slices"
+
+	"github.com/hortree/hortree/rtree/internal/idmap"
+	"github.com/hortree/hortree/storage"
+)
+
+// A spot is where a point is stored.
+type spot struct {
+	id       uint64
+	leaf     storage.Ref
+	position int
+}
+
+// findIDs returns the spots of the points that have one of the ids, ordered by
+// id and then by the id of the leaf. It calls read at most once for a leaf.
+func (c *contents) findIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
+	switch {
+	case len(ids) == 0:
+		return nil, nil
+	case c.ids != nil:
+		found, err = c.lookUpIDs(ids, read)
+	default:
+		found, err = c.scanForIDs(ids, read)
+	}
+	slices.SortFunc(found, func(a, b spot) int {
+		return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(a.leaf.ID, b.leaf.ID), cmp.Compare(a.position, b.position))
+	})
+	return found, err
+}
+
+func (c *contents) lookUpIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
+	type candidate struct {
+		leaf uint32
+		id   uint64
+	}
+	candidates := make([]candidate, 0, len(ids))
+	for _, id := range ids {
+		for leaf := range c.ids.Leaves(id) {
+			candidates = append(candidates, candidate{leaf, id})
+		}
+	}
+	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(a.leaf, b.leaf), cmp.Compare(a.id, b.id)) })
+	ref, leaf := storage.Ref{ID: storage.NoLeaf}, storage.Leaf{}
+	for _, wanted := range slices.Compact(candidates) {
+		if wanted.leaf != ref.ID {
+			if ref, err = c.snapshot.Ref(wanted.leaf); err == nil {
+				leaf, err = read(&ref)
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+		for i, id := range leaf.IDs {
+			if id == wanted.id {
+				found = append(found, spot{id, ref, i})
+			}
+		}
+	}
+	return found, nil
+}
+
+func (c *contents) scanForIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
+	// A bit for each hash spares most points the look into the map.
+	wanted, maybe := make(map[uint64]bool, len(ids)), make([]uint64, len(ids))
+	bit := func(id uint64) (word *uint64, mask uint64) {
+		hash := id * 0x9E3779B97F4A7C15 >> 26
+		return &maybe[hash>>6*uint64(len(maybe))>>32], 1 << (hash % 64)
+	}
+	for _, id := range ids {
+		word, mask := bit(id)
+		wanted[id], *word = true, *word|mask
+	}
+	for ref := range c.tree.Leaves() {
+		leaf, err := read(ref)
+		if err != nil {
+			return nil, err
+		}
+		for i, id := range leaf.IDs {
+			if word, mask := bit(id); *word&mask != 0 && wanted[id] {
+				found = append(found, spot{id, *ref, i})
+			}
+		}
+	}
+	return found, nil
+}
+
+// mapIDs reads every leaf, and returns the map of their ids.
+func (c *contents) mapIDs() (_ *idmap.Map, err error) {
+	defer c.snapshot.Recover(&err, debug.SetPanicOnFault(true))
+	reader, entries := c.snapshot.Reader(), make([]idmap.Entry, 0, c.tree.Points())
+	for ref := range c.tree.Leaves() {
+		leaf, err := reader.Leaf(ref)
+		if err != nil {
+			return nil, err
+		}
+		for _, id := range leaf.IDs {
+			entries = append(entries, idmap.NewEntry(id, ref.ID))
+		}
+	}
+	return new(idmap.Map).With(entries, nil), nil
+}
+
+// idMoves collects what a commit changes in the map of ids.
+type idMoves struct{ added, removed []idmap.Entry }
+
+func (m *idMoves) note(id uint64, from, to uint32) {
+	if from != storage.NoLeaf {
+		m.removed = append(m.removed, idmap.NewEntry(id, from))
+	}
+	if to != storage.NoLeaf {
+		m.added = append(m.added, idmap.NewEntry(id, to))
+	}
+}

@@ -1,0 +1,55 @@
+package storage
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/hortree/hortree/storage/internal/osfile"
+)
+
+// Replace atomically puts the finished draft, created for the same path, in
+// the place of f, which must be writable. Open snapshots keep the old content.
+// Windows cannot replace a file in use: there it fails with [ErrBusy] unless
+// every snapshot is closed.
+//
+// If it fails, a new snapshot shows which content f has.
+func (f *File) Replace(d *Draft) error {
+	if d.builder != nil {
+		return errUnfinished
+	}
+	if !osfile.RenamesOpenFiles {
+		return f.replaceClosed(d)
+	}
+	if !isAt(f.handle.file, d.path) {
+		return fmt.Errorf("%s: %w: the file was moved or replaced while open", f.path, fs.ErrNotExist)
+	}
+	// The new file is locked before it can be seen, so no other writer gets in.
+	h, err := openBolt(f.path, d.temp.File, true)
+	if err != nil {
+		return err
+	}
+	if err := d.temp.Publish(); err != nil {
+		return errors.Join(err, h.release())
+	}
+	old, temp := f.handle, d.temp
+	f.unload()
+	f.handle, d.temp = h, nil
+	return errors.Join(temp.SyncName(), old.release())
+}
+
+func (f *File) replaceClosed(d *Draft) error {
+	if f.inUse() {
+		return ErrBusy
+	}
+	f.unload()
+	if err := f.handle.close(); err != nil {
+		return err
+	}
+	published := d.takePlace()
+	h, err := openPath(d.path, true)
+	if err == nil {
+		f.handle = h
+	}
+	return errors.Join(published, err)
+}
