@@ -2,10 +2,10 @@ package rtree
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"sort"
 
+	"github.com/hortree/hortree/bulkload"
 	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/rtree/internal/idmap"
 	"github.com/hortree/hortree/storage"
@@ -26,6 +26,7 @@ type planner struct {
 	commit
 	tx       *Tx
 	leafSize int
+	points   int64                         // in the index after the transaction
 	joining  map[*entry][]storage.Addition // the added points, by the leaf where they belong
 	moved    func(id uint64, from, to uint32)
 }
@@ -46,6 +47,10 @@ func plan(tx *Tx) (*commit, error) {
 		p.moved = moves.note
 	}
 	added := slices.DeleteFunc(tx.added, func(p Point) bool { return p.Coords == nil })
+	p.points = tx.before.tree.Points() + int64(len(added))
+	for _, positions := range tx.removed {
+		p.points -= int64(len(positions))
+	}
 	var err error
 	if p.needsRefit(added) {
 		err = p.refit(added)
@@ -65,11 +70,7 @@ func plan(tx *Tx) (*commit, error) {
 // adds as many points as there were, or a small index has doubled since then.
 func (p *planner) needsRefit(added []Point) bool {
 	before, more := p.tx.before.tree.Points(), int64(len(added))
-	after := before + more
-	for _, positions := range p.tx.removed {
-		after -= int64(len(positions))
-	}
-	return more > 0 && (more >= before || before <= smallIndex && after >= 2*p.change.Header().Fitted)
+	return more > 0 && (more >= before || before <= smallIndex && p.points >= 2*p.change.Header().Fitted)
 }
 
 // refit fits the curve to all points, old and added, and rewrites every leaf.
@@ -98,17 +99,19 @@ func (p *planner) refit(added []Point) error {
 		return err
 	}
 	all := storage.Edit{Leaf: storage.NoLeaf, Added: make([]storage.Addition, len(points))}
+	var sides tally
 	for i, at := range sortPoints(p.leaves.order, points) {
 		all.Added[i].Point = at.point
+		sides[p.sideOf(at.point)]++
 	}
 	p.leaves.byFirst.Clear()
-	return p.splice(old, append(edits, all), len(points))
+	return p.splice(old, append(edits, all), sides)
 }
 
 // fit gives the header and the directory an order that suits the points.
 func (p *planner) fit(points []Point) error {
 	h := p.change.Header()
-	sample := curve.NewSample(h.Dims)
+	sample := bulkload.NewSample(h)
 	for _, point := range points {
 		sample.Add(point.Coords)
 	}
@@ -144,75 +147,4 @@ func (p *planner) distribute(points []Point) error {
 		p.joining[e] = additions[first:i]
 	}
 	return nil
-}
-
-// rebalance writes the leaves that have lost or gained points.
-func (p *planner) rebalance() error {
-	changed := slices.AppendSeq(slices.Collect(maps.Keys(p.tx.removed)), maps.Keys(p.joining))
-	slices.SortFunc(changed, func(a, b *entry) int { return cmp.Compare(a.id(), b.id()) })
-	var edits []storage.Edit
-	for _, e := range changed {
-		if p.tx.removed[e] == nil && p.joining[e] == nil { // it is written already
-			continue
-		}
-		run, points := p.runAround(e)
-		edits = edits[:0]
-		for _, e := range run {
-			edits = append(edits, storage.Edit{Leaf: e.id(), Removed: p.tx.removed[e], Added: p.joining[e]})
-			delete(p.tx.removed, e)
-			delete(p.joining, e)
-		}
-		if err := cmp.Or(p.tx.ctx.Err(), p.splice(run, edits, points)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// runAround returns the leaves to cut afresh with e, and how many points they
-// will have. One that overflows shares with a neighbour, so that two full leaves
-// become three; one that is under half full takes in neighbours until it is not.
-func (p *planner) runAround(e *entry) (run []*entry, n int) {
-	run = []*entry{e}
-	for n = p.size(e); 0 < n && 2*n < p.leafSize || len(run) == 1 && p.leafSize < n && n < 2*p.leafSize; {
-		left, right := run[0].previous, run[len(run)-1].next
-		neighbour := p.emptier(left, right)
-		switch neighbour {
-		case nil:
-			return run, n
-		case left:
-			run = slices.Insert(run, 0, left)
-		default:
-			run = append(run, right)
-		}
-		n += p.size(neighbour)
-	}
-	return run, n
-}
-
-// size returns how many points a leaf has after the transaction.
-func (p *planner) size(e *entry) int {
-	return int(e.ref.Count) - len(p.tx.removed[e]) + len(p.joining[e])
-}
-
-// emptier returns the leaf with fewer points. Either or both may be nil.
-func (p *planner) emptier(a, b *entry) *entry {
-	if a == nil || b != nil && p.size(b) < p.size(a) {
-		return b
-	}
-	return a
-}
-
-// splice replaces the consecutive leaves old, which have so many points after
-// the edits, by the fewest leaves that hold those.
-func (p *planner) splice(old []*entry, edits []storage.Edit, points int) error {
-	s := storage.Splice{Previous: storage.NoLeaf, Edits: edits, IDs: p.leaves.idsFor(old, (points+p.leafSize-1)/p.leafSize)}
-	if len(old) > 0 {
-		s.Previous = old[0].previous.id()
-	}
-	summaries, err := p.change.Splice(&s, p.moved)
-	if err == nil {
-		p.leaves.replace(old, summaries)
-	}
-	return err
 }

@@ -93,20 +93,17 @@ func (d *directory) link(e, next *entry) {
 	}
 }
 
-// idsFor returns the ids of n leaves that will take the place of old.
-func (d *directory) idsFor(old []*entry, n int) []uint32 {
-	ids := make([]uint32, n)
-	for i := range ids {
-		switch {
-		case i < len(old):
-			ids[i] = old[i].id()
-		case len(d.free) > 0:
-			ids[i], d.free = d.free[len(d.free)-1], d.free[:len(d.free)-1]
-		default:
-			ids[i], d.byID = uint32(len(d.byID)), append(d.byID, nil)
-		}
+// idFor returns the id for the ith of the leaves that will take the place of old.
+func (d *directory) idFor(old []*entry, i int) (id uint32) {
+	switch {
+	case i < len(old):
+		id = old[i].id()
+	case len(d.free) > 0:
+		id, d.free = d.free[len(d.free)-1], d.free[:len(d.free)-1]
+	default:
+		id, d.byID = uint32(len(d.byID)), append(d.byID, nil)
 	}
-	return ids
+	return id
 }
 
 // replace puts new leaves in the place of the consecutive leaves old, here and in

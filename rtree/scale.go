@@ -98,13 +98,3 @@ func distortion(from, to []float64) float64 {
 	}
 	return math.Exp(most - least)
 }
-
-// bySide divides points, which are in the order of the curve, into those before
-// the frame, in it and after it. Any part may be empty. A leaf that mixed them
-// could have a box as large as the whole index.
-func bySide(order *curve.Order, points []Point) [3][]Point {
-	before := func(p Point, side int) int { return order.Side(p.Coords) - side }
-	start, _ := slices.BinarySearchFunc(points, 0, before)
-	end, _ := slices.BinarySearchFunc(points, 1, before)
-	return [3][]Point{points[:start:start], points[start:end:end], points[end:]}
-}

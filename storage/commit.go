@@ -45,7 +45,7 @@ func (f *File) Log(c *Change, memory int64) error {
 // and bbolt's list of free pages, so that a small file stays small.
 func (s *Snapshot) nextLogSize(c *Change) int {
 	leaves := int64(s.root.slots) * int64(leafBytes(s.root.Dims, s.root.LeafSize))
-	most := int(min(max(leaves/2, int64(len(s.file)/8), 4*minLog), maxLog))
+	most := int(min(max(leaves/2, int64(len(s.file)/8), minLog), maxLog))
 	wanted := 4 * s.log.used
 	if c.loggable() && len(c.splices) < most/2 {
 		wanted += 4 * len(c.splices)

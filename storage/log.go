@@ -27,7 +27,7 @@ const (
 	logHeadSize = 20
 	logEnd      = 0xFF
 
-	minLog = 64 << 10
+	minLog = 128 << 10
 	maxLog = 16 << 20
 )
 

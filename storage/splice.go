@@ -8,11 +8,17 @@ import (
 )
 
 // A Splice edits some consecutive leaves, and divides the points that they then
-// have evenly among new leaves, which take their place.
+// have among new leaves, which take their place.
 type Splice struct {
-	Previous uint32   // the leaf before them, or NoLeaf
-	Edits    []Edit   // one for each old leaf, in order
-	IDs      []uint32 // of the new leaves: those of old ones, free ones, or the lowest never used
+	Previous uint32 // the leaf before them, or NoLeaf
+	Edits    []Edit // one for each old leaf, in order
+	Parts    []Part // one for each new leaf, in order
+}
+
+// A Part is a new leaf, which takes the next Count points.
+type Part struct {
+	Leaf  uint32 // the id of an old one, a free one, or the lowest never used
+	Count int
 }
 
 // An Edit removes points from a leaf and adds others. Positions count from 0 in
@@ -46,40 +52,36 @@ func (c *Change) Splice(s *Splice, moved func(id uint64, from, to uint32)) ([]Su
 		}
 		c.edit(&s.Edits[i], &old.Ref, moved)
 	}
-	points, origins := c.points, c.origins
-	if len(points) < len(s.IDs) || len(points) > len(s.IDs)*c.root.LeafSize || s.Previous+1 > c.root.slots {
-		c.err = cmp.Or(c.err, errBadSplice)
+	leafAt := func(i int) uint32 {
+		if i < len(s.Parts) {
+			return s.Parts[i].Leaf
+		}
+		return after
 	}
-	summaries := make([]Summary, len(s.IDs))
-	for i, id := range s.IDs {
-		if id > c.root.slots || c.err != nil {
-			c.err = cmp.Or(c.err, errBadSplice)
+	points, origins, summaries := c.points, c.origins, make([]Summary, 0, len(s.Parts))
+	for i, part := range s.Parts {
+		if part.Leaf > c.root.slots || part.Count < 1 || part.Count > min(len(points), c.root.LeafSize) {
 			break
 		}
-		n := len(points) / (len(s.IDs) - i)
-		summaries[i] = c.put(id, points[:n], elementOr(s.IDs, i+1, after))
-		for j := 0; moved != nil && j < n; j++ {
-			if origins[j] != id {
-				moved(points[j].ID, origins[j], id)
+		summaries = append(summaries, c.put(part.Leaf, points[:part.Count], leafAt(i+1)))
+		for j := 0; moved != nil && j < part.Count; j++ {
+			if origins[j] != part.Leaf {
+				moved(points[j].ID, origins[j], part.Leaf)
 			}
 		}
-		points, origins = points[n:], origins[n:]
+		points, origins = points[part.Count:], origins[part.Count:]
+	}
+	if len(points) > 0 || len(summaries) < len(s.Parts) || s.Previous+1 > c.root.slots {
+		c.err = cmp.Or(c.err, errBadSplice)
 	}
 	if c.err != nil {
 		return nil, c.err
 	}
-	c.link(s.Previous, elementOr(s.IDs, 0, after))
+	c.link(s.Previous, leafAt(0))
 	if c.unlogged = !c.loggable() || len(c.splices) > maxLog; !c.unlogged {
 		c.splices = s.append(c.splices)
 	}
 	return summaries, c.err
-}
-
-func elementOr(ids []uint32, i int, otherwise uint32) uint32 {
-	if i < len(ids) {
-		return ids[i]
-	}
-	return otherwise
 }
 
 // edit frees the leaf, and appends the points that it has after e to c.points.
@@ -134,16 +136,18 @@ func (c *Change) keep(origin uint32, points ...Point) {
 // append encodes s for the log. Numbers are uvarints, and each list and payload
 // starts with its length. A leaf is its id plus 1, which makes NoLeaf 0.
 //
-//	splice    previous leaf | list of new leaves | list of edits
+//	splice    previous leaf | list of parts | list of edits
+//	part      leaf | count
 //	edit      leaf | list of removed positions | list of additions
 //	addition  position | point's id | coordinates, f64 each | payload
 func (s *Splice) append(b []byte) []byte {
 	number := func(n int) { b = binary.AppendUvarint(b, uint64(n)) }
 	leaf := func(id uint32) { b = binary.AppendUvarint(b, uint64(id+1)) }
 	leaf(s.Previous)
-	number(len(s.IDs))
-	for _, id := range s.IDs {
-		leaf(id)
+	number(len(s.Parts))
+	for _, part := range s.Parts {
+		leaf(part.Leaf)
+		number(part.Count)
 	}
 	number(len(s.Edits))
 	for _, e := range s.Edits {
@@ -203,8 +207,10 @@ func list[T any](d *spliceDecoder, element func() T) (elements []T) {
 }
 
 func (d *spliceDecoder) splice() Splice {
-	return Splice{Previous: d.leaf(), IDs: list(d, d.leaf), Edits: list(d, d.edit)}
+	return Splice{Previous: d.leaf(), Parts: list(d, d.part), Edits: list(d, d.edit)}
 }
+
+func (d *spliceDecoder) part() Part { return Part{Leaf: d.leaf(), Count: d.position()} }
 
 func (d *spliceDecoder) edit() Edit {
 	return Edit{Leaf: d.leaf(), Removed: list(d, d.position), Added: list(d, d.addition)}
