@@ -3,8 +3,6 @@ package rtree
 import (
 	"cmp"
 	"context"
-	"math"
-	"slices"
 
 	"github.com/hortree/hortree/bulkload"
 	"github.com/hortree/hortree/storage"
@@ -61,13 +59,9 @@ func (ix *Index) rebuild(ctx context.Context, draft *storage.Draft, options *Com
 		same.Scale = *options.Scale
 	}
 	points := func(yield func(Point, error) bool) {
-		if err := v.Window(v.tree, everywhere(h.Dims), &QueryOptions{Payloads: true}, yield); err != nil {
+		if err := v.Window(v.tree, Everywhere(h.Dims), &QueryOptions{Payloads: true}, yield); err != nil {
 			yield(Point{}, err)
 		}
 	}
 	return bulkload.Sort(ctx, draft, points, same)
-}
-
-func everywhere(dims int) Box {
-	return Box{Min: slices.Repeat([]float64{math.Inf(-1)}, dims), Max: slices.Repeat([]float64{math.Inf(1)}, dims)}
 }

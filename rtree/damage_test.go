@@ -4,6 +4,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -14,28 +15,50 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/storage"
 )
 
-var flips = flag.Int("flips", 600, "how many single bits TestBitFlips tries")
+var flips = flag.Int("flips", 400, "how many single bits TestBitFlips tries in each file")
 
 // A victim is a file with branches, overflow pages, free pages and stale values,
 // to be damaged again and again.
 type victim struct {
-	path             string
-	content          []byte
-	points, previous []rtree.Point // after the last commit, and before it
+	path    string
+	content []byte
+	points  []rtree.Point
 }
 
-func newVictim(t *testing.T) *victim {
+// newVictim returns a file that was closed, or one as a crash leaves it, with
+// three commits in its log.
+func newVictim(t *testing.T, crashed bool) *victim {
 	points := named(uniform(0, 420, 2))
-	v := &victim{path: buildFile(t, points[:300], &rtree.BuildOptions{LeafSize: 40, Columns: []string{"x", "y"}})}
+	v := &victim{path: buildFile(t, points[:300], &rtree.BuildOptions{LeafSize: 40, Columns: []string{"x", "y"}}), points: points[11:]}
 	ix := open(t, v.path, writable)
-	update(t, ix, inserting(points[300:]...))
+	update(t, ix, inserting(points[300:400]...))
+	update(t, ix, inserting(points[400:]...))
 	update(t, ix, deleting(points[:10]...))
 	update(t, ix, deleting(points[10]))
-	require.NoError(t, ix.Close())
-	v.content, v.points, v.previous = readFile(t, v.path), points[11:], points[10:]
+	v.content = readFile(t, v.path)
+	if require.NoError(t, ix.Close()); !crashed {
+		v.content = readFile(t, v.path)
+	}
 	return v
+}
+
+// eachVictim runs a test on both kinds.
+func eachVictim(t *testing.T, test func(*testing.T, *victim)) {
+	t.Run("closed", func(t *testing.T) { test(t, newVictim(t, false)) })
+	t.Run("crashed", func(t *testing.T) { test(t, newVictim(t, true)) })
+}
+
+// pagesInUse returns the offset of each page, except within long runs of zeros.
+func (v *victim) pagesInUse() (offsets []int) {
+	for at := 0; at < len(v.content); at += pageSize {
+		if slices.Max(v.content[max(0, at-pageSize):at+pageSize]) != 0 {
+			offsets = append(offsets, at)
+		}
+	}
+	return offsets
 }
 
 // A trial uses a damaged file. Each step must be right or report the damage.
@@ -93,6 +116,9 @@ func (v *victim) try(parent *testing.T, damage string, content []byte, points []
 	if noticed = !t.passed(err); !noticed {
 		readable = t.query(ix, points)
 		noticed = !t.passed(ix.Check(t.Context()))
+		if _, err := ix.WriteTo(io.Discard); t.passed(err) {
+			require.True(t, readable, "a backup is made only of sound values")
+		}
 		require.NoError(t, ix.Close())
 	}
 	if ix, err = rtree.Open(v.path, writable); !t.passed(err) {
@@ -107,14 +133,16 @@ func (v *victim) try(parent *testing.T, damage string, content []byte, points []
 		}
 		require.True(t, t.query(ix, points) || !readable, "updates do not spread the damage")
 		t.passed(ix.Check(t.Context()))
-		require.NoError(t, ix.Close())
+		t.passed(ix.Close())
 	}
 	require.Equal(t, noticed, t.refused, "Check finds whatever else does")
 	return noticed
 }
 
-func TestBitFlips(t *testing.T) {
-	v, random := newVictim(t), rand.New(rand.NewPCG(3, 3))
+func TestBitFlips(t *testing.T) { eachVictim(t, flipBits) }
+
+func flipBits(t *testing.T, v *victim) {
+	random := rand.New(rand.NewPCG(3, 3))
 	// Most flips go where the pages' headers, elements and lists are.
 	var structure, anywhere []int
 	for bit := range 8 * len(v.content) {
@@ -123,7 +151,9 @@ func TestBitFlips(t *testing.T) {
 		if isNode && bit/8%pageSize < max(80, 16+24*int(v.content[page*pageSize+10])) {
 			structure = append(structure, bit)
 		}
-		anywhere = append(anywhere, bit)
+		if v.content[bit/8&^7]|v.content[bit/8] != 0 { // most of a log is unused
+			anywhere = append(anywhere, bit)
+		}
 	}
 	random.Shuffle(len(structure), func(i, j int) { structure[i], structure[j] = structure[j], structure[i] })
 	noticed := 0
@@ -132,12 +162,9 @@ func TestBitFlips(t *testing.T) {
 		if i%4 != 0 && len(structure) > 0 {
 			bit, structure = structure[0], structure[1:]
 		}
-		content, points := slices.Clone(v.content), v.points
+		content := slices.Clone(v.content)
 		content[bit/8] ^= 1 << (bit % 8)
-		if at := bit / 8; 16 <= at && at < 80 { // the meta page of the last commit, the fourth
-			points = v.previous
-		}
-		if v.try(t, fmt.Sprintf("bit %d of byte %d", bit%8, bit/8), content, points) {
+		if v.try(t, fmt.Sprintf("bit %d of byte %d", bit%8, bit/8), content, v.points) {
 			noticed++
 		}
 	}
@@ -145,24 +172,36 @@ func TestBitFlips(t *testing.T) {
 	require.Greater(t, noticed, *flips/20)
 }
 
-func TestDamagedMetaPageFallsBackOneCommit(t *testing.T) {
-	v := newVictim(t)
-	for page, want := range [][]rtree.Point{v.previous, v.points} {
-		content := slices.Clone(v.content)
-		clear(content[page*pageSize:][:pageSize])
-		require.NoError(t, os.WriteFile(v.path, content, 0o600))
-		ix := open(t, v.path, writable)
-		requireHolds(t, ix, want)
-		require.ErrorContains(t, ix.Check(t.Context()), "meta pages is damaged")
-		update(t, ix, deleting(want[0]))
-		require.NoError(t, ix.Close())
-	}
+// Either meta page leads to every commit: the other is of the empty transaction
+// that follows a checkpoint, or of the log that Close has dropped.
+func TestDamagedMetaPageLosesNothing(t *testing.T) {
+	eachVictim(t, func(t *testing.T, v *victim) {
+		for page := range 2 {
+			content := slices.Clone(v.content)
+			clear(content[page*pageSize:][:pageSize])
+			require.NoError(t, os.WriteFile(v.path, content, 0o600))
+			ix := open(t, v.path, writable)
+			requireHolds(t, ix, v.points)
+			require.ErrorContains(t, ix.Check(t.Context()), "meta pages is damaged")
+			update(t, ix, deleting(v.points[0]))
+			require.NoError(t, ix.Close())
+		}
+	})
 }
 
-func TestTruncationsAndLostPages(t *testing.T) {
-	v := newVictim(t)
+func TestDamagedMetaPageFallsBackOneCheckpoint(t *testing.T) {
+	path := forge(t, 8, func(c *storage.Change, leaves [][]rtree.Point) { c.Put(0, leaves[0][1:]) })
+	require.NoError(t, os.WriteFile(path, append(make([]byte, pageSize), readFile(t, path)[pageSize:]...), 0o600))
+	ix := open(t, path, nil)
+	requireHolds(t, ix, uniform(0, 32, 2))
+	require.ErrorContains(t, ix.Check(t.Context()), "meta pages is damaged")
+}
+
+func TestTruncationsAndLostPages(t *testing.T) { eachVictim(t, losePages) }
+
+func losePages(t *testing.T, v *victim) {
 	require.False(t, v.try(t, "none", v.content, v.points))
-	for at := 0; at < len(v.content); at += pageSize {
+	for _, at := range v.pagesInUse() {
 		for _, size := range []int{at, at + 1, at + pageSize - 1} {
 			noticed := v.try(t, fmt.Sprint("cut at ", size), v.content[:size], v.points)
 			require.True(t, noticed || size > len(v.content)*3/4)
@@ -209,8 +248,8 @@ func TestNewerFormat(t *testing.T) {
 
 func TestTruncatedWhileOpen(t *testing.T) {
 	needWritesUnderQueries(t)
-	v := newVictim(t)
-	for size := 0; size < len(v.content); size += pageSize {
+	v := newVictim(t, false)
+	for _, size := range v.pagesInUse() {
 		for _, warm := range []bool{false, true} {
 			require.NoError(t, os.WriteFile(v.path, v.content, 0o600))
 			ix, cut := open(t, v.path, writable), &trial{T: t, damage: fmt.Sprint("cut at ", size)}
@@ -222,15 +261,15 @@ func TestTruncatedWhileOpen(t *testing.T) {
 			cut.passed(ix.Check(t.Context()))
 			cut.passed(ix.Update(t.Context(), deleting(v.points[:60]...)))
 			require.True(t, cut.refused || size > len(v.content)*3/4)
-			require.NoError(t, ix.Close())
+			cut.passed(ix.Close())
 		}
 	}
 }
 
 func TestOverwrittenWhileOpen(t *testing.T) {
 	needWritesUnderQueries(t)
-	v := newVictim(t)
-	for at := 0; at < len(v.content); at += pageSize {
+	v := newVictim(t, false)
+	for _, at := range v.pagesInUse() {
 		require.NoError(t, os.WriteFile(v.path, v.content, 0o600))
 		ix, hit := open(t, v.path, writable), &trial{T: t, damage: fmt.Sprint("overwritten at ", at)}
 		requireHolds(t, ix, v.points)
@@ -244,6 +283,6 @@ func TestOverwrittenWhileOpen(t *testing.T) {
 		right := hit.passed(err) && slices.Equal(identities(got), identities(v.points))
 		require.True(hit, !hit.passed(ix.Check(t.Context())) || right)
 		hit.passed(ix.Update(t.Context(), inserting(uniform(1000, 30, 2)...)))
-		require.NoError(t, ix.Close())
+		hit.passed(ix.Close())
 	}
 }

@@ -32,6 +32,11 @@ func (ix *Index) get(ids []uint64, options *QueryOptions, yield func(Point, erro
 	}
 	defer v.leave()
 	defer v.snapshot.Recover(&err, debug.SetPanicOnFault(true))
+	if region, ok := options.Region.(interface{ Validate(dims int) error }); ok {
+		if err := region.Validate(v.snapshot.Header().Dims); err != nil {
+			return err
+		}
+	}
 	stats := cmp.Or(options.Stats, &Stats{})
 	reader := v.snapshot.Reader()
 	found, err := v.findIDs(ids, func(ref *storage.Ref) (storage.Leaf, error) {
@@ -53,7 +58,9 @@ func (ix *Index) get(ids []uint64, options *QueryOptions, yield func(Point, erro
 			if err != nil {
 				return err
 			}
-			leaf.Coords(coords, at.position)
+			if leaf.Coords(coords, at.position); options.Region != nil && !options.Region.Contains(coords) {
+				continue
+			}
 			if options.Payloads {
 				payloads, err := reader.Payloads(&at.leaf)
 				if err != nil {

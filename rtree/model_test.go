@@ -1,12 +1,16 @@
 package rtree_test
 
 import (
+	"bytes"
+	"context"
 	"errors"
 	"flag"
+	"iter"
 	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -25,14 +29,15 @@ func TestModel(t *testing.T) {
 	for name, value := range defaults {
 		require.NoError(t, flag.Set(name, value))
 	}
-	path := filepath.Join(t.TempDir(), "model.rt")
+	path, spare := filepath.Join(t.TempDir(), "model.rt"), filepath.Join(t.TempDir(), "copy.rt")
 	rapid.Check(t, func(t *rapid.T) {
-		m := &model{path: path}
+		m := &model{path: path, spare: spare}
 		defer m.close(t)
 		m.build(t)
 		t.Repeat(map[string]func(*rapid.T){
 			"update": m.update, "update again": m.update, "update once more": m.update,
 			"window": m.window, "neighbors": m.neighbors, "maintain": m.maintain,
+			"get": m.get, "questions": m.questions, "copy": m.copy, "park": m.park,
 		})
 	})
 }
@@ -40,12 +45,17 @@ func TestModel(t *testing.T) {
 // A model is an index, and what it should hold.
 type model struct {
 	path    string
+	spare   string // a path for copies
 	ix      *rtree.Index
 	options rtree.BuildOptions
 	globe   bool // whether the last axis stays within the range of latitudes
 
 	points []rtree.Point
 	nextID uint64
+
+	parked       *rtree.Index // a view of an earlier commit, or nil
+	parkedPoints []rtree.Point
+	unpark       func()
 }
 
 var errAbandoned = errors.New("abandoned")
@@ -117,16 +127,24 @@ func (m *model) drawBox(t *rapid.T) rtree.Box {
 }
 
 func (m *model) close(t *rapid.T) {
+	m.leaveView(t)
 	if m.ix != nil {
 		require.NoError(t, m.ix.Close())
 	}
 }
 
-func (m *model) open(t *rapid.T, options *rtree.OpenOptions) {
+// drawOpening varies whether ids are indexed, and how often commits are checkpoints.
+func drawOpening(t *rapid.T, writable bool) *rtree.OpenOptions {
+	memory := rapid.SampledFrom([]int64{0, 20 << 10, 0, 1}).Draw(t, "memory")
+	return &rtree.OpenOptions{Writable: writable, IndexIDs: rapid.Bool().Draw(t, "index ids"), Memory: memory}
+}
+
+func (m *model) open(t *rapid.T, writable bool) {
 	m.close(t)
 	var err error
-	m.ix, err = rtree.Open(m.path, options)
+	m.ix, err = rtree.Open(m.path, drawOpening(t, writable))
 	require.NoError(t, err)
+	require.Equal(t, 1, info(t, m.ix).FormatVersion)
 	m.verify(t)
 }
 
@@ -150,7 +168,7 @@ func (m *model) build(t *rapid.T) {
 	m.options, m.globe, m.points, m.nextID = o, o.Dims > 1 && rapid.Bool().Draw(t, "globe"), nil, 0
 	m.add(m.drawBatch(t))
 	require.NoError(t, rtree.Build(t.Context(), m.path, rtree.Points(m.points), &o))
-	m.open(t, writable)
+	m.open(t, true)
 }
 
 func (m *model) add(points []rtree.Point) {
@@ -170,6 +188,7 @@ func (m *model) remove(match func(rtree.Point) bool) int64 {
 func (m *model) verify(t *rapid.T) {
 	require.NoError(t, m.ix.Check(t.Context()))
 	requireHolds(t, m.ix, m.points)
+	requireEveryID(t, m.ix, m.points)
 	got, o := info(t, m.ix), m.options
 	require.Equal(t, []any{m.nextID, o.Curve, o.Columns, o.Metadata}, []any{got.NextID, got.Curve, got.Columns, got.Metadata})
 	require.True(t, o.Scale.Mode == curve.ScaleAuto || o.Scale.Mode == got.Scale.Mode)
@@ -182,7 +201,7 @@ func (m *model) verify(t *rapid.T) {
 			thin++
 		}
 	}
-	require.LessOrEqual(t, thin, 1, "only the last leaf of a build may be under half full")
+	require.LessOrEqual(t, thin, 3, "only one leaf before the frame, in it and after it may be under half full")
 }
 
 func (m *model) update(t *rapid.T) {
@@ -202,11 +221,23 @@ func (m *model) update(t *rapid.T) {
 }
 
 func (m *model) edit(t *rapid.T, tx *rtree.Tx) {
-	switch rapid.SampledFrom([]string{"insert", "delete", "insert", "twin", "window", "ids"}).Draw(t, "edit") {
+	switch rapid.SampledFrom([]string{"insert", "delete", "insert", "twin", "window", "ids", "put"}).Draw(t, "edit") {
 	case "insert":
 		points := m.drawBatch(t)
 		require.NoError(t, inserting(points...)(tx))
 		m.add(points)
+	case "put":
+		for _, p := range m.drawBatch(t) {
+			if p.ID%2 == 0 && len(m.points) > 0 {
+				p.ID = m.points[int(p.ID/2%uint64(len(m.points)))].ID
+			}
+			if m.options.Metadata != nil {
+				p = named([]rtree.Point{p})[0]
+			}
+			require.NoError(t, tx.Put(p))
+			m.remove(func(q rtree.Point) bool { return q.ID == p.ID })
+			m.add([]rtree.Point{p})
+		}
 	case "twin":
 		points := slices.Repeat([]rtree.Point{m.drawPlace(t)}, rapid.IntRange(1, 20).Draw(t, "copies"))
 		require.NoError(t, inserting(points...)(tx))
@@ -243,13 +274,14 @@ func (m *model) delete(t *rapid.T, tx *rtree.Tx, p rtree.Point) {
 func (m *model) maintain(t *rapid.T) {
 	switch rapid.SampledFrom([]string{"reopen", "compact", "reopen", "build"}).Draw(t, "step") {
 	case "reopen":
-		m.open(t, nil)
-		m.open(t, writable)
+		m.open(t, false)
+		m.open(t, true)
 	case "compact":
 		require.NoError(t, m.ix.Compact(t.Context(), &rtree.CompactOptions{Memory: 1 << 20}))
 		m.verify(t)
 		got := info(t, m.ix)
-		require.Equal(t, (len(m.points)+got.LeafSize-1)/got.LeafSize, got.Leaves)
+		full := (len(m.points) + got.LeafSize - 1) / got.LeafSize
+		require.Contains(t, []int{full, full + 1, full + 2}, got.Leaves, "outliers before and after the frame have their own")
 	case "build":
 		m.build(t)
 	}
@@ -257,6 +289,57 @@ func (m *model) maintain(t *rapid.T) {
 	require.NoError(t, err)
 	require.Len(t, files, 1)
 }
+
+// copy opens a backup, or the file as a crash would leave it now.
+func (m *model) copy(t *rapid.T) {
+	var content bytes.Buffer
+	if rapid.Bool().Draw(t, "backup") {
+		size, err := m.ix.WriteTo(&content)
+		require.NoError(t, err)
+		require.EqualValues(t, content.Len(), size)
+	} else {
+		crashed, err := os.ReadFile(m.path)
+		require.NoError(t, err)
+		content.Write(crashed)
+	}
+	require.NoError(t, os.WriteFile(m.spare, content.Bytes(), 0o600))
+	other := &model{path: m.spare, options: m.options, points: m.points, nextID: m.nextID}
+	defer other.close(t)
+	var err error
+	other.ix, err = rtree.Open(m.spare, drawOpening(t, true))
+	require.NoError(t, err)
+	other.verify(t)
+	other.open(t, false)
+}
+
+// park leaves a view open while the history goes on.
+func (m *model) park(t *rapid.T) {
+	if m.leaveView(t); runtime.GOOS == "windows" {
+		return // it cannot compact beside one
+	}
+	next, stop := iter.Pull(func(yield func(*rtree.Index) bool) {
+		require.NoError(t, m.ix.View(func(view *rtree.Index) error { yield(view); return nil }))
+	})
+	m.parked, _ = next()
+	m.parkedPoints, m.unpark = slices.Clone(m.points), stop
+}
+
+func (m *model) leaveView(t *rapid.T) {
+	if view := m.parked; view != nil {
+		m.parked = nil
+		defer m.unpark()
+		require.NoError(t, view.Check(context.Background()))
+		requireHolds(t, view, m.parkedPoints)
+		requireEveryID(t, view, m.parkedPoints)
+	}
+}
+
+func (m *model) get(t *rapid.T) {
+	ids := []uint64{m.drawPlace(t).ID, m.drawPlace(t).ID, m.drawPlace(t).ID}
+	requireGet(t, m.ix, m.points, ids, drawOptions(t))
+}
+
+func (m *model) questions(t *rapid.T) { requireQuestions(t, m.ix, m.points, drawRandom(t)) }
 
 func drawOptions(t *rapid.T) *rtree.QueryOptions {
 	options := &rtree.QueryOptions{Payloads: rapid.Bool().Draw(t, "with payloads")}
