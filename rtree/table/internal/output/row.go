@@ -36,13 +36,13 @@ func (w *Writer) Append(dst []byte, row *Row) ([]byte, error) {
 		}
 		switch c.source {
 		case fromQuery:
-			dst = strconv.AppendUint(dst, row.Query, 10)
+			dst = appendUint(dst, row.Query)
 		case fromCarried:
 			dst = w.appendValue(dst, row.Carried[c.index])
 		case fromCount:
 			dst = strconv.AppendInt(dst, row.Count, 10)
 		case fromID:
-			dst = strconv.AppendUint(dst, n.ID, 10)
+			dst = appendUint(dst, n.ID)
 		case fromCoords:
 			dst = w.appendFloat(dst, c.kind, n.Coords[c.index])
 		case fromKept:

@@ -12,20 +12,6 @@ import (
 	"github.com/hortree/hortree/rtree/table/internal/printable"
 )
 
-// AppendNumber appends the fewest digits that read back as x. Like JavaScript,
-// it uses an exponent only below 1e-6 and from 1e21.
-func AppendNumber(dst []byte, x float64) []byte {
-	switch size := math.Abs(x); {
-	case math.IsInf(x, 1):
-		return append(dst, "inf"...)
-	case math.IsInf(x, -1):
-		return append(dst, "-inf"...)
-	case size != 0 && size < 1e-6 || size >= 1e21:
-		return strconv.AppendFloat(dst, x, 'e', -1, 64)
-	}
-	return strconv.AppendFloat(dst, x, 'f', -1, 64)
-}
-
 // AppendCoordinate appends x as a number, or as a time if its column has times.
 func AppendCoordinate(dst []byte, kind input.Kind, x float64) []byte {
 	if kind == input.Time && !math.IsInf(x, 0) {
