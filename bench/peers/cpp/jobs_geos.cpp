@@ -3,6 +3,8 @@
 // the polygons are prepared again within the time. turns.h has the protocol.
 #include <geos_c.h>
 
+#include <cstdarg>
+
 #include "turns.h"
 
 // Makes a multipolygon of each run of rows that have the same first column.
@@ -13,6 +15,7 @@ std::vector<GEOSGeometry*> polygonsOf(const Matrix& m) {
     auto ends = [&](int columns) { return i + 1 == m.rows || !std::equal(m[i], m[i] + columns, m[i + 1]); };
     xy.insert(xy.end(), m[i] + 3, m[i] + 5);
     if (!ends(3)) continue;
+    if (!std::equal(m[i] + 3, m[i] + 5, xy.begin())) xy.insert(xy.end(), {xy[0], xy[1]});  // GEOS wants it closed.
     rings.push_back(GEOSGeom_createLinearRing(GEOSCoordSeq_copyFromBuffer(xy.data(), xy.size() / 2, 0, 0)));
     xy.clear();
     if (!ends(2)) continue;
@@ -41,9 +44,16 @@ void test(void* item, void* state) {
   if (GEOSPreparedIntersects(polygon, point) == 1) answer.results++, answer.sum += id;
 }
 
+void fail(const char* format, ...) {
+  va_list args;
+  va_start(args, format);
+  vfprintf(stderr, format, args);
+  die("");
+}
+
 int main(int argc, char** argv) {
   if (argc != 2) die("usage: jobs_geos points.npy");
-  initGEOS(nullptr, [](const char* message, ...) { die(std::string("GEOS failed: ") + message); });
+  initGEOS(nullptr, fail);
   Matrix points = load(argv[1]);
   std::vector<Item> items(points.rows);
   GEOSSTRtree* tree = GEOSSTRtree_create(10);

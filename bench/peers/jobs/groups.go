@@ -20,7 +20,10 @@ var (
 
 // groups returns every job, by table.
 func groups() []group {
-	return []group{greatCircleJobs(), euclideanJobs(), metricJobs(), windowJobs(), uniformJobs()}
+	return []group{
+		greatCircleJobs(), euclideanJobs(), metricJobs(), windowJobs(), polygonJobs(), conditionJobs(),
+		joinJobs(), wholeJobs(), coldJobs(), periodJobs(), uniformJobs(),
+	}
 }
 
 func greatCircleJobs() group {
@@ -117,7 +120,7 @@ func uniformJobs() group {
 	}
 	for _, dims := range []int{2, 3, 4, 6, 8} {
 		d := uniforms[dims]
-		g.jobs = append(g.jobs, job{d, "window", windows(d)}, job{d, "10 nearest", search{from: nearPoints(0.01), k: 10}.besideNanoflann})
+		g.jobs = append(g.jobs, job{d, "window", windows(d)}, job{d, "10 nearest", search{from: inUnitCube, k: 10}.besideNanoflann})
 	}
 	return g
 }

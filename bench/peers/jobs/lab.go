@@ -16,6 +16,7 @@ import (
 
 	"github.com/hortree/hortree/bench/peers/internal/cpp"
 	"github.com/hortree/hortree/bench/peers/internal/driver"
+	"github.com/hortree/hortree/bench/peers/internal/rtq"
 )
 
 // A lab is the scratch folder, and all that was opened or started in it.
@@ -25,6 +26,7 @@ type lab struct {
 	job     string // the name of the job being measured
 	files   int
 	peers   map[string]*peer // by command line
+	rtq     rtq.Command      // built when first needed
 	closers []func() error
 }
 

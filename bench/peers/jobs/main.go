@@ -30,7 +30,7 @@ var (
 	dataFlag    = flag.String("data", "../../../shared/data", "`folder` of the real data sets")
 	runFlag     = flag.String("run", "", "run only the jobs whose \"table/data/job\" matches this `pattern`")
 	listFlag    = flag.Bool("list", false, "print the jobs' names instead of running them")
-	roundsFlag  = flag.Int("rounds", 4, "turns that each program takes; a figure is the best of them")
+	roundsFlag  = flag.Int("rounds", 4, "turns that each program takes, or two in a long job; a figure is the best of them")
 	profileFlag = flag.String("cpuprofile", "", "write a processor profile to `file`; hortree's turns have the label turn=hortree")
 )
 
@@ -76,7 +76,7 @@ func run() (err error) {
 	}
 	matched := false
 	for _, g := range groups() {
-		t, rows := table.NewLabelled(g.title, 2, append([]string{"Data", "Job"}, g.columns...)...), 0
+		t := table.NewLabelled(g.title, 2, append([]string{"Data", "Job"}, g.columns...)...)
 		for _, j := range g.jobs {
 			if l.job = strings.Join([]string{g.name, j.data.name, j.name}, "/"); !chosen.MatchString(l.job) {
 				continue
@@ -86,11 +86,8 @@ func run() (err error) {
 				continue
 			}
 			t.Add(j.data.name+" | "+j.name, j.measure(l, j.data)...)
-			rows++
 		}
-		if rows > 0 {
-			t.Print()
-		}
+		t.Print()
 	}
 	if !matched {
 		return fmt.Errorf("no job matches %q; -list names them", *runFlag)

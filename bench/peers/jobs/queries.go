@@ -41,6 +41,15 @@ func nearPoints(reach float64) source {
 	}
 }
 
+// inUnitCube asks anywhere from 0 to 1 on each axis.
+func inUnitCube(l *lab, d *dataset) driver.Matrix {
+	return drawn(l, d, func(at []float64, rng *rand.Rand) {
+		for axis := range at {
+			at[axis] = rng.Float64()
+		}
+	})
+}
+
 // between asks anywhere in a range of longitudes and latitudes.
 func between(west, east, south, north float64) source {
 	return func(l *lab, d *dataset) driver.Matrix {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"runtime/pprof"
+	"time"
 
 	"github.com/hortree/hortree/bench/peers/internal/driver"
 )
@@ -54,12 +55,19 @@ func affordable(rows int, runners ...runner) int {
 	return rows
 }
 
+// longRace is the time after which a race that has had two rounds ends.
+const longRace = 3 * time.Second
+
 // race returns each runner's best pass. They take turns, so that a slow spell of
 // the machine hits all. A turn of short passes has two, since the first finds
 // the processor's caches full of another program's data.
 func (l *lab) race(rows int, runners ...runner) []answer {
 	best := make([]answer, len(runners))
+	start := time.Now()
 	for round := range *roundsFlag {
+		if round >= 2 && time.Since(start) > longRace {
+			break
+		}
 		for i, r := range runners {
 			check(l.ctx.Err())
 			a := r(rows)
