@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -55,13 +54,12 @@ func factsOf(ix *openIndex) factList {
 			times = append(times, c.Name)
 		}
 	}
-	return slices.Concat(factList{
+	return append(factList{
 		countFact("points", info.Points),
 		countFact("dims", info.Dims),
 		namesFact("columns", s.Names()),
 		namesFact("time_columns", times),
 		namesFact("kept", input.Schema{Coords: s.Kept}.Names()),
-	}, placeFacts(ix), factList{
 		numbersFact("min", info.Min, s.Coords),
 		numbersFact("max", info.Max, s.Coords),
 		countFact("next_id", info.NextID),
@@ -74,7 +72,7 @@ func factsOf(ix *openIndex) factList {
 		sizeFact("sketch_bytes", info.SketchBytes),
 		sizeFact("payload_bytes", info.PayloadBytes),
 		countFact("format_version", info.FormatVersion),
-	})
+	}, placeFacts(ix)...)
 }
 
 // placeFacts are the names of the place's axes, if any names say which they

@@ -62,14 +62,16 @@ func (t *Table) Schema() input.Schema {
 // the coordinate's number, counted from 1.
 func (t *Table) Axis(name string) (int, error) {
 	names := t.schema.Names()
-	if _, kept := t.keptColumn(name); kept && find(names, name) < 0 {
-		return 0, invalidf("%q is a kept column, not a coordinate; the coordinates are %s", name, strings.Join(names, ", "))
-	}
-	if axis, ok := t.schema.Find(name); ok {
+	axis, found := t.schema.Find(name)
+	n, _ := strconv.Atoi(name) // 0 if it is no number
+	_, kept := t.keptColumn(name)
+	switch {
+	case found && (!kept || find(names, name) >= 0): // a kept x is not another word for lon
 		return axis, nil
-	}
-	if n, err := strconv.Atoi(name); err == nil && 1 <= n && n <= len(names) {
+	case 1 <= n && n <= len(names):
 		return n - 1, nil
+	case kept:
+		return 0, invalidf("%q is a kept column, not a coordinate; the coordinates are %s", name, strings.Join(names, ", "))
 	}
 	return 0, invalidf("there is no coordinate %q; the coordinates are %s", name, strings.Join(names, ", "))
 }
