@@ -3,7 +3,6 @@ package polygon
 import (
 	"cmp"
 	"math"
-	"slices"
 )
 
 type point struct{ x, y float64 }
@@ -52,33 +51,35 @@ type strip struct {
 	low, high float64
 }
 
-// alongOuterEdges returns strips that have directions but no width yet: those of
-// the first and the last of a chain's edges that are over half as long as
-// its longest.
-func alongOuterEdges(chain []point) (strips [2]strip) {
-	var steps [leafEdges]point
-	var lengths [leafEdges]float64
+// steps returns the distance from a to b along the axes.
+func steps(a, b point) float64 { return math.Abs(b.x-a.x) + math.Abs(b.y-a.y) }
+
+// longEdges returns the directions of the first and the last of a chain's edges
+// that are at least half as long as its longest.
+func longEdges(chain []point) (first, last point) {
+	var longest float64
 	for i, b := range chain[1:] {
-		steps[i] = point{b.x/2 - chain[i].x/2, b.y/2 - chain[i].y/2}
-		lengths[i] = max(math.Abs(steps[i].x), math.Abs(steps[i].y))
+		longest = max(longest, steps(chain[i], b))
 	}
-	longest := slices.Max(lengths[:])
-	for i, length := range lengths {
-		if length > longest/2 {
-			strips[1].normal = point{-steps[i].y / length / 4, steps[i].x / length / 4}
-			strips[0].normal = cmp.Or(strips[0].normal, strips[1].normal)
+	for i, b := range chain[1:] {
+		if a := chain[i]; steps(a, b) >= longest/2 {
+			last = point{b.x/2 - a.x/2, b.y/2 - a.y/2} // halves cannot overflow
+			first = cmp.Or(first, last)
 		}
 	}
-	return strips
+	return first, last
 }
 
-// around returns the strip in the same direction that holds a chain, whose box is b.
+// newStrip returns the strip in a direction that holds a chain, whose box is b.
 //
 // The rounded product of any point in b is off by less than 2⁻⁵³(|x| + |y|), plus
 // what underflows. The margin is several times that, so it covers a vertex's
 // error, a tested point's, and its own. Hence a point of b that the strip misses
 // is truly outside the chain's convex hull.
-func (s strip) around(chain []point, b box) strip {
+func newStrip(direction point, chain []point, b box) (s strip) {
+	if size := max(math.Abs(direction.x), math.Abs(direction.y)); size > 0 {
+		s.normal = point{-direction.y / size / 4, direction.x / size / 4}
+	}
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, p := range chain {
 		product := s.product(p)

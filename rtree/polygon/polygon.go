@@ -44,7 +44,8 @@ func New(parts []Part, xAxis, yAxis int) (*Polygon, error) {
 			if err != nil {
 				return nil, fmt.Errorf("%w: ring %d of the polygon's part %d %w", rtree.ErrInvalid, j+1, i+1, err)
 			}
-			rings = append(rings, newChain(chain))
+			tree, _ := newChain(chain)
+			rings = append(rings, tree)
 		}
 		trees[i] = newGroup(rings, evenOdd)
 	}

@@ -16,8 +16,13 @@ import (
 // the chord can stand in for the whole chain, and the search need only enter the
 // nodes whose fences hold the point.
 
-// leafEdges is the most edges in a chain that is not halved.
-const leafEdges = 8
+const (
+	// leafEdges is the most edges in a chain that is not halved.
+	leafEdges = 8
+	// zigzag is how often a chain must be able to cross its own box before strips
+	// are worth the time that they take to find.
+	zigzag = 4
+)
 
 // A rule says how two subtrees combine.
 type rule bool
@@ -39,20 +44,30 @@ type node struct {
 	strips [2]strip
 }
 
-func newChain(chain []point) node {
-	n, edges := node{chain: chain}, len(chain)-1
+// newChain returns the tree of a chain, and the length of the chain in steps along
+// the axes.
+func newChain(chain []point) (n node, length float64) {
+	n.chain = chain
+	edges := len(chain) - 1
 	if edges <= leafEdges {
-		n.box, n.strips = boxOf(chain), alongOuterEdges(chain)
+		n.box = boxOf(chain)
+		for i, p := range chain[1:] {
+			length += steps(chain[i], p)
+		}
 	} else {
 		leaves := (edges + leafEdges - 1) / leafEdges
 		middle := leaves / 2 * leafEdges
-		h := &[2]node{newChain(chain[:middle+1]), newChain(chain[middle:])}
-		n.halves, n.box, n.strips = h, h[0].join(h[1].box), [2]strip{h[0].strips[0], h[1].strips[1]}
+		first, firstLength := newChain(chain[:middle+1])
+		second, secondLength := newChain(chain[middle:])
+		n.halves, n.box, length = &[2]node{first, second}, first.join(second.box), firstLength+secondLength
 	}
-	for i, s := range n.strips {
-		n.strips[i] = s.around(chain, n.box)
+	if length >= zigzag*steps(n.min, n.max) {
+		first, _ := longEdges(chain[:min(edges, leafEdges)+1])
+		_, last := longEdges(chain[max(edges-leafEdges, 0):])
+		n.strips[0] = newStrip(first, chain, n.box)
+		n.strips[1] = newStrip(last, chain, n.box)
 	}
-	return n
+	return n, length
 }
 
 // newGroup makes one tree of the trees of whole rings or parts.
