@@ -33,6 +33,9 @@ func (t *Table) Add(name string, figures ...float64) {
 		cell := "–"
 		if x != 0 && x-x == 0 {
 			decimals := min(max(2-int(math.Floor(math.Log10(math.Abs(x)))), 0), 2)
+			if math.Abs(x) < 0.01 {
+				decimals = 4
+			}
 			cell = strconv.FormatFloat(x, 'f', decimals, 64)
 		}
 		row = append(row, cell)
