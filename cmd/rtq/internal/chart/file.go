@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/hortree/hortree/cmd/rtq/internal/outfile"
 	"github.com/hortree/hortree/rtree/table"
+	"github.com/hortree/hortree/storage"
 )
 
 // Format returns "svg" or "png", or "" if the path asks for neither.
@@ -39,7 +39,7 @@ func Write(path string, width, height vg.Length, paint func(draw.Canvas)) error 
 	if _, err := canvas.WriteTo(&content); err != nil {
 		return err
 	}
-	return outfile.Write(path, func(w io.Writer) (err error) {
+	return storage.WriteFile(path, func(w io.Writer) (err error) {
 		if Format(path) == "svg" {
 			_, err = fontFallback.WriteString(w, content.String())
 		} else {

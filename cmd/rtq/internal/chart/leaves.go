@@ -42,7 +42,7 @@ func (s *Scene) Write(ctx context.Context, path string) error {
 	}
 	height := width * vg.Length(aspect)
 
-	first, err := s.newPanel(ctx, whole, s.everywhere(), width, height)
+	first, err := s.newPanel(ctx, whole, rtree.Everywhere(s.Info.Dims), width, height)
 	if err != nil {
 		return err
 	}

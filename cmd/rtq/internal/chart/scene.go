@@ -2,7 +2,6 @@ package chart
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/hortree/hortree/bulkload/input"
@@ -69,11 +68,6 @@ func (s *Scene) scan(ctx context.Context, window rtree.Box, visit func(at XY, le
 	return nil
 }
 
-// everywhere returns the window that holds every point.
-func (s *Scene) everywhere() rtree.Box {
-	return rtree.Box{Min: slices.Repeat([]float64{math.Inf(-1)}, s.Info.Dims), Max: slices.Repeat([]float64{math.Inf(1)}, s.Info.Dims)}
-}
-
 // bulk returns a view of all points but the wild ones, which would squeeze the
 // others into a corner. Wild is beyond the middle 98% by ten times their range.
 func (s *Scene) bulk(ctx context.Context) (v view, err error) {
@@ -81,7 +75,7 @@ func (s *Scene) bulk(ctx context.Context) (v view, err error) {
 		return view{{0, 1}, {0, 1}}, nil
 	}
 	var sample Query
-	if err := s.scan(ctx, s.everywhere(), func(at XY, _ int) { sample.Add(at) }); err != nil {
+	if err := s.scan(ctx, rtree.Everywhere(s.Info.Dims), func(at XY, _ int) { sample.Add(at) }); err != nil {
 		return v, err
 	}
 	for i, axis := range s.Axes {
@@ -102,7 +96,8 @@ func (s *Scene) bulk(ctx context.Context) (v view, err error) {
 // readBounds returns the box around the leaves that the query read, and false
 // if there are none.
 func (s *Scene) readBounds() (bounds rtree.Box, _ bool, _ error) {
-	bounds.Max, bounds.Min = s.everywhere().Min, s.everywhere().Max
+	bounds = rtree.Everywhere(s.Info.Dims)
+	bounds.Min, bounds.Max = bounds.Max, bounds.Min
 	for leaf, err := range s.Index.Leaves() {
 		if err != nil {
 			return bounds, false, err
