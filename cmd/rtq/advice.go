@@ -50,7 +50,7 @@ func (s *batchSample) advise(cmd *cobra.Command, ix *openIndex, results, reads i
 	if s.seen < 2 || !worthwhile(float64(reads), least) {
 		return
 	}
-	// Studying a query costs as much as running four.
+	// Studying a query costs as much as running several.
 	samples := s.kept[:min(len(s.kept), int(min(max(s.seen/8, 16), adviceSamples)))]
 	advice, err := ix.SuggestScale(cmd.Context(), samples)
 	if err != nil { // the batch has its answers, so this is no reason to fail it
