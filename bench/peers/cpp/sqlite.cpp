@@ -32,8 +32,8 @@ template <int D> struct Sqlite {
     return SQLITE_OK;
   }
 
-  void insertRows(size_t from, size_t to) {
-    for (size_t i = from; i < to; i++) {
+  void insertRows() {
+    for (size_t i = 0; i < pts.rows; i++) {
       sqlite3_bind_int64(insert, 1, i);
       for (int j = 0; j < 2 * D; j++) sqlite3_bind_double(insert, 2 + j, pts[i][j / 2]);
       check(sqlite3_step(insert), SQLITE_DONE);
@@ -41,24 +41,7 @@ template <int D> struct Sqlite {
     }
   }
 
-  // Loads the first half of the points, then times durable transactions that add INSERTS of the rest.
-  static void measureInserts(const Matrix& pts, size_t batch) {
-    size_t half = pts.rows / 2, end = half + std::min(env("INSERTS", half), half);
-    Sqlite s(pts, half);
-    s.exec("COMMIT; PRAGMA mmap_size=0; PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL");
-    double t = timed([&] {
-      for (size_t from = half; from < end; from += batch)
-        s.exec("BEGIN"), s.insertRows(from, std::min(from + batch, end)), s.exec("COMMIT");
-    }, CLOCK_MONOTONIC);
-    sqlite3_stmt* count = s.prepare("SELECT count(*) FROM t");
-    s.each(count, [&](size_t n) {
-      printf(R"({"peer":"%s","insert_us":%.3f,"inserted":%zu})" "\n", name, t / (end - half) * 1e6, n - half);
-    });
-    sqlite3_finalize(count);
-  }
-
-  explicit Sqlite(const Matrix& p) : Sqlite(p, p.rows) {}
-  Sqlite(const Matrix& p, size_t rows) : pts(p) {
+  explicit Sqlite(const Matrix& p) : pts(p) {
     if (D > 5) std::filesystem::remove(scratch.dir), die("sqlite: d must be at most 5");
     std::string cols, marks, where;
     for (int j = 0; j < D; j++) {
@@ -72,7 +55,7 @@ template <int D> struct Sqlite {
     exec("PRAGMA cache_size=-1048576; PRAGMA journal_mode=OFF;"
          "BEGIN; CREATE VIRTUAL TABLE t USING rtree(id" + cols + ")");
     insert = prepare("INSERT INTO t VALUES(?" + marks + ")");
-    insertRows(0, rows);
+    insertRows();
     // mmap comes last: on a still empty file it costs several fstat calls an insert.
     exec("COMMIT; PRAGMA mmap_size=2000000000; BEGIN");
     check(sqlite3_rtree_query_callback(db, "nearest", score, this, nullptr));
