@@ -1,8 +1,7 @@
 // Shared harness. Usage of every driver: driver points.npy windows.npy queries.npy
 // Environment: Q (use only the first Q queries), REPS (query passes, default 3),
 // BUILD_REPS (default REPS), TMPDIR (where index files go).
-// BATCH, for peers that take it, times durable inserts of that many points instead.
-// Other times are process CPU time (user + system), best of the repeats.
+// Times are process CPU time (user + system), best of the repeats.
 #pragma once
 #include <malloc.h>
 #include <unistd.h>
@@ -94,8 +93,6 @@ struct Scratch {
 // bytes(heapGrowth), window(lowsThenHighs, visit(id)) and knn(q) -> K-th squared distance.
 template <class Peer> void measure(const Matrix& pts, const Matrix& wins, const Matrix& qs) {
   const size_t reps = env("REPS", 3), buildReps = env("BUILD_REPS", reps), d = pts.cols;
-  if constexpr (requires { Peer::measureInserts(pts, 1); })
-    if (size_t batch = env("BATCH", 0)) return Peer::measureInserts(pts, batch);
   std::unique_ptr<Peer> peer;
   double build = INFINITY;
   size_t bytes = 0;

@@ -22,7 +22,7 @@ var (
 func groups() []group {
 	return []group{
 		greatCircleJobs(), euclideanJobs(), metricJobs(), windowJobs(), polygonJobs(), conditionJobs(),
-		joinJobs(), wholeJobs(), coldJobs(), periodJobs(), uniformJobs(),
+		joinJobs(), wholeJobs(), coldJobs(), uniformJobs(), periodJobs(),
 	}
 }
 

@@ -34,9 +34,6 @@ type Result struct {
 	NearestTime float64 `json:"knn10_us"`
 	NearestSum  float64 `json:"knn_checksum"` // of the K-th distances
 
-	InsertTime float64 `json:"insert_us"` // wall time for each point
-	Inserted   int64   `json:"inserted"`
-
 	// Only hortree's driver has these: µs a window, and then a nearest query.
 	Writable [2]float64 `json:"writable_us"` // on an index opened for writing
 	Alone    [2]float64 `json:"alone_us"`    // wall time, from one goroutine
