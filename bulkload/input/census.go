@@ -12,12 +12,14 @@ import (
 type column struct {
 	field
 	table.Column
+	derived bool // it is an axis of an embedding
 
 	numbers, times, words int // missing values are none of these
 	wholes, notWholes     int // values that can be ids, and that cannot
 	codes                 int // numbers like 007
 	grouped               int // numbers like 1,234.5, which show what 1,234 means
 	near                  int // words like "8.5°" or "(8.5)"
+	angles                int // words like 50°51'N
 	dayFirst, monthFirst  int // dates that can be read in one order only
 }
 
@@ -100,6 +102,9 @@ func (c *column) countText(text []byte) {
 	switch {
 	case errDay != nil && errMonth != nil:
 		c.words++
+		if _, err := scalar.Degrees(text, "NSEW"); err == nil && bytes.IndexByte(text, ':') < 0 { // not a time of day
+			c.angles++
+		}
 		if point, comma := scalar.Marks(bytes.Trim(text, "()-°%$€£ ")); point || comma {
 			c.near++
 		}

@@ -12,7 +12,9 @@ import (
 func (f *file) chooseID(first *plan) (int, error) {
 	name := f.opts.ID
 	switch {
-	case name == "none" && f.byName(name) < 0:
+	case name == "" && f.opts.Queries == IDQueries:
+		return f.listedID()
+	case name == "none" && f.opts.Queries != IDQueries && f.byName(name) < 0:
 		return -1, nil
 	case name != "":
 		found, err := f.resolve("Options.ID", []string{name})
@@ -34,14 +36,31 @@ func (f *file) chooseID(first *plan) (int, error) {
 	return i, nil
 }
 
+// namedID returns the column that is named like the ids of the index, or -1.
+func (f *file) namedID() int {
+	if match := f.opts.Match; match != nil && match.ID != "" && f.named && f.byName(match.ID) >= 0 {
+		return f.byName(match.ID)
+	}
+	return f.byName("id")
+}
+
+// listedID returns the column of a file that is read for its ids.
+func (f *file) listedID() (int, error) {
+	switch i := f.namedID(); {
+	case i >= 0:
+		return i, nil
+	case len(f.head.Columns) == 0:
+		return -1, table.ErrEmpty
+	case len(f.head.Columns) > 1:
+		return -1, table.Errorf("want one id on each line, or a column called id; %s; choose with Options.ID", f.describe())
+	case f.named:
+		f.notes = append(f.notes, fmt.Sprintf("the first line, %s, is taken for a header", f.list([]int{0})))
+	}
+	return 0, nil
+}
+
 func (f *file) defaultID() int {
-	i := -1
-	if match := f.opts.Match; match != nil && match.ID != "" && f.named {
-		i = f.byName(match.ID)
-	}
-	if i < 0 {
-		i = f.byName("id")
-	}
+	i := f.namedID()
 	if i < 0 {
 		return -1
 	}
@@ -61,25 +80,45 @@ func (f *file) sameShape(first *plan) bool {
 	return first != nil && !f.named && len(f.columns) == first.width
 }
 
-// chooseAxes returns the columns of the coordinates.
+// chooseAxes returns the columns of the coordinates, or of the polygons' axes.
 func (f *file) chooseAxes(id int, want *Schema, first *plan) ([]int, error) {
-	if len(f.opts.Columns) == 0 || first != nil && f.opts.Match == nil && (first.named && f.named || f.sameShape(first)) {
-		if want == nil {
-			return f.defaultAxes(id)
-		}
-		return f.matchAxes(id, want.Names(), first)
+	switch isGiven := len(f.opts.Columns) > 0; {
+	case f.opts.Queries == IDQueries:
+		return nil, nil
+	case f.opts.Queries == PolygonQueries:
+		return f.polygonAxes()
+	case want == nil && !isGiven:
+		axes, err := f.defaultAxes(id)
+		f.markGuesses(axes)
+		return f.dropUnfit(axes), err
+	case !isGiven || first != nil && f.opts.Match == nil && (first.named && f.named || f.sameShape(first)):
+		return f.matchAxes(id, want, first)
 	}
 	axes, err := f.resolve("Options.Columns", f.opts.Columns)
-	if err == nil && want != nil && len(axes) != len(want.Coords) {
-		err = table.Usagef("Options.Columns gives %d coordinates, but %d are needed", len(axes), len(want.Coords))
+	if err != nil || want == nil {
+		return axes, err
 	}
-	return axes, err
+	return f.matchGiven(axes, want)
+}
+
+// polygonAxes returns the axes of the geometry that holds the polygons.
+func (f *file) polygonAxes() (axes []int, err error) {
+	if axes = f.head.Point; len(f.opts.Columns) > 0 {
+		axes, err = f.resolve("Options.Columns", f.opts.Columns)
+	}
+	switch {
+	case err != nil || len(axes) > 0 && f.columns[axes[0]].Geometry != "":
+		return axes, err
+	case f.records == 0 && f.chunk == nil:
+		return nil, table.ErrEmpty
+	}
+	return nil, table.Errorf("found no polygons as GeoJSON, WKT or WKB; %s", f.describe())
 }
 
 // isCandidate reports whether a column could be a coordinate by default. A
 // nameless column among named ones holds row numbers, as pandas and R save them.
 func (f *file) isCandidate(c *column, id int) bool {
-	return c.index != id && foldName(c.name) != "id" && (c.Name != "" || !f.named) && c.Name != "__index_level_0__"
+	return !c.derived && c.index != id && foldName(c.name) != "id" && (c.Name != "" || !f.named) && c.Name != "__index_level_0__"
 }
 
 // measures returns the candidates that hold numbers or times.
@@ -89,10 +128,43 @@ func (f *file) measures(id int) []int {
 	})
 }
 
+// maxAxes is the most coordinates that an index can have.
+const maxAxes = 32
+
+// defaultAxes chooses the coordinates of a file that nobody has decided.
 func (f *file) defaultAxes(id int) ([]int, error) {
 	if len(f.head.Point) > 0 {
-		return f.head.Point, nil
+		return slices.Clone(f.head.Point), nil
 	}
+	notes := f.notes
+	axes, err := f.numericAxes(id)
+	// Numbers that leave out the place, or are too many for an index, give way to it.
+	p, isPlaced := f.namedPlace()
+	if _, hasPlace := f.placeOf(axes); isPlaced && (!hasPlace && p.Degrees || len(axes) > maxAxes) {
+		if f.notes = notes; p.Degrees {
+			p.Height = -1
+		}
+		return slices.Sorted(slices.Values(p.Axes())), nil
+	}
+	return axes, err
+}
+
+// namedPlace returns the first place that the file's names and values show.
+func (f *file) namedPlace() (place.Place, bool) {
+	for _, p := range place.All(f.names()) {
+		if f.holdsPlace(p) {
+			return p, true
+		}
+	}
+	return place.Place{}, false
+}
+
+func (f *file) holdsPlace(p place.Place) bool {
+	east, north := &f.columns[p.East], &f.columns[p.North]
+	return east.numbers+east.angles > 0 && north.numbers+north.angles > 0
+}
+
+func (f *file) numericAxes(id int) ([]int, error) {
 	candidates := f.where(func(c *column) bool { return f.isCandidate(c, id) })
 	measures := f.measures(id)
 	isCode := func(i int) bool { return f.columns[i].codes > 0 }
@@ -127,19 +199,19 @@ func (f *file) noteDoubtful(candidates, axes []int) {
 	}
 }
 
+// names returns the name that the file gives each column, or "".
 func (f *file) names() []string {
 	names := make([]string, len(f.columns))
 	for i, c := range f.columns {
-		names[i] = c.name
+		if f.named && !c.derived {
+			names[i] = c.name
+		}
 	}
 	return names
 }
 
 // usualAxes finds longitude and latitude, or x, y and z, by name.
 func (f *file) usualAxes() []int {
-	if !f.named {
-		return nil
-	}
 	axes := place.Usual(f.names())
 	if len(axes) == 3 && f.columns[axes[2]].numbers == 0 && f.records > 0 {
 		axes = axes[:2]
@@ -150,21 +222,36 @@ func (f *file) usualAxes() []int {
 
 func (f *file) keepsAll() bool {
 	keep := f.opts.Keep
-	return f.opts.Queries == NoQueries && (len(keep) == 0 && !f.head.Cloud || slices.Equal(keep, []string{"all"}))
+	return len(keep) == 0 && !f.head.Cloud && f.opts.Queries == NoQueries || slices.Equal(keep, []string{"all"})
 }
 
 // chooseKept returns the columns to keep.
-func (f *file) chooseKept(id int, axes []int) ([]int, error) {
-	keep := f.opts.Keep
-	switch {
+func (f *file) chooseKept(id int, axes []int) (kept []int, err error) {
+	switch keep := f.opts.Keep; {
 	case f.keepsAll():
-		return f.where(func(c *column) bool { return c.index != id && !slices.Contains(axes, c.index) }), nil
-	case f.opts.Queries != NoQueries || slices.Equal(keep, []string{"none"}):
-		return nil, nil
+		kept = f.where(func(c *column) bool { return !c.derived && !f.isSpent(c, axes) })
+	case !slices.Equal(keep, []string{"none"}):
+		kept, err = f.resolve("Options.Keep", keep)
 	}
-	kept, err := f.resolve("Options.Keep", keep)
-	// The id and the coordinates come back anyway.
+	if f.opts.Queries != NoQueries {
+		return kept, err
+	}
+	// The id and the coordinates of a point come back anyway.
 	return slices.DeleteFunc(kept, func(i int) bool { return i == id || slices.Contains(axes, i) }), err
+}
+
+// isSpent reports whether c holds the geometry that axes come from, and nothing
+// that would be worth keeping too.
+func (f *file) isSpent(c *column, axes []int) bool {
+	embeds := func(e embedding) bool { return e.source == c.index && !e.Partial && len(e.point) == e.axes }
+	switch f.opts.Queries {
+	case PolygonQueries:
+		return c.Geometry != "" && c.Geometry == f.columns[axes[0]].Geometry || slices.ContainsFunc(f.embeddingsOf(axes), embeds)
+	case NoQueries:
+		isWanted := f.opts.Match != nil && slices.ContainsFunc(f.opts.Match.Kept, func(k Column) bool { return foldName(k.Name) == foldName(c.name) })
+		return !isWanted && slices.ContainsFunc(f.embeddingsOf(axes), embeds)
+	}
+	return false
 }
 
 // matchKept returns a field for each wanted column, from among those to keep.

@@ -77,7 +77,7 @@ func TestMatchAnIndex(t *testing.T) {
 		{name: "windows by position", content: "1,-inf,3,inf\n", opts: windows, want: window},
 		{name: "windows by name", content: "lonmin,MaxLon,lat_min,max_latitude\n1,3,-inf,inf\n", opts: windows, want: window},
 		{name: "windows with names twice", content: "lon,lat,lon,lat\n1,-inf,3,inf\n", opts: windows, want: window},
-		{name: "windows out of order", content: "xmin,xmax,ymin,ymax\n1,2,3,4\n", opts: windows, fails: "in that order"},
+		{name: "windows in another order", content: "xmin,xmax,ymin,ymax\n1,3,-inf,inf\n", opts: windows, want: window},
 	})
 }
 
@@ -99,7 +99,7 @@ func TestSeveralFiles(t *testing.T) {
 func TestBadOptionsAreUsageErrors(t *testing.T) {
 	for _, opts := range []input.Options{
 		{Format: "xlsx"}, {Encoding: "klingon"}, {Delimiter: "ab"}, {Delimiter: `"`}, {Decimal: ";"},
-		{Header: "maybe"}, {DateOrder: "ydm"}, {SkipLines: -1}, {Queries: input.PointQueries},
+		{Header: "maybe"}, {Quote: "single"}, {PairOrder: "up"}, {DateOrder: "ydm"}, {SkipLines: -1}, {Queries: input.PointQueries},
 	} {
 		_, err := read(t, "1,2\n", opts)
 		assert.ErrorIs(t, err, input.ErrUsage, "%+v", opts)

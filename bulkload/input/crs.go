@@ -1,9 +1,8 @@
 package input
 
 import (
-	"encoding/json"
-	"regexp"
-	"strings"
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
 // A CRS is a coordinate reference system, which says what the numbers of a
@@ -12,29 +11,14 @@ import (
 // brace), or well-known text. Coordinates are never converted between systems.
 type CRS string
 
-var (
-	// crsName matches EPSG:4326, and the URN and URL that OGC has for it.
-	crsName = regexp.MustCompile(`(?i)^(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?(\w+)[:/](?:[\d.]*[:/])?(\w+)$`)
-	// crsAuthority matches the end of well-known text, where the code of the whole system stands.
-	crsAuthority = regexp.MustCompile(`(?:AUTHORITY|ID)\["(\w+)", *"?(\w+)"?\]\s*\]$`)
-)
-
 // Code returns the authority and number of the system, such as "EPSG:32631",
 // or "" if it has none.
-func (c CRS) Code() string {
-	var object struct {
-		ID struct {
-			Authority string
-			Code      json.RawMessage
-		}
+func (c CRS) Code() string { return geometry.Code(string(c)) }
+
+// short returns the code of the system, or else the start of its text.
+func (c CRS) short() string {
+	if code := c.Code(); code != "" {
+		return code
 	}
-	if json.Unmarshal([]byte(c), &object) == nil && object.ID.Authority != "" {
-		return object.ID.Authority + ":" + strings.Trim(string(object.ID.Code), `"`)
-	}
-	for _, pattern := range []*regexp.Regexp{crsName, crsAuthority} {
-		if m := pattern.FindStringSubmatch(string(c)); m != nil {
-			return strings.ToUpper(m[1]) + ":" + m[2]
-		}
-	}
-	return ""
+	return table.Quote([]byte(c))
 }

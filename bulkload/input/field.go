@@ -14,12 +14,20 @@ type field struct {
 	name     string
 	kind     Kind
 	notation scalar.Notation
+
+	// The rest is for coordinates.
+	absent      float64 // stands in for a column that the file lacks
+	hemispheres string  // the letters that an angle may have; empty if it is no angle
+	optional    bool    // it is a guess, and unfit if it has no number beside a good place
+	exact       bool    // it is a guess, and unfit if it rounds a whole number
+	guess       string  // its name in the schema, if it is a guess
 }
 
 var (
 	errMissing  = errors.New("has no value")
 	errInfinite = errors.New("is not a finite number")
-	errID       = errors.New("is not an id, a whole number from 0 to 18446744073709551615; choose another column with Options.ID, or number the records with Options.ID none")
+	errID       = errors.New("is not an id, a whole number from 0 to 18446744073709551615")
+	errShape    = table.Errorf("the coordinates come from more than one geometry that is not a point")
 )
 
 // fail returns an error about a cell.
@@ -54,7 +62,7 @@ func (f *field) coordinate(c *table.Cell, query bool) (float64, error) {
 	case table.Instant, table.Date:
 		x = scalar.Seconds(int64(c.Bits), c.Nanos)
 	case table.Shape:
-		return 0, table.Errorf("want a point, but found a %s", table.Quote(c.Text))
+		return 0, errShape
 	default:
 		err = scalar.ErrNumber
 	}
@@ -73,6 +81,9 @@ func (f *field) parse(text []byte, query bool) (float64, error) {
 	}
 	if f.kind != Time {
 		x, err := f.notation.Float(text)
+		if f.hemispheres != "" && errors.Is(err, scalar.ErrNumber) {
+			x, err = scalar.Degrees(text, f.hemispheres)
+		}
 		if query && errors.Is(err, scalar.ErrNumber) && scalar.IsISO(text) {
 			return f.notation.Time(text)
 		}

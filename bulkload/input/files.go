@@ -56,12 +56,12 @@ func (p *pipeline) produce(paths []string) {
 			bare = planned
 		}
 		last := i == len(paths)-1
-		if errors.Is(err, table.ErrEmpty) && (!last || bare != nil || p.opts.Match != nil) {
+		if errors.Is(err, table.ErrEmpty) && (!last || bare != nil || p.opts.target() != nil) {
 			err = p.send(source{file: name, warnings: []string{name + ": " + err.Error()}})
 		}
 		if err == nil && last && p.first == nil {
 			if bare == nil {
-				bare = &plan{schema: p.opts.target()}
+				bare = &plan{schema: *p.opts.target()}
 			}
 			err = p.send(source{file: name, plan: bare})
 		}
@@ -78,11 +78,11 @@ func (p *pipeline) produce(paths []string) {
 func (p *pipeline) open(path string) (*stream.File, error) {
 	switch {
 	case path != "-":
-		return stream.Open(p.ctx, path, &p.read)
+		return stream.Open(p.ctx, path, &p.read, p.opts.tapes)
 	case p.opts.Stdin != nil:
-		return stream.OpenPipe(p.ctx, p.opts.Stdin, &p.read)
+		return stream.OpenPipe(p.ctx, p.opts.Stdin, &p.read, p.opts.tapes)
 	}
-	return stream.OpenPipe(p.ctx, os.Stdin, &p.read)
+	return stream.OpenPipe(p.ctx, os.Stdin, &p.read, p.opts.tapes)
 }
 
 // readFile queues the chunks of one file and returns how they are read.
@@ -96,21 +96,24 @@ func (p *pipeline) readFile(path, name string) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	found, chunk, err := survey(src, p.opts)
+	found, err := survey(src, p.opts)
 	if err != nil {
 		return nil, err
 	}
+	found.isXYZ = p.opts.Format == "xyz" || slices.Contains([]string{"xyz", "pts"}, extension(name))
 	planned, err := found.plan(p.first)
 	if err != nil {
 		return nil, err
 	}
-	if chunk == nil {
+	if found.chunk == nil {
 		return planned, f.Finish()
 	}
 	if p.first == nil {
-		p.first = planned
+		if p.first = planned; p.opts.revisable && !planned.hasGuesses() {
+			p.opts.tapes.Close()
+		}
 	}
-	next := source{file: name, plan: planned, chunk: chunk}
+	next := source{file: name, plan: planned, chunk: found.chunk}
 	for _, note := range found.notes {
 		next.warnings = append(next.warnings, fmt.Sprintf("%s: %s", name, note))
 	}
@@ -120,8 +123,13 @@ func (p *pipeline) readFile(path, name string) (*plan, error) {
 			next.chunk, err = src.Next()
 		}
 	}
-	if errors.Is(err, io.EOF) {
-		err = f.Finish()
+	if !errors.Is(err, io.EOF) {
+		return planned, err
 	}
-	return planned, err
+	if c, ok := src.(table.Concluding); ok && c.Conclusion() != "" {
+		if err := p.send(source{file: name, warnings: []string{name + ": " + c.Conclusion()}}); err != nil {
+			return planned, err
+		}
+	}
+	return planned, f.Finish()
 }

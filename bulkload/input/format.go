@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/delimited"
@@ -38,7 +39,7 @@ func openSource(f *stream.File, name string, s *settings) (table.Source, error) 
 	case "npy":
 		return npy.Open(f.Reader, f.Random)
 	case "las":
-		return las.Open(f.Reader)
+		return las.Open(f.Reader, f.Random)
 	case "parquet":
 		r, err := f.Random()
 		if err != nil {
@@ -52,22 +53,28 @@ func openSource(f *stream.File, name string, s *settings) (table.Source, error) 
 		return nil, err
 	}
 	if format == "" {
+		if refusal := foreignText(head); refusal != "" && s.SkipLines == 0 {
+			return nil, table.Errorf("this is %s", refusal)
+		}
 		if format, err = formatOfText(head, extension(name)); err != nil {
 			return nil, err
 		}
 	}
-	layout := s.layout
+	layout, limit := s.layout, table.MaxRecord
+	if s.Queries == PolygonQueries {
+		limit = table.MaxPolygon
+	}
 	switch {
 	case format == "ply":
 		return ply.Open(f.Reader)
 	case strings.Contains(format, "json"):
-		return jsonrec.Open(f.Reader)
+		return jsonrec.Open(f.Reader, limit)
 	case format == "tsv" && layout.Delimiter == 0:
 		layout.Delimiter = '\t'
 	case format == "xyz" && layout.Delimiter == 0:
 		layout.Delimiter = ' '
 	}
-	return delimited.Open(f.Reader, layout)
+	return delimited.Open(f.Reader, layout, limit)
 }
 
 func peek(f *stream.File) ([]byte, error) {
@@ -115,6 +122,26 @@ func formatByMagic(head []byte) (string, error) {
 		}
 	}
 	return "", nil
+}
+
+var (
+	xmlStart = regexp.MustCompile(`^\s*<(\?xml|gpx|kml|osm|(?i:!doctype|html))\b`)
+	pcdStart = regexp.MustCompile(`^(#.*\s+)*(VERSION .*\s+)?FIELDS .*\s+SIZE `)
+)
+
+// foreignText names a text format that is not read, with a way to convert it.
+func foreignText(head []byte) string {
+	switch {
+	case pcdStart.Match(head):
+		return "a PCD point cloud; convert it with `pcl_pcd2ply in.pcd out.ply` or `pdal translate in.pcd out.las`"
+	case !xmlStart.Match(head):
+		return ""
+	case bytes.Contains(head, []byte("<gpx")):
+		return "GPX; convert it with `ogr2ogr out.geojson in.gpx waypoints`, or with track_points for a track"
+	case bytes.Contains(head, []byte("<kml")):
+		return "KML; convert it with `ogr2ogr out.geojson in.kml`"
+	}
+	return "XML or a web page; if it holds points, convert it to GeoJSON or CSV, as with `ogr2ogr out.geojson in.xml`"
 }
 
 // formatOfText tells JSON, PLY and delimited text apart. An extension does not

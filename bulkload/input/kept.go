@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/stream"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
@@ -21,6 +22,10 @@ func (f *field) appendValue(dst []byte, c *table.Cell) ([]byte, Kind) {
 		if f.kind == Time && scalar.IsISO(c.Text) {
 			return append(dst, c.Text...), Time
 		}
+	case table.Shape:
+		var s geometry.Shape
+		_ = s.Parse(c.Text) // a damaged one has no type
+		return append(dst, s.Type...), Text
 	case table.Decimal:
 		return c.Append(dst), numberKind(c.Text)
 	case table.Float, table.Float32:

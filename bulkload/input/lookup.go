@@ -28,6 +28,9 @@ func (f *file) resolve(option string, names []string) ([]int, error) {
 	var all []int
 	for _, name := range names {
 		found := f.lookup(name)
+		if option == "Options.Columns" {
+			found = f.widen(found)
+		}
 		if found == nil && (option == "Options.Keep" || f.records == 0) {
 			if i := f.expect(name); i >= 0 {
 				found, f.notes = []int{i}, append(f.notes, fmt.Sprintf("the first records have no %q", name))
@@ -58,7 +61,7 @@ func (f *file) lookup(name string) []int {
 		return axes
 	}
 	if n, err := strconv.Atoi(strings.TrimSpace(name)); err == nil {
-		if n < 1 || n > len(f.columns) {
+		if n < 1 || n > len(f.columns) || f.columns[n-1].derived {
 			return nil
 		}
 		return []int{n - 1}
@@ -69,10 +72,27 @@ func (f *file) lookup(name string) []int {
 	return nil
 }
 
+// widen returns the axes that are derived from columns, if it is one that
+// holds a geometry.
+func (f *file) widen(columns []int) []int {
+	for _, e := range f.embedded {
+		if slices.Equal(columns, []int{e.source}) {
+			return e.point
+		}
+	}
+	return columns
+}
+
+// isNumber reports whether a column is given by its number.
+func (f *file) isNumber(name string) bool {
+	_, err := strconv.Atoi(strings.TrimSpace(name))
+	return err == nil && f.byName(name) < 0
+}
+
 // geometryAxis returns the axis of the geometry that a name like x or
 // latitude means, or -1.
 func (f *file) geometryAxis(name string) int {
-	if point := f.head.Point; len(point) >= 2 && f.columns[point[0]].Geometry != "" {
+	if point := f.head.Point; f.hasGeometry() {
 		switch place.RoleOf(name) {
 		case place.Lon, place.X:
 			return point[0]
@@ -107,9 +127,9 @@ func (f *file) where(test func(*column) bool) (found []int) {
 // describe lists the file's columns for a message.
 func (f *file) describe() string {
 	if !f.named {
-		return fmt.Sprintf("the input has %d columns and no header (see Options.Header and Options.Delimiter)", len(f.columns))
+		return fmt.Sprintf("the input has %d columns and no header (see Options.Header and Options.Delimiter)", len(f.head.Columns))
 	}
-	return "the columns are " + f.list(f.where(func(*column) bool { return true }))
+	return "the columns are " + f.list(f.where(func(c *column) bool { return !c.derived }))
 }
 
 func (f *file) list(columns []int) string {

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -8,103 +9,303 @@ import (
 	"github.com/hortree/hortree/bulkload/internal/place"
 )
 
-// matchAxes finds the columns for coordinates that are already decided.
-func (f *file) matchAxes(id int, want []string, first *plan) ([]int, error) {
+// A matching pairs the columns of a file with coordinates that are already
+// decided, by an index or by an earlier file.
+type matching struct {
+	*file
+	index   Schema   // whose axes are to be found: once, or for windows twice
+	want    []string // the names of the coordinates of a record
+	columns []int    // for each of those, or -1
+}
+
+func (f *file) newMatching(want *Schema) *matching {
+	m := &matching{file: f, index: *want, want: want.Names(), columns: slices.Repeat([]int{-1}, len(want.Coords))}
+	if f.opts.Queries != NoQueries {
+		m.index = *f.opts.Match
+	}
+	return m
+}
+
+// matchAxes finds the column for each coordinate of want. In a file of queries
+// some may have none, which is -1.
+func (f *file) matchAxes(id int, want *Schema, first *plan) ([]int, error) {
+	m := f.newMatching(want)
 	if f.sameShape(first) {
-		axes := make([]int, len(first.axes))
 		for i, axis := range first.axes {
-			axes[i] = axis.index
+			m.columns[i] = axis.index
 		}
-		return axes, nil
+		return m.columns, nil
 	}
 	if len(f.columns) == 0 {
 		return nil, table.ErrEmpty
 	}
-	axes := slices.Repeat([]int{-1}, len(want))
-	if f.named {
-		f.matchNames(axes, want)
+	m.byMeaning(func(c *column) bool {
+		return !c.derived || slices.Contains(f.head.Point, c.index) || slices.Contains(m.want, c.name)
+	})
+	missing := m.missing()
+	if len(missing) == 0 {
+		return m.columns, nil
 	}
-	missing := slices.Index(axes, -1)
-	if missing < 0 {
-		return axes, nil
+	isQuery := f.opts.Queries != NoQueries
+	spare := m.spare(id)
+	switch {
+	case f.hasGeometry() && len(spare) == len(missing):
+	case !isQuery && f.named && (first == nil || first.named):
+		return nil, table.Errorf("there is no column for the coordinate %q; %s; choose with Options.Columns", m.want[missing[0]], f.describe())
+	case isQuery && m.splitsPlace():
+		return nil, m.errOrder()
+	case isQuery && len(missing) < len(m.want) && (len(spare) == 0 || m.hasPlace() && !m.areAkin(spare)):
+		return m.columns, nil
 	}
-	if f.named && f.opts.Queries == NoQueries && (first == nil || first.named) {
-		return nil, table.Errorf("there is no column for the coordinate %q; %s; choose with Options.Columns", want[missing], f.describe())
+	if !m.byPosition(spare) {
+		return nil, table.Errorf("want %d columns of numbers (%s), but found %d; %s; choose with Options.Columns",
+			len(m.want), strings.Join(m.want, ", "), len(m.want)-len(missing)+len(spare), f.describe())
 	}
-
-	byPosition := f.where(func(c *column) bool { return f.isCandidate(c, id) })
-	if len(byPosition) != len(want) {
-		byPosition = f.measures(id)
-	}
-	if len(byPosition) != len(want) {
-		return nil, table.Errorf("want %d columns of numbers (%s), but found %d; %s",
-			len(want), strings.Join(want, ", "), len(byPosition), f.describe())
-	}
-	for k, i := range byPosition {
-		side, _ := splitSide(f.columns[i].name)
-		if axes[k] >= 0 && axes[k] != i || f.opts.Queries == WindowQueries && side != "" && !strings.HasPrefix(want[k], side) {
-			return nil, table.Errorf("want the columns %s, by name or in that order; %s", strings.Join(want, ", "), f.describe())
+	var taken []string
+	for _, k := range missing {
+		if i := m.columns[k]; i >= 0 && f.columns[i].Name != "" {
+			if side, _ := splitSide(f.columns[i].name); f.opts.Queries == WindowQueries && side != "" && !strings.HasPrefix(m.want[k], side) {
+				return nil, m.errOrder()
+			}
+			taken = append(taken, fmt.Sprintf("%q for %q", f.columns[i].name, m.want[k]))
 		}
 	}
-	return byPosition, nil
+	if taken != nil {
+		f.notes = append(f.notes, fmt.Sprintf("going by position, not by name, it takes %s; Options.Columns chooses", strings.Join(taken, ", ")))
+	}
+	return m.columns, nil
 }
 
-// matchNames fills in the axes that names settle: the same name, else another
-// spelling of it, else the next axis of a geometry, which has no names of its own.
-func (f *file) matchNames(axes []int, want []string) {
-	fill := func(find func(name string) int) {
-		for k, name := range want {
-			if axes[k] < 0 {
-				if i := find(name); !slices.Contains(axes, i) {
-					axes[k] = i
+// matchGiven pairs the columns that the user chose with the coordinates of
+// want. That is by position, except that queries go by meaning where they can.
+func (f *file) matchGiven(given []int, want *Schema) ([]int, error) {
+	m := f.newMatching(want)
+	notes := f.notes
+	if !slices.ContainsFunc(f.opts.Columns, f.isNumber) {
+		m.byMeaning(func(c *column) bool { return slices.Contains(given, c.index) })
+	}
+	f.notes = notes // nothing was assumed about which columns are meant
+	if f.opts.Queries == NoQueries {
+		for k, i := range m.columns {
+			if at := slices.Index(given, i); at >= 0 && at != k && len(given) == len(m.want) {
+				f.notes = append(f.notes, fmt.Sprintf("in the order of Options.Columns, %q supplies %q, not %q", f.columns[i].name, m.want[at], m.want[k]))
+				break
+			}
+		}
+		m = f.newMatching(want)
+	}
+	if left := m.unused(given); len(left) > 0 && !m.byPosition(left) || m.splitsPlace() {
+		return nil, table.Usagef("Options.Columns gives %d coordinates, but %d are needed (%s)", len(given), len(m.want), strings.Join(m.want, ", "))
+	}
+	return m.columns, nil
+}
+
+func (m *matching) errOrder() error {
+	return table.Errorf("want the columns %s, by name or in that order; %s; choose with Options.Columns", strings.Join(m.want, ", "), m.describe())
+}
+
+// missing returns the coordinates that have no column yet.
+func (m *matching) missing() (missing []int) {
+	for k, i := range m.columns {
+		if i < 0 {
+			missing = append(missing, k)
+		}
+	}
+	return missing
+}
+
+func (m *matching) unused(columns []int) []int {
+	return slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return slices.Contains(m.columns, i) })
+}
+
+// spare returns the columns that could supply the missing coordinates.
+func (m *matching) spare(id int) []int {
+	missing := len(m.missing())
+	if m.hasGeometry() && m.opts.Queries != WindowQueries {
+		if axes := m.unused(m.head.Point); len(axes) >= missing {
+			return axes[:missing]
+		}
+	}
+	if all := m.where(func(c *column) bool { return m.isCandidate(c, id) }); missing == len(m.want) && len(all) == missing {
+		return all
+	}
+	return m.unused(m.measures(id))
+}
+
+// placeCoords returns the coordinates that are the first n axes of the index's
+// place, in their order, or nil if there are not so many.
+func (m *matching) placeCoords(n int) (coords []int) {
+	p, ok := place.Find(m.index.Names())
+	if !ok || n < 2 || n > len(p.Axes()) {
+		return nil
+	}
+	for k := range m.want {
+		if slices.Contains(p.Axes()[:n], k%len(m.index.Coords)) {
+			coords = append(coords, k)
+		}
+	}
+	return coords
+}
+
+// hasPlace reports whether all of the index's east and north have columns.
+func (m *matching) hasPlace() bool {
+	coords := m.placeCoords(2)
+	return coords != nil && !slices.ContainsFunc(coords, func(k int) bool { return m.columns[k] < 0 })
+}
+
+// splitsPlace reports whether only some of them have.
+func (m *matching) splitsPlace() bool {
+	return !m.hasPlace() && slices.ContainsFunc(m.placeCoords(2), func(k int) bool { return m.columns[k] >= 0 })
+}
+
+// areAkin reports whether columns look like the missing coordinates under
+// other names, as depth does beside depth_km, and not like unrelated data.
+func (m *matching) areAkin(columns []int) bool {
+	return slices.EqualFunc(columns, m.missing(), func(i, k int) bool {
+		c, axis := &m.file.columns[i], m.index.Coords[k%len(m.index.Coords)]
+		name := c.name
+		if m.opts.Queries == WindowQueries {
+			_, name = splitSide(name)
+		}
+		have, want := strings.TrimRight(squash(name), "0123456789"), squash(axis.Name)
+		return strings.Contains(have, want) && len(want) > 2 || strings.HasPrefix(have, want) || strings.HasPrefix(want, have) ||
+			have == "z" || c.isTime() && (axis.Kind == Time || hasWord(axis.Name, "time", "t"))
+	})
+}
+
+// byPosition gives columns to the missing coordinates in order, and reports
+// whether they were just enough: for all, or in queries for the place.
+func (m *matching) byPosition(columns []int) bool {
+	coords := m.missing()
+	if len(columns) < len(coords) && len(coords) == len(m.want) && m.opts.Queries != NoQueries {
+		coords = m.placeCoords(len(columns) * len(m.index.Coords) / len(m.want))
+	}
+	if len(columns) != len(coords) || len(coords) == 0 {
+		return false
+	}
+	for n, k := range coords {
+		m.columns[k] = columns[n]
+	}
+	return true
+}
+
+// byMeaning matches what the names of the eligible columns settle.
+func (m *matching) byMeaning(eligible func(*column) bool) {
+	names := make([]string, len(m.file.columns))
+	for _, i := range m.where(func(c *column) bool { return (m.named || c.derived) && eligible(c) }) {
+		names[i] = m.file.columns[i].name
+	}
+	if m.opts.Queries != WindowQueries {
+		m.byNames(m.columns, names)
+		return
+	}
+	minima, maxima := m.splitBounds(names)
+	m.byNames(m.columns[:len(m.want)/2], minima)
+	m.byNames(m.columns[len(m.want)/2:], maxima)
+}
+
+// byNames sets dst to the column for each axis of the index: the one with the
+// same name, else another spelling of it, else the same axis of another place.
+func (m *matching) byNames(dst []int, names []string) {
+	axes := m.index.Names()
+	set := func(axis, i int) {
+		if axis >= 0 && dst[axis] < 0 && !slices.Contains(dst, i) {
+			dst[axis] = i
+		}
+	}
+	for _, spell := range []func(string) string{strings.Clone, foldName, squash} {
+		for axis, want := range axes {
+			if want = spell(want); want != "" && dst[axis] < 0 {
+				set(axis, slices.IndexFunc(names, func(name string) bool { return spell(name) == want }))
+			}
+		}
+	}
+	for axis, want := range axes {
+		if role := place.RoleOf(want); role != place.NoRole {
+			set(axis, place.FindRole(names, role))
+		}
+	}
+	want, ok := place.Find(axes)
+	// The earth is not the sky, but x and y may be either.
+	have := slices.DeleteFunc(place.All(names), func(p place.Place) bool { return p.Degrees && want.Degrees && p.Sky != want.Sky })
+	if !ok || len(have) == 0 {
+		return
+	}
+	p := have[max(0, slices.IndexFunc(have, func(p place.Place) bool { return p.Degrees == want.Degrees }))]
+	isNew := dst[want.East] < 0 && dst[want.North] < 0
+	set(want.East, p.East)
+	set(want.North, p.North)
+	if dst[want.East] != p.East || dst[want.North] != p.North {
+		return
+	}
+	if set(want.Height, p.Height); isNew && (len(have) > 1 || p.Degrees != want.Degrees) {
+		m.notes = append(m.notes, fmt.Sprintf("%s are taken for %q, %q", m.list([]int{p.East, p.North}), axes[want.East], axes[want.North]))
+	}
+}
+
+// splitBounds returns, for each column of a file of windows, the name of the
+// axis whose minimum it is, and of the one whose maximum it is.
+func (m *matching) splitBounds(names []string) (minima, maxima []string) {
+	minima, maxima = make([]string, len(names)), make([]string, len(names))
+	p, axes := m.index.Place(), m.index.Names()
+	for i, name := range names {
+		switch side, axis := splitSide(name); {
+		case side == "min":
+			minima[i] = axis
+		case side == "max":
+			maxima[i] = axis
+		case p.North < 0:
+		case hasWord(name, "west", "left") || foldName(name) == "w":
+			minima[i] = axes[p.East]
+		case hasWord(name, "south", "bottom") || foldName(name) == "s":
+			minima[i] = axes[p.North]
+		case hasWord(name, "east", "right") || foldName(name) == "e":
+			maxima[i] = axes[p.East]
+		case hasWord(name, "north", "top") || foldName(name) == "n":
+			maxima[i] = axes[p.North]
+		}
+	}
+	// Two places, such as lon1, lat1 and lon2, lat2, are the corners.
+	if corners := place.All(names); len(corners) == 2 && corners[0].Degrees == corners[1].Degrees {
+		slices.SortFunc(corners, func(a, b place.Place) int { return a.East - b.East })
+		if !slices.ContainsFunc(corners, func(c place.Place) bool { return minima[c.East]+maxima[c.East] != "" }) {
+			for side, dst := range [][]string{minima, maxima} {
+				for _, i := range corners[side].Axes() {
+					dst[i] = names[i]
 				}
 			}
 		}
 	}
-	fill(f.byName)
-	if f.opts.Queries == WindowQueries {
-		fill(f.byBound)
-		return
-	}
-	fill(func(name string) int {
-		if role := place.RoleOf(name); role != place.NoRole {
-			return place.FindRole(f.names(), role)
-		}
-		return -1
-	})
-	point := f.head.Point
-	if len(point) < 2 || f.columns[point[0]].Geometry == "" {
-		return
-	}
-	fill(f.geometryAxis)
-	fill(func(string) int {
-		if at := slices.IndexFunc(point, func(i int) bool { return !slices.Contains(axes, i) }); at >= 0 {
-			return point[at]
-		}
-		return -1
-	})
+	return minima, maxima
 }
 
-// byBound finds the column for a name like min_x, however it is spelled.
-func (f *file) byBound(name string) int {
-	wantSide, wantAxis := name[:len("min")], strings.Join(place.Words(name[len("min_"):]), "")
-	role := place.RoleOf(wantAxis)
-	return slices.IndexFunc(f.columns, func(c column) bool {
-		side, axis := splitSide(c.name)
-		return side == wantSide && (axis == wantAxis || role != place.NoRole && place.RoleOf(axis) == role)
-	})
-}
-
-// splitSide splits a name like x_min or MaxX into "min" or "max", and the rest.
+// splitSide splits a name like x_min, MaxX, sw_lat or end_time into "min" or
+// "max", and the rest.
 func splitSide(name string) (side, axis string) {
-	name = strings.Join(place.Words(name), "")
+	words := place.Words(name)
+	text := strings.Join(words, " ")
 	for _, side := range []string{"min", "max"} {
-		if axis, ok := strings.CutSuffix(name, side); ok {
-			return side, axis
+		for _, spelling := range []string{side + "imum", side} {
+			if axis, ok := strings.CutSuffix(text, spelling); ok {
+				return side, axis
+			}
+			if axis, ok := strings.CutPrefix(text, spelling); ok {
+				return side, axis
+			}
 		}
-		if axis, ok := strings.CutPrefix(name, side); ok {
-			return side, axis
+	}
+	for i, word := range words {
+		if side := sideWords[word]; side != "" {
+			return side, strings.Join(slices.Delete(words, i, i+1), " ")
 		}
 	}
 	return "", name
 }
+
+var sideWords = map[string]string{
+	"min": "min", "start": "min", "from": "min", "sw": "min",
+	"max": "max", "end": "max", "to": "max", "ne": "max",
+}
+
+// squash returns just the letters and digits of a name, in lower case.
+func squash(name string) string { return strings.Join(place.Words(name), "") }

@@ -19,12 +19,12 @@ import (
 // A column is given by its name or its 1-based number. Names match exactly,
 // or failing that in any letter case.
 type Options struct {
-	// Columns are the coordinates, in this order. The name of a
-	// geometry column stands for all its axes. The default is the geometry,
-	// x, y and z of a point cloud, or the coordinates that "rtq export" wrote
-	// to Parquet; else every column, when all but the id
-	// hold numbers or times; else longitude and latitude, or x, y and z, by
-	// their usual names; else the columns that hold numbers.
+	// Columns are the coordinates, in this order. The name of a geometry
+	// column stands for all its axes. The default is the file's geometry, x, y
+	// and z of a point cloud, or the coordinates of an exported index; else
+	// every column, when all but the id hold numbers or times; else longitude
+	// and latitude, or x, y and z, by their usual names; else the columns that
+	// hold numbers. [Read] tells how such a guess can be taken back.
 	Columns []string
 
 	// ID is the column of ids, or "none" to number the records. The
@@ -36,7 +36,8 @@ type Options struct {
 	FirstID uint64
 
 	// Keep lists the other columns to return, or is {"all"} or
-	// {"none"}. The default is all, but none for LAS and PLY.
+	// {"none"}. The default is all, but none for LAS, PLY and queries. Queries
+	// can also keep the columns that supply their coordinates.
 	Keep []string
 
 	// SkipBad skips and counts records with a missing or
@@ -45,8 +46,8 @@ type Options struct {
 	SkipBad bool
 
 	// Match is the schema of an existing index. Records then have exactly its
-	// Coords and Kept, found by name, or by position where the input has no
-	// names. A kept column that is absent, or that Keep leaves out, is null.
+	// Coords and Kept, found by name or meaning, or by position where the
+	// input has no names. A kept column that is absent, or that Keep leaves out, is null.
 	// Columns, if set, says which columns supply the coordinates.
 	Match *Schema
 
@@ -80,6 +81,15 @@ type Options struct {
 	// DateOrder is "dmy" or "mdy", for dates like 03/04/2021.
 	DateOrder string
 
+	// Quote is "double", the default, or "none" for delimited text in which a
+	// quote is a character like any other.
+	Quote string
+
+	// PairOrder is "latlon" or "lonlat", for a column of pairs like
+	// "(50.85, 4.35)". The default is latitude first, unless the values, the
+	// column's name or square brackets suggest otherwise.
+	PairOrder string
+
 	// Stdin is read for the path "-". The default is os.Stdin.
 	Stdin io.Reader
 
@@ -88,9 +98,15 @@ type Options struct {
 	Warn func(message string)
 }
 
-// Queries says what kind of query each record holds. Queries are numbered,
-// keep no columns, and may have infinite coordinates. Their columns are found
-// by name, else by position if there are just enough of them.
+// Queries says what kind of query each record holds. Queries are numbered, and
+// may have infinite coordinates.
+//
+// Their columns are matched to the axes of [Options.Match] by name, then by
+// meaning, so that X or pickup_lng supplies longitude. Failing that they go by
+// position if there are just enough of them, with a warning if they have
+// names. A file may leave axes out; see [Reader.Absent]. [Options.Columns]
+// says which columns to use, and also their order if it gives numbers or names
+// that mean nothing.
 type Queries uint8
 
 const (
@@ -99,20 +115,43 @@ const (
 	// PointQueries have one coordinate for each axis of the index.
 	PointQueries
 	// WindowQueries have all the minima, then all the maxima. For an axis x
-	// their names are like min_x, x_min or xmin.
+	// their names are like min_x, x_min or xmin, and for the place also west,
+	// south, east and north.
 	WindowQueries
+	// PolygonQueries have [Record.Polygons] and no coordinates. They come from
+	// GeoJSON, or from a column of WKT or WKB, which may be the only one. They
+	// need no Match.
+	PolygonQueries
+	// IDQueries have only an id, from the column that [Options.ID] names, or
+	// else the one that gave Match its ids, the one called id, or the only one.
+	// They need no Match.
+	IDQueries
 )
 
 // settings are Options, checked and parsed.
 type settings struct {
 	Options
-	encoding stream.Encoding
-	layout   delimited.Options
-	notation scalar.Notation
+	encoding  stream.Encoding
+	layout    delimited.Options
+	notation  scalar.Notation
+	pairOrder pairOrder
+	warned    map[string]bool
+
+	// These serve Read.
+	revisable bool
+	unfit     []unfit // as the first reading found
+	tapes     *stream.Tapes
 }
 
+type pairOrder uint8
+
+const (
+	latFirstOrder pairOrder = iota + 1
+	lonFirstOrder
+)
+
 func parseOptions(opts *Options) (*settings, error) {
-	s := new(settings)
+	s := &settings{warned: map[string]bool{}}
 	if opts != nil {
 		s.Options = *opts
 	}
@@ -126,14 +165,15 @@ func parseOptions(opts *Options) (*settings, error) {
 	switch {
 	case s.SkipLines < 0:
 		return nil, table.Usagef("Options.SkipLines %d is negative", s.SkipLines)
-	case s.Queries > WindowQueries:
+	case s.Queries > IDQueries:
 		return nil, table.Usagef("unknown kind of queries %d", s.Queries)
-	case s.Queries != NoQueries && s.Match == nil:
+	case (s.Queries == PointQueries || s.Queries == WindowQueries) && s.Match == nil:
 		return nil, table.Usagef("queries need the schema of their index")
 	case s.Match != nil && len(s.Match.Coords) == 0:
 		return nil, table.Usagef("the schema to match has no coordinates")
 	}
-	s.layout.SkipLines = s.SkipLines
+	// A record that is skipped as bad keeps its number, and so must a row of units.
+	s.layout.SkipLines, s.layout.KeepUnits = s.SkipLines, s.SkipBad
 	var errEncoding error
 	s.encoding, errEncoding = stream.LookupEncoding(s.Encoding)
 	return s, cmp.Or(
@@ -143,6 +183,9 @@ func parseOptions(opts *Options) (*settings, error) {
 			map[string]byte{"point": '.', "dot": '.', ".": '.', "comma": ',', ",": ','}),
 		pick(&s.notation.Order, "Options.DateOrder", s.DateOrder, "dmy or mdy",
 			map[string]scalar.DateOrder{"dmy": scalar.DayFirst, "mdy": scalar.MonthFirst}),
+		pick(&s.layout.NoQuotes, "Options.Quote", s.Quote, "double or none", map[string]bool{"double": false, `"`: false, "none": true}),
+		pick(&s.pairOrder, "Options.PairOrder", strings.ReplaceAll(s.PairOrder, ",", ""), "latlon or lonlat",
+			map[string]pairOrder{"latlon": latFirstOrder, "yx": latFirstOrder, "lonlat": lonFirstOrder, "xy": lonFirstOrder}),
 		pick(&s.layout.Header, "Options.Header", s.Header, "yes or no", map[string]delimited.Header{
 			"yes": delimited.HeaderYes, "true": delimited.HeaderYes,
 			"no": delimited.HeaderNo, "false": delimited.HeaderNo,

@@ -34,7 +34,7 @@ type Place struct {
 // are named so that they are found.
 func (s Schema) Place() Place {
 	if p, ok := place.Find(s.Names()); ok {
-		return Place{East: p.East, North: p.North, Height: p.Height, Degrees: p.Degrees, Sky: p.Sky}
+		return Place{East: p.East, North: p.North, Height: p.Height, Degrees: p.Degrees, Sky: p.Sky, Assumed: s.Unnamed}
 	}
 	if len(s.Coords) < 2 {
 		return Place{North: -1, Height: -1, Assumed: true}

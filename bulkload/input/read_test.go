@@ -20,20 +20,28 @@ type result struct {
 	schema   input.Schema
 	records  []input.Record
 	places   []input.Position
+	absent   []int
 	skipped  int64
 	warnings []string
 }
 
-func readPaths(ctx context.Context, opts input.Options, paths ...string) (got result, _ error) {
-	opts.Warn = func(message string) { got.warnings = append(got.warnings, message) }
+func readPaths(ctx context.Context, opts input.Options, paths ...string) (result, error) {
+	var warnings []string
+	opts.Warn = func(message string) { warnings = append(warnings, message) }
 	r, err := input.Open(ctx, paths, &opts)
 	if err != nil {
-		return got, err
+		return result{warnings: warnings}, err
 	}
 	defer func() { _ = r.Close() }()
-	got.schema = r.Schema()
+	got, err := collect(r)
+	got.warnings = warnings
+	return got, err
+}
+
+func collect(r *input.Reader) (got result, _ error) {
+	got.schema, got.absent = r.Schema(), r.Absent()
 	for r.Next() {
-		record := input.Record{ID: r.Record().ID, Coords: slices.Clone(r.Record().Coords)}
+		record := input.Record{ID: r.Record().ID, Coords: slices.Clone(r.Record().Coords), Polygons: r.Record().Polygons}
 		for _, v := range r.Record().Kept {
 			record.Kept = append(record.Kept, input.Value{Kind: v.Kind, Text: bytes.Clone(v.Text)})
 		}
@@ -63,6 +71,9 @@ func (r result) String() string {
 	}
 	for _, record := range r.records {
 		text := fmt.Sprint(record.ID, record.Coords)
+		if record.Polygons != nil {
+			text += fmt.Sprint(" ", record.Polygons)
+		}
 		for _, v := range record.Kept {
 			text += fmt.Sprintf(" %v:%q", v.Kind, v.Text)
 		}

@@ -15,7 +15,7 @@ import (
 type Reader struct {
 	pipe    *pipeline
 	opts    *settings
-	schema  Schema
+	first   *plan // of the file that decided the schema
 	dims    int
 	record  Record
 	batch   *batch // being handed out
@@ -24,7 +24,7 @@ type Reader struct {
 	base    uint64 // records of all files ahead of batch
 	sums    []float64
 	skipped int64
-	warned  map[string]bool
+	unfit   []unfit
 	done    bool
 	err     error
 }
@@ -34,35 +34,45 @@ type Reader struct {
 // of the others are matched to it by name. opts may be nil.
 //
 // Cancelling ctx ends Open and Next promptly, even while they wait on a pipe.
-// The caller must close the Reader.
+// The caller must close the Reader. To let the reader choose the coordinates,
+// prefer [Read], which can revise its choice.
 func Open(ctx context.Context, paths []string, opts *Options) (*Reader, error) {
 	s, err := parseOptions(opts)
 	if err != nil {
 		return nil, err
 	}
+	return open(ctx, paths, s)
+}
+
+func open(ctx context.Context, paths []string, s *settings) (*Reader, error) {
 	pipe, err := startPipeline(ctx, paths, s)
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{pipe: pipe, opts: s, batch: new(batch), warned: map[string]bool{}}
+	r := &Reader{pipe: pipe, opts: s, batch: new(batch)}
 	for r.batch.plan == nil {
-		if !r.advance() {
+		if !r.nextBatch() {
 			pipe.stop()
 			return nil, r.err
 		}
 	}
-	r.schema = r.batch.plan.schema
-	r.dims = len(r.schema.Coords)
-	r.record.Kept = make([]Value, len(r.schema.Kept))
+	r.first = r.batch.plan
+	r.dims = len(r.first.schema.Coords)
+	r.record.Kept = make([]Value, len(r.first.schema.Kept))
 	return r, nil
 }
 
 // Schema returns the columns that were chosen. It never changes.
 func (r *Reader) Schema() Schema {
-	s := r.schema
+	s := r.first.schema
 	s.Coords, s.Kept = slices.Clone(s.Coords), slices.Clone(s.Kept)
 	return s
 }
+
+// Absent returns the axes of [Options.Match] for which a file of queries has
+// no columns, as when it gives only the place of a larger index. In each point
+// they are 0, and should be given no weight; in each window they are unbounded.
+func (r *Reader) Absent() []int { return slices.Clone(r.first.absent) }
 
 // Next moves to the next record. It returns false at the end of the input or
 // at the first error, which Err then returns. It does not allocate.
@@ -77,6 +87,9 @@ func (r *Reader) Next() bool {
 	r.record.Coords = b.Coords[i*r.dims : (i+1)*r.dims : (i+1)*r.dims]
 	if len(r.record.Kept) > 0 {
 		b.values(i, r.record.Kept)
+	}
+	if len(b.polygons) > 0 {
+		r.record.Polygons = b.polygons[i]
 	}
 	if len(b.IDs) > 0 {
 		r.record.ID = b.IDs[i]
@@ -136,11 +149,22 @@ func (r *Reader) finish(err error) bool {
 	return false
 }
 
-// advance moves to the next batch.
+// advance moves to the next batch whose records can be handed out.
 func (r *Reader) advance() bool {
-	if r.done {
+	switch {
+	case r.done:
 		return false
+	case r.nextBatch():
+		return len(r.batch.unfit) == 0 || r.revise()
+	case r.err == nil:
+		for _, advice := range r.first.advice {
+			r.warn(advice)
+		}
 	}
+	return false
+}
+
+func (r *Reader) nextBatch() bool {
 	old := r.batch
 	if old.fault.err != nil {
 		return r.finish(r.locate(old.fault))
@@ -163,7 +187,7 @@ func (r *Reader) advance() bool {
 	if b.firstSkip.err != nil && r.skipped == 0 {
 		r.warn(fmt.Sprintf("first record skipped: %v", r.locate(b.firstSkip)))
 	}
-	r.skipped += int64(b.seen - b.rows)
+	r.skipped += int64(b.skipped)
 	return true
 }
 
@@ -178,8 +202,8 @@ func (r *Reader) locate(f fault) error {
 
 func (r *Reader) warn(message string) {
 	const most = 100 // so that endless new keys cannot fill memory
-	if r.opts.Warn != nil && !r.warned[message] && len(r.warned) < most {
-		r.warned[message] = true
+	if r.opts.Warn != nil && !r.opts.warned[message] && len(r.opts.warned) < most {
+		r.opts.warned[message] = true
 		r.opts.Warn(message)
 	}
 }

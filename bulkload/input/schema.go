@@ -88,6 +88,10 @@ type Schema struct {
 	// CRS is the coordinate reference system that the input declares. It is
 	// empty if there is none, or if it is longitude and latitude on WGS 84.
 	CRS CRS `json:"crs,omitempty"`
+
+	// Unnamed reports that the input had no names for the coordinates, so that
+	// x, y and z say nothing about their meaning or their units.
+	Unnamed bool `json:"unnamed,omitempty"`
 }
 
 // Names returns the names of the coordinates.
@@ -105,11 +109,18 @@ type Value struct {
 	Text []byte // empty for Null
 }
 
-// A Record is one point. Coords and Kept follow the [Schema].
+// A Record is one point or query. Coords and Kept follow the [Schema]. Each
+// point of a multipoint is a Record, with the id and kept values of the whole.
 type Record struct {
 	ID     uint64
 	Coords []float64 // never NaN; finite except in queries
 	Kept   []Value
+
+	// Polygons is set for [PolygonQueries]. A polygon is a list of rings, of
+	// which the first is its outline and the rest are holes. A ring is a list of
+	// finite vertices, each with east before north. Unlike the other slices,
+	// these stay valid after the next record is read.
+	Polygons [][][][2]float64
 }
 
 // A Position says where in the input a record stands.

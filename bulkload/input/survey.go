@@ -16,7 +16,10 @@ type file struct {
 	src      table.Source
 	head     table.Head
 	opts     *settings
+	chunk    table.Chunk // the first that has records, or nil
+	isXYZ    bool        // its name says that it is a point cloud
 	columns  []column
+	embedded []embedding
 	notation scalar.Notation
 	named    bool // the file names its columns
 	records  int  // in the sample
@@ -27,28 +30,30 @@ type file struct {
 // sampleCells bounds the work of a survey.
 const sampleCells = 10_000
 
-// survey reads up to the first chunk that has records, and returns it too.
-func survey(src table.Source, opts *settings) (*file, table.Chunk, error) {
+// survey reads up to the first chunk that has records.
+func survey(src table.Source, opts *settings) (*file, error) {
 	f := &file{src: src, head: src.Head(), opts: opts}
 	f.notes = f.head.Notes
 	if err := f.nameColumns(); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	for {
 		chunk, err := src.Next()
 		if errors.Is(err, io.EOF) {
 			f.settle(nil)
-			return f, nil, nil
+			return f, nil
 		} else if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		err = chunk.Scan(func(*table.Row) bool { f.records++; return false })
 		if f.records > 0 {
+			f.chunk = chunk
 			f.settle(chunk)
-			return f, chunk, nil
+			f.findEmbedded(chunk)
+			return f, nil
 		}
 		if chunk.Release(); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 }

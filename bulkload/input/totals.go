@@ -41,6 +41,6 @@ func (r *Reader) dropTotals() {
 	}
 	if isSum && r.before+int64(b.rows) > 2 {
 		b.rows--
-		b.reject(fault{b.line(b.rows), b.ordinal(b.rows), errTotals}, r.opts.SkipBad)
+		b.reject(fault{b.line(b.rows), b.ordinal(b.rows), errTotals})
 	}
 }

@@ -8,20 +8,20 @@ import (
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
-// NewChunk returns the chunk for whole records that start on a line.
+// NewChunk returns the chunk for whole records, without quotes, that start on a line.
 func NewChunk(text *table.Buffer, line int64, head table.Head) table.Chunk {
-	return &chunk{text, line, head.Delimiter, len(head.Columns)}
+	return &chunk{text, &dialect{delimiter: head.Delimiter, noQuotes: true}, line, len(head.Columns)}
 }
 
 type chunk struct {
 	*table.Buffer
-	line      int64
-	delimiter byte
-	width     int
+	*dialect
+	line    int64
+	columns int
 }
 
 func (c *chunk) Scan(visit func(*table.Row) bool) error {
-	t := tokenizer{text: c.Bytes, line: c.line, delimiter: c.delimiter}
+	t := tokenizer{text: c.Bytes, line: c.line, dialect: c.dialect}
 	var row table.Row
 	for t.at < len(t.text) {
 		row.Line, row.Bad = t.line, nil
@@ -30,14 +30,17 @@ func (c *chunk) Scan(visit func(*table.Row) bool) error {
 			return err
 		}
 		used := filled(t.cells)
-		fits := used <= c.width && len(t.cells) >= c.width
+		fits := used <= c.columns && len(t.cells) >= c.columns
 		if used == 0 || c.isComment(t.text[start:], t.cells, fits) {
 			continue
 		}
+		if row.Note = ""; t.stray {
+			row.Note = strayNote
+		}
 		if row.Cells = nil; fits {
-			row.Cells = t.cells[:c.width]
+			row.Cells = t.cells[:c.columns]
 		} else {
-			row.Bad = c.misfit(len(t.cells))
+			row.Bad = c.misfit(len(t.cells), t.text[start:t.at])
 		}
 		if !visit(&row) {
 			break
@@ -48,7 +51,7 @@ func (c *chunk) Scan(visit func(*table.Row) bool) error {
 
 // isComment is wary, since a record may well start with #1 or #N/A.
 func (c *chunk) isComment(line []byte, cells []table.Cell, fits bool) bool {
-	if fits && c.delimiter != ' ' && c.width > 1 {
+	if fits && c.delimiter != ' ' && c.columns > 1 {
 		return false
 	}
 	n := commentMark(line)
@@ -58,23 +61,25 @@ func (c *chunk) isComment(line []byte, cells []table.Cell, fits bool) bool {
 	return n == len(line) || line[n] <= ' ' || !fits && len(cells) == 1
 }
 
-func (c *chunk) misfit(fields int) error {
+func (c *chunk) misfit(fields int, record []byte) error {
 	hint := ""
-	if fields > c.width && c.delimiter == ',' {
+	if fields > c.columns && c.delimiter == ',' {
 		hint = " (text or a number with a comma in it needs quotes, or another Options.Delimiter)"
+	} else if fields < c.columns && !c.noQuotes && bytes.IndexByte(record, '"') >= 0 {
+		hint = " (if quotes are just text, give Options.Quote none)"
 	}
-	return table.Errorf("the record has %d fields, but the table has %d columns%s", fields, c.width, hint)
+	return table.Errorf("the record has %d fields, but the table has %d columns%s", fields, c.columns, hint)
 }
 
 // Decode parses numbers where they stand, without finding the fields first.
 func (c *chunk) Decode(dst *table.Points, columns []int, id int, decimal byte) bool {
 	const unused, isID = -1, -2
-	axes := slices.Repeat([]int{unused}, c.width)
+	axes := slices.Repeat([]int{unused}, c.columns)
 	for axis, column := range columns {
 		axes[column] = axis
 	}
 	text, delimiter := c.Bytes, c.delimiter
-	if decimal == delimiter || id >= 0 && axes[id] != unused || bytes.IndexByte(text, '"') >= 0 {
+	if decimal == delimiter || id >= 0 && axes[id] != unused || !c.noQuotes && bytes.IndexByte(text, '"') >= 0 {
 		return false
 	}
 	if id >= 0 {
@@ -86,7 +91,7 @@ func (c *chunk) Decode(dst *table.Points, columns []int, id int, decimal byte) b
 	if need := min(len(text), (bytes.Count(text, []byte{'\n'})+1)*len(columns)); need > cap(coords) {
 		coords = make([]float64, 0, need+need/8)
 	}
-	last := tokenizer{text: text, delimiter: delimiter}
+	last := tokenizer{text: text, dialect: c.dialect}
 	for i := 0; i < len(text); i = skipLineEnd(text, i) {
 		last.at = i
 		base := len(coords)

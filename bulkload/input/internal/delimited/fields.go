@@ -2,7 +2,6 @@ package delimited
 
 import (
 	"bytes"
-	"slices"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
@@ -11,12 +10,13 @@ import (
 // takes any line end, drops blanks around fields, and lets a quote that does
 // not start a field stand for itself.
 type tokenizer struct {
+	*dialect
 	text      []byte
 	at        int
 	line      int64
-	delimiter byte // a space stands for any run of blanks
 	cells     []table.Cell
 	unescaped []byte
+	stray     bool // the last record has a stray quote
 }
 
 func isLineEnd(c byte) bool { return c == '\n' || c == '\r' }
@@ -49,30 +49,17 @@ func skipLineEnd(text []byte, i int) int {
 	return min(i+1, len(text))
 }
 
-// closingQuote returns the index of the quote that ends the field opened at
-// text[open], or -1.
-func closingQuote(text []byte, open int) int {
-	for i := open + 1; ; i += 2 {
-		n := bytes.IndexByte(text[i:], '"')
-		if n < 0 {
-			return -1
-		}
-		if i += n; i+1 == len(text) || text[i+1] != '"' {
-			return i
-		}
-	}
-}
-
 // next reads one record into t.cells.
 func (t *tokenizer) next() error {
-	t.cells, t.unescaped = t.cells[:0], t.unescaped[:0]
-	text, i := t.text, skipPadding(t.text, t.at, t.delimiter)
+	t.cells, t.unescaped, t.stray = t.cells[:0], t.unescaped[:0], false
+	text, delimiter := t.text, t.delimiter
+	i := skipPadding(text, t.at, delimiter)
 	for {
 		if len(t.cells) == table.MaxColumns {
 			return table.AtLine(t.line, table.ErrColumns)
 		}
 		var cell table.Cell
-		if i < len(text) && text[i] == '"' {
+		if i < len(text) && text[i] == '"' && !t.noQuotes {
 			var err error
 			if cell.Text, i, err = t.quoted(i); err != nil {
 				return table.AtLine(t.line, err)
@@ -80,13 +67,13 @@ func (t *tokenizer) next() error {
 			cell.Type = table.Field
 		} else {
 			start := i
-			i = fieldEnd(text, i, t.delimiter)
+			i = fieldEnd(text, i, delimiter)
 			if cell.Text = trimEnd(text[start:i]); len(cell.Text) > 0 {
 				cell.Type = table.Field
 			}
 		}
 		t.cells = append(t.cells, cell)
-		if t.delimiter == ' ' {
+		if delimiter == ' ' {
 			i = skipPadding(text, i, ' ')
 		}
 		if i == len(text) || isLineEnd(text[i]) {
@@ -94,8 +81,8 @@ func (t *tokenizer) next() error {
 			t.line++
 			return nil
 		}
-		if t.delimiter != ' ' {
-			i = skipPadding(text, i+1, t.delimiter)
+		if delimiter != ' ' {
+			i = skipPadding(text, i+1, delimiter)
 		}
 	}
 }
@@ -111,15 +98,25 @@ func trimEnd(field []byte) []byte {
 // quoted reads the field that opens at text[open], and returns where it ends.
 func (t *tokenizer) quoted(open int) (field []byte, end int, err error) {
 	closing := closingQuote(t.text, open)
-	if closing < 0 {
-		return nil, 0, table.Errorf("a quote is opened and never closed")
+	var lines int64
+	if closing >= 0 {
+		field = t.text[open+1 : closing]
+		lines = table.CountLines(field)
 	}
-	field = t.text[open+1 : closing]
-	lines := table.CountLines(field)
+	if closing < 0 || lines > 0 {
+		if stray, _ := t.isStray(t.text, open, closing); stray {
+			t.stray, end = true, fieldEnd(t.text, open, t.delimiter)
+			return trimEnd(t.text[open:end]), end, nil
+		}
+	}
+	const hint = "if quotes are just text, give Options.Quote none"
+	if closing < 0 {
+		return nil, 0, table.Errorf("a quote is opened and never closed; %s", hint)
+	}
 	end = fieldEnd(t.text, closing+1, t.delimiter)
 	if len(trimEnd(t.text[closing+1:end])) > 0 {
 		if lines > 0 { // it has probably swallowed records
-			return nil, 0, table.Errorf("a quote is left open until the middle of a field on line %d", t.line+lines)
+			return nil, 0, table.Errorf("a quote is left open until the middle of a field on line %d; %s", t.line+lines, hint)
 		}
 		return trimEnd(t.text[open:end]), end, nil // "Big" Apple
 	}
@@ -135,44 +132,6 @@ func (t *tokenizer) quoted(open int) (field []byte, end int, err error) {
 		}
 	}
 	return t.unescaped[start:], end, nil
-}
-
-// wholeRecords returns the length of text up to its last line end outside
-// quotes, or 0. It visits only the quotes, and agrees with the tokenizer on
-// which of them open a field.
-func wholeRecords(text []byte, delimiter byte) int {
-	text = bytes.TrimSuffix(text, []byte{'\r'}) // its LF may be still to come
-	whole := 0
-	for i := 0; ; {
-		plain := text[i:]
-		n := bytes.IndexByte(plain, '"')
-		if n >= 0 {
-			plain = plain[:n]
-		}
-		for k, c := range slices.Backward(plain) {
-			if isLineEnd(c) {
-				whole = i + k + 1
-				break
-			}
-		}
-		if n < 0 {
-			return whole
-		}
-		if i += n; opensField(text, i, delimiter) {
-			if i = closingQuote(text, i); i < 0 {
-				return whole
-			}
-		}
-		i++
-	}
-}
-
-func opensField(text []byte, quote int, delimiter byte) bool {
-	i := quote
-	for i > 0 && isPadding(text[i-1], delimiter) {
-		i--
-	}
-	return i == 0 || text[i-1] == delimiter || isLineEnd(text[i-1]) || delimiter == ' ' && i < quote
 }
 
 // filled returns the number of cells up to the last that is not empty.

@@ -12,8 +12,9 @@ import (
 
 // checkShortcuts holds the chunk cutter and the fast path to the tokenizer.
 func checkShortcuts(t *testing.T, text []byte, delimiter byte) {
+	d := &dialect{delimiter: delimiter, width: 2, numeric: []int{0}}
 	ends := map[int]bool{0: true}
-	tokens := tokenizer{text: text, delimiter: delimiter}
+	tokens := tokenizer{text: text, dialect: d}
 	for tokens.at < len(text) {
 		if tokens.next() != nil {
 			return
@@ -21,12 +22,18 @@ func checkShortcuts(t *testing.T, text []byte, delimiter byte) {
 		ends[tokens.at] = true
 	}
 	for n := range text {
-		if !ends[wholeRecords(text[:n], delimiter)] {
+		whole := d.wholeRecords(text[:n])
+		if !ends[whole] {
 			t.Fatalf("%q is cut inside a record", text[:n])
+		}
+		for part := (tokenizer{text: text[:whole], dialect: d}); part.at < whole; {
+			if part.next() != nil || !ends[part.at] {
+				t.Fatalf("%q has other records once it is cut at %d", text, whole)
+			}
 		}
 	}
 	for width := 1; width <= 3; width++ {
-		c := &chunk{&table.Buffer{Bytes: text}, 1, delimiter, width}
+		c := &chunk{&table.Buffer{Bytes: text}, d, 1, width}
 		var fast table.Points
 		if !c.Decode(&fast, []int{width / 2}, -1, '.') {
 			continue
@@ -57,6 +64,7 @@ func TestShortcutsAgreeWithTheTokenizer(t *testing.T) {
 
 func FuzzShortcuts(f *testing.F) {
 	f.Add([]byte("1,\"a\"\"\n\",2\r\n3, 4,5\n"), uint8(0))
+	f.Add([]byte("1,\"a\n2,b\n1,c\"\n2,\"d\ne\"\n"), uint8(0))
 	f.Add([]byte("1 2\n 3  4 \n"), uint8(1))
 	f.Fuzz(func(t *testing.T, text []byte, delimiter uint8) {
 		checkShortcuts(t, text[:min(len(text), 200)], ", \t"[delimiter%3])

@@ -1,6 +1,8 @@
 package delimited
 
 import (
+	"bytes"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -152,7 +154,7 @@ func (t top) commentHeader(text []byte) *line {
 	} else {
 		return &comment // a column of row numbers is often called #
 	}
-	bare := newSample(raw, comment.number, t.delimiter).lines
+	bare := newSample(raw, comment.number, t.dialect).lines
 	if len(bare) != 1 || bare[0].used != t.used || !t.isHeader(bare[0]) {
 		return nil
 	}
@@ -198,4 +200,39 @@ func (t top) isPandasHeader(l line) bool {
 	return !slices.ContainsFunc(t.records[1:], func(r line) bool {
 		return slices.ContainsFunc(r.fields, func(f string) bool { return !strings.ContainsAny(f, ".,") })
 	})
+}
+
+// molecule matches the XYZ format of chemistry: a count of atoms, a line of
+// free text, and an atom with its three coordinates.
+var molecule = regexp.MustCompile(`^[ \t]*\d+[ \t]*(?:\r\n?|\n)([^\r\n]*)(?:\r\n?|\n)([ \t]*[A-Za-z]{1,3}\d*(?:[ \t]+[-+]?[\d.]+(?:[eE][-+]?\d+)?){3})`)
+
+// moleculeTop returns the length of the count and comment above a molecule's
+// atoms. It is 0 for other text, and if the comment names the columns.
+func moleculeTop(text []byte) int {
+	m := molecule.FindSubmatchIndex(text)
+	if m == nil {
+		return 0
+	}
+	comment := strings.Fields(string(text[m[2]:m[3]]))
+	atom, _ := table.CutLine(text[m[4]:])
+	if len(comment) == len(bytes.Fields(atom)) && usualNames(line{fields: comment}) >= 2 {
+		return 0
+	}
+	return m[4]
+}
+
+// unit matches the usual units of coordinates, and anything in brackets.
+var unit = regexp.MustCompile(`(?i)^([(\[].*[)\]]|(decimal[ _])?deg(rees?)?([ _]?\w+)?|dd|[°º\x{fffd}] ?[NE]?|rad(ians)?|[kcmnuµ]?m|(kilo)?met(er|re)s?|ft|feet|px|[mk]?pc|s|sec(onds)?|utc)$`)
+
+// unitsBelow returns the line of units just below the header, or nil.
+func (t top) unitsBelow(header *line) *line {
+	i := slices.IndexFunc(t.records, func(l line) bool { return l.number > header.number })
+	if i < 0 {
+		return nil
+	}
+	l := &t.records[i]
+	if _, values := t.tally(*l); values > 0 || !slices.ContainsFunc(t.numeric, func(k int) bool { return k < l.used && unit.MatchString(l.fields[k]) }) {
+		return nil
+	}
+	return l
 }

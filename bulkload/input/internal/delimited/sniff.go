@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
@@ -19,7 +20,7 @@ const (
 	empty class = iota
 	missing
 	word
-	value // a number or a time
+	value // a number, a time or a geometry
 )
 
 func classify(field []byte) class {
@@ -34,6 +35,9 @@ func classify(field []byte) class {
 		return value
 	}
 	if _, err := (scalar.Notation{}).Time(field); !errors.Is(err, scalar.ErrTime) {
+		return value
+	}
+	if _, err := scalar.Degrees(field, "NSEW"); err == nil && bytes.Contains(field, []byte("°")) || geometry.IsText(field) {
 		return value
 	}
 	return word
@@ -60,16 +64,29 @@ func (l line) count(c class) (n int) {
 
 // A sample is the top of a file, split by one delimiter.
 type sample struct {
-	delimiter byte
-	lines     []line
-	width     int   // the most common number of fields
-	err       error // what ended the sample early
+	dialect // with the most common number of fields as its width
+	lines   []line
+	spans   bool  // a quote is not closed on its line
+	err     error // what ended the sample early
 }
 
-func newSample(text []byte, firstLine int64, delimiter byte) sample {
+// sampleBy splits text by a delimiter. If a quote spans lines, what a whole
+// record is like is first learnt from the lines one by one.
+func sampleBy(text []byte, firstLine int64, delimiter byte, opts Options) sample {
+	d := dialect{delimiter: delimiter, noQuotes: opts.NoQuotes}
+	s := newSample(text, firstLine, d)
+	if !s.spans {
+		return s
+	}
+	single := newSample(text, firstLine, dialect{delimiter: delimiter, oneLine: true})
+	d.width, d.numeric = single.width, newTop(single, single.records()).numeric
+	return newSample(text, firstLine, d)
+}
+
+func newSample(text []byte, firstLine int64, d dialect) sample {
 	const mostRecords, mostFields, fewestRecords = 200, 4000, 6
-	s := sample{delimiter: delimiter}
-	t := tokenizer{text: text, line: firstLine, delimiter: delimiter}
+	s := sample{dialect: dialect{delimiter: d.delimiter, noQuotes: d.noQuotes}}
+	t := tokenizer{text: text, line: firstLine, dialect: &d}
 	widths := map[int]int{}
 	for records, fields := 0, 0; t.at < len(text) && records < mostRecords && (fields < mostFields || records < fewestRecords); {
 		l := line{start: t.at, number: t.line}
@@ -84,9 +101,10 @@ func newSample(text []byte, firstLine int64, delimiter byte) sample {
 			t.at, t.line = len(text)-len(rest), l.number+1
 			continue
 		} else if err != nil {
-			s.err = err
+			s.err, s.spans = err, true
 			break
 		}
+		s.spans = s.spans || t.line > l.number+1
 		if l.end, l.used = t.at, filled(t.cells); l.used == 0 {
 			continue
 		}
@@ -107,6 +125,11 @@ func newSample(text []byte, firstLine int64, delimiter byte) sample {
 		}
 	}
 	return s
+}
+
+// records returns the lines that are not comments.
+func (s sample) records() []line {
+	return slices.DeleteFunc(slices.Clone(s.lines), func(l line) bool { return l.comment })
 }
 
 // score says how well the delimiter explains the sample: it should give lines
@@ -134,14 +157,22 @@ func (s sample) score() float64 {
 }
 
 // bestSample splits text by the delimiter that suits it best.
-func bestSample(text []byte, firstLine int64) sample {
-	best := newSample(text, firstLine, ',')
+func bestSample(text []byte, firstLine int64, opts Options) sample {
+	// The commas and blanks of a geometry that stands alone divide nothing.
+	const unitSeparator = 0x1f
+	if bytes.IndexByte(text, '(') >= 0 {
+		s := sampleBy(text, firstLine, unitSeparator, opts)
+		if lines := s.records(); slices.ContainsFunc(lines[:min(3, len(lines))], func(l line) bool { return geometry.IsText([]byte(l.fields[0])) }) {
+			return s
+		}
+	}
+	best := sampleBy(text, firstLine, ',', opts)
 	top := best.score()
 	for _, delimiter := range []byte{';', '\t', '|', ' '} {
 		if bytes.IndexByte(text, delimiter) < 0 {
 			continue
 		}
-		s := newSample(text, firstLine, delimiter)
+		s := sampleBy(text, firstLine, delimiter, opts)
 		score := s.score()
 		// Blanks also split names and times, and merge empty fields between
 		// tabs, so they must explain more than just a few extra numbers.
@@ -170,18 +201,19 @@ func (s sample) regular() bool {
 
 // A layout is where the records start, and what they hold.
 type layout struct {
-	head  table.Head
-	start int
+	head    table.Head
+	dialect dialect
+	start   int
 }
 
 func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
 	var s sample
 	if opts.Delimiter != 0 {
-		s = newSample(text, firstLine, opts.Delimiter)
+		s = sampleBy(text, firstLine, opts.Delimiter, opts)
 	} else {
-		s = bestSample(text, firstLine)
+		s = bestSample(text, firstLine, opts)
 	}
-	records := slices.DeleteFunc(slices.Clone(s.lines), func(l line) bool { return l.comment })
+	records := s.records()
 	if len(records) == 0 {
 		if s.err != nil {
 			return layout{}, s.err
@@ -197,11 +229,16 @@ func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
 		return layout{}, table.AtLine(header.number, table.Errorf(
 			"each line is one quoted field, as when a spreadsheet holds a table in one column; remove the quotes, or give Options.Delimiter if it really is one column"))
 	}
-	found := layout{head: table.Head{Delimiter: s.delimiter}}
+	found := layout{head: table.Head{Delimiter: s.delimiter}, dialect: s.dialect}
+	found.dialect.numeric = top.numeric
 	width := top.used
 	if header != nil {
 		found.start, first = header.end, *header
 		width = max(header.used, min(width, len(header.fields)))
+		if units := top.unitsBelow(header); units != nil && !opts.KeepUnits {
+			found.start = units.end
+			found.head.Notes = []string{fmt.Sprintf("skipped the units on line %d", units.number)}
+		}
 	} else {
 		found.start = first.start
 	}
@@ -210,7 +247,7 @@ func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
 		found.head.Columns[i].Name = header.fields[i]
 	}
 	if records[0].number < first.number {
-		found.head.Notes = []string{fmt.Sprintf("skipped what stands above the table, which starts on line %d", first.number)}
+		found.head.Notes = append(found.head.Notes, fmt.Sprintf("skipped what stands above the table, which starts on line %d", first.number))
 	}
 	return found, nil
 }

@@ -26,6 +26,8 @@ type Options struct {
 	Delimiter byte
 	Header    Header
 	SkipLines int
+	NoQuotes  bool // quotes are text like any other
+	KeepUnits bool // a row of units below the header is a record, and so a bad one
 }
 
 // CanDelimit reports whether c may be a delimiter.
@@ -36,12 +38,13 @@ func CanDelimit(c byte) bool {
 
 type source struct {
 	split *table.Splitter
-	head  table.Head
+	layout
 }
 
-// Open reads the top of UTF-8 text to find its delimiter and header.
-func Open(r io.Reader, opts Options) (table.Source, error) {
-	s := &source{split: table.NewSplitter(r)}
+// Open reads the top of UTF-8 text to find its delimiter and header. A record
+// may take up to limit bytes.
+func Open(r io.Reader, opts Options, limit int) (table.Source, error) {
+	s := &source{split: table.NewSplitter(r, limit)}
 	if err := s.skipTop(&opts); err != nil {
 		return nil, err
 	}
@@ -58,14 +61,15 @@ func Open(r io.Reader, opts Options) (table.Source, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		s.head = found.head
+		s.layout = found
 		s.split.Skip(found.start)
 		return s, nil
 	}
 	return nil, table.Errorf("there are only comments and empty lines within the limit of %d MiB; Options.SkipLines passes more", table.MaxHeader>>20)
 }
 
-// skipTop drops the lines that the user asked to, and obeys Excel's sep= line.
+// skipTop drops the lines that the user asked to and the top of a molecule,
+// and obeys Excel's sep= line.
 func (s *source) skipTop(opts *Options) error {
 	for skipped, size := 0, 4<<10; ; {
 		text, ended, err := s.split.Peek(size)
@@ -78,12 +82,17 @@ func (s *source) skipTop(opts *Options) error {
 			case len(rest) > 0 || ended:
 				s.split.Skip(len(text) - len(rest))
 				skipped++
-			case size < table.MaxRecord:
+			case size < s.split.Limit:
 				size *= 2
 			default:
 				return s.errLongLine()
 			}
 			continue
+		}
+		if top := moleculeTop(text); top > 0 && opts.SkipLines == 0 && opts.Header != HeaderYes {
+			opts.Header = HeaderNo
+			s.split.Skip(top)
+			return nil
 		}
 		line = bytes.ReplaceAll(line[:min(len(line), 16)], []byte{'"'}, nil)
 		if len(line) > 4 && bytes.EqualFold(line[:4], []byte("sep=")) && CanDelimit(line[4]) {
@@ -101,7 +110,7 @@ func (s *source) sample() (text []byte, ended bool, _ error) {
 		if err != nil || ended {
 			return text, ended, err
 		}
-		if size >= table.MaxRecord || table.CountLines(text) >= lines {
+		if size >= s.split.Limit || table.CountLines(text) >= max(2, lines) {
 			if n := bytes.LastIndexAny(text[:len(text)-1], "\r\n"); n >= 0 {
 				return text[:skipLineEnd(text, n)], false, nil
 			}
@@ -111,7 +120,7 @@ func (s *source) sample() (text []byte, ended bool, _ error) {
 }
 
 func (s *source) errLongLine() error {
-	return table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", table.MaxRecord>>20))
+	return table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", s.split.Limit>>20))
 }
 
 func (s *source) Head() table.Head { return s.head }
@@ -121,10 +130,10 @@ func (s *source) Next() (table.Chunk, error) {
 		if ended {
 			return len(text)
 		}
-		return wholeRecords(text, s.head.Delimiter)
+		return s.dialect.wholeRecords(text)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return NewChunk(buffer, line, s.head), nil
+	return &chunk{buffer, &s.dialect, line, len(s.head.Columns)}, nil
 }

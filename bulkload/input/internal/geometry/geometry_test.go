@@ -1,21 +1,123 @@
 package geometry
 
 import (
+	"encoding/binary"
+	"encoding/hex"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/twpayne/go-geom"
+	"github.com/twpayne/go-geom/encoding/ewkb"
+	"github.com/twpayne/go-geom/encoding/geojson"
+	"github.com/twpayne/go-geom/encoding/wkb"
+	"github.com/twpayne/go-geom/encoding/wkt"
 )
 
-func FuzzWKB(f *testing.F) {
+// encodings returns g in every way that go-geom can write it.
+func encodings(t *testing.T, g geom.T) (all [][]byte) {
+	add := func(text []byte, err error) {
+		require.NoError(t, err)
+		all = append(all, text)
+	}
+	for _, order := range []binary.ByteOrder{binary.LittleEndian, binary.BigEndian} {
+		add(wkb.Marshal(g, order))
+		add(ewkb.Marshal(g, order))
+	}
+	all = append(all, hex.AppendEncode(nil, all[0]), hex.AppendEncode([]byte(`\x`), all[3]))
+	text, err := wkt.Marshal(g)
+	add([]byte(text), err)
+	add([]byte("SRID=4326;"+strings.ToLower(text)), nil)
+	if g.Layout() != geom.XYM {
+		add(geojson.Marshal(g))
+	}
+	return all
+}
+
+func TestReadsWhatGoGeomWrites(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	for _, layout := range []geom.Layout{geom.XY, geom.XYZ, geom.XYM, geom.XYZM} {
+		axes := layout.Stride()
+		numbers := func(points int) (flat []float64) {
+			for range points * axes {
+				flat = append(flat, random.NormFloat64()*100)
+			}
+			return flat
+		}
+		for _, g := range []geom.T{geom.NewPointFlat(layout, numbers(1)), geom.NewMultiPointFlat(layout, numbers(3))} {
+			for _, text := range encodings(t, g) {
+				var s Shape
+				require.NoError(t, s.Parse(text), "%q", text)
+				assert.Equal(t, g.FlatCoords(), s.Coords, "%q", text)
+				assert.Equal(t, axes, s.Axes, "%q", text)
+			}
+		}
+
+		var flat []float64
+		var ends [][]int
+		var want Polygons
+		for _, rings := range []int{2, 1} {
+			ends, want = append(ends, nil), append(want, nil)
+			for range rings {
+				ring := numbers(4)
+				ring = append(ring, ring[:axes]...)
+				var vertices [][2]float64
+				for i := 0; i < len(ring); i += axes {
+					vertices = append(vertices, [2]float64(ring[i:]))
+				}
+				flat = append(flat, ring...)
+				last := len(want) - 1
+				ends[last], want[last] = append(ends[last], len(flat)), append(want[last], vertices)
+			}
+		}
+		multi := geom.NewMultiPolygonFlat(layout, flat, ends)
+		for _, g := range []geom.T{multi, geom.NewGeometryCollection().MustPush(multi.Polygon(0), multi.Polygon(1))} {
+			for _, text := range encodings(t, g) {
+				got, err := ParsePolygons(text)
+				require.NoError(t, err, "%q", text)
+				assert.Equal(t, want, got, "%q", text)
+			}
+		}
+	}
+}
+
+func TestCode(t *testing.T) {
+	for crs, want := range map[string]string{
+		"epsg:32631":                                  "EPSG:32631",
+		"urn:ogc:def:crs:EPSG::32631":                 "EPSG:32631",
+		"urn:ogc:def:crs:OGC:1.3:CRS84":               "OGC:CRS84",
+		"http://www.opengis.net/def/crs/EPSG/0/28992": "EPSG:28992",
+		`{"base_crs":{"id":{"authority":"EPSG","code":4326}},"id":{"authority":"EPSG","code":3857}}`: "EPSG:3857",
+		`PROJCS["a",GEOGCS["b",AUTHORITY["EPSG","4269"]],AUTHORITY["EPSG","26910"]]`:                 "EPSG:26910",
+		`PROJCS["a",UNIT["foot",0.3048,AUTHORITY["EPSG","9002"]]]`:                                   "",
+		`{"name":"local"}`: "",
+	} {
+		assert.Equal(t, want, Code(crs), crs)
+	}
+}
+
+func FuzzShapes(f *testing.F) {
 	point := "\x01\x01\x00\x00\x00" + strings.Repeat("\x40", 16)
-	f.Add([]byte(point))
-	f.Add([]byte("\x00\x00\x00\x00\x04\x00\x00\x00\x01" + point))
-	f.Fuzz(func(t *testing.T, wkb []byte) {
-		if p, other := ParseWKB(wkb); p.Axes > 0 {
-			require.Empty(t, other)
-			_, other = ParseWKB(wkb[:len(wkb)-1])
-			require.NotEmpty(t, other, "a point that is cut short")
+	for _, seed := range []string{
+		point, "\x00\x00\x00\x00\x04\x00\x00\x00\x01" + point, "\x01\x03\x00\x00\x00\xff\xff\xff\x7f",
+		"SRID=1;MULTIPOINT Z ((1 2 3), 4 5 6)", "GEOMETRYCOLLECTION (POLYGON ((0 0, 1 0, 1 1, 0 0)), MULTIPOLYGON EMPTY)",
+		`{"type":"MultiPoint","coordinates":[[1,2],[]]}`, `{"type":"MultiPolygon","coordinates":[[],[[[0,0],[1,1]],[]]]}`,
+		`{"type":"GeometryCollection","geometries":[null]}`, `{"type":"Polygon","coordinates":[[[1]]]}`, `{"type":"Point"}`,
+	} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, text []byte) {
+		_, _ = ParsePolygons(text) // it must not panic, nor allocate what a count claims
+		var s Shape
+		if s.Parse(text) != nil || len(s.Coords) == 0 {
+			return
+		}
+		require.GreaterOrEqual(t, s.Axes, 2)
+		require.Zero(t, len(s.Coords)%s.Axes)
+		if text[0] <= 1 {
+			require.Error(t, s.Parse(text[:len(text)-1]), "a point that is cut short")
 		}
 	})
 }

@@ -16,6 +16,7 @@ import (
 type layout struct {
 	form
 	head    table.Head
+	crs     string
 	hasID   bool
 	axisAt  int // the column of the first axis
 	keyAt   int // the column of the first key
@@ -24,11 +25,12 @@ type layout struct {
 
 // learn makes a layout that fits all the records of text. It stops at a
 // syntax error, which Scan reports in its turn.
-func learn(text []byte, f form) (*layout, error) {
-	l := &layout{form: f, columns: map[string]int{}}
+func learn(text []byte, f form, crs string) (*layout, error) {
+	l := &layout{form: f, crs: crs, columns: map[string]int{}}
 	var keys []string
 	// A bare position may have its latitude first, so its axes are x and y.
-	census := geometry.Census{Projected: f.nesting == inPosition}
+	census := geometry.Census{Projected: f.nesting == inPosition, CRS: crs}
+	var shape geometry.Shape
 	widths := map[int]int{}
 	width := 0 // the most common length of an array
 	p := parser{scanner: scanner{text: text}}
@@ -41,6 +43,8 @@ func learn(text []byte, f form) (*layout, error) {
 			x, _ := scalar.Prefix(p.position[0].Text, 0, '.')
 			y, _ := scalar.Prefix(p.position[1].Text, 0, '.')
 			census.Add(len(p.position), x, y)
+		} else if p.multiPoint && shape.Parse(p.shape) == nil {
+			census.AddShape(&shape)
 		}
 		if n := len(p.members); f.kind == arrays {
 			if widths[n]++; widths[n] > widths[width] {
@@ -87,6 +91,9 @@ func (l *layout) layOut(census *geometry.Census, width int, keys []string) error
 	}
 	if l.nesting == inMembers {
 		l.head.Point = slices.Sorted(slices.Values(place.Usual(inner)))
+		for _, i := range l.head.Point {
+			l.head.Columns[i].CRS = l.crs
+		}
 	}
 	return nil
 }
@@ -122,8 +129,7 @@ func (l *layout) arrange(row *table.Row, r *record) {
 		row.Extra = []byte("a further axis")
 	}
 	if r.shape != nil {
-		axes[0] = table.Cell{Type: table.Shape, Text: r.shape}
-		axes[1] = axes[0]
+		geometry.Defer(axes, r.shape)
 	}
 	column := l.keyAt
 	for _, m := range r.members {

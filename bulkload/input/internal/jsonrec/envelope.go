@@ -2,6 +2,7 @@ package jsonrec
 
 import (
 	"cmp"
+	"encoding/json"
 
 	"github.com/hortree/hortree/bulkload/internal/place"
 )
@@ -11,6 +12,7 @@ type envelope struct {
 	key   string   // whose value is the array
 	at    int      // where its items start; 0 if there is no envelope
 	names []string // from a key "columns", as pandas writes it
+	crs   string
 }
 
 // rank orders the keys that may hold the records.
@@ -33,21 +35,27 @@ func openEnvelope(sc *scanner) (e envelope) {
 	for k := range sc.keys {
 		key, probe := string(k), *sc
 		value := sc.skip()
-		if key == "columns" {
+		switch key {
+		case "columns":
 			e.names = namesIn(value)
+		case "crs", "spatialReference":
+			e.crs = crsIn(value)
 		}
 		if probe.peek() != '[' {
 			continue
 		}
 		probe.at++
-		size := len(value)
+		start, size := probe.at, len(value)
 		if sc.isCut() {
 			size = len(sc.text)
 		}
 		c := probe.peek()
+		if probe.at++; key == "coordinates" && c == '[' && probe.peek() == '[' { // the rings of a polygon
+			continue
+		}
 		holdsRecords := c == '{' || c == '[' && key != "features" || c == ']' && key == "features"
 		if holdsRecords && (e.at == 0 || cmp.Or(rank(key)-rank(e.key), size-longest) > 0) {
-			e.key, e.at, longest = key, probe.at, size
+			e.key, e.at, longest = key, start, size
 		}
 	}
 	switch {
@@ -55,7 +63,28 @@ func openEnvelope(sc *scanner) (e envelope) {
 	case sc.err == nil && sc.nextRecord() == '{', // one of a sequence
 		own.isFeature(), own.isGeometry(),
 		rank(e.key) == 0 && place.Usual(own.keys) != nil:
-		return envelope{}
+		return envelope{crs: e.crs}
 	}
 	return e
+}
+
+// crsIn returns the coordinate reference system that a value names, in the
+// manner of the GeoJSON of 2008 or of ArcGIS, or "".
+func crsIn(value []byte) string {
+	var crs struct {
+		Properties struct {
+			Name string
+			Code json.Number
+		}
+		LatestWKID, WKID json.Number
+	}
+	if json.Unmarshal(value, &crs.Properties.Name) != nil && json.Unmarshal(value, &crs) != nil {
+		return ""
+	}
+	if code := cmp.Or(crs.Properties.Code, crs.LatestWKID, crs.WKID); len(code) >= len("102100") {
+		return "ESRI:" + string(code)
+	} else if code != "" {
+		return "EPSG:" + string(code)
+	}
+	return crs.Properties.Name
 }

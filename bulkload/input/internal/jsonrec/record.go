@@ -18,11 +18,12 @@ type member struct {
 
 // A record is the parts of one JSON record, before they are put in columns.
 type record struct {
-	id       table.Cell // of a feature
-	position []table.Cell
-	shape    []byte // the type of a geometry that is not a point
-	members  []member
-	foreign  bool // it does not have the file's form
+	id         table.Cell // of a feature
+	position   []table.Cell
+	shape      []byte // the text of a geometry that is not one point
+	multiPoint bool   // which is its type
+	members    []member
+	foreign    bool // it does not have the file's form
 }
 
 // A parser reads records, reusing its memory.
@@ -66,7 +67,7 @@ func (p *parser) nestedPoint(key []byte, how nesting) {
 		p.geometry()
 	case how == inPosition && c == '[':
 		if p.coordinates(true) > 1 {
-			p.shape, p.position = []byte("list of positions"), p.position[:0]
+			p.shape, p.position = []byte(`{"type": "list of positions"}`), p.position[:0]
 		}
 	case how == inMembers && c == '{':
 		for inner := range p.keys {
@@ -106,24 +107,21 @@ func (p *parser) feature() {
 }
 
 func (p *parser) geometry() {
-	points := 0
+	var kind []byte
+	start, points := p.at, 0
 	for key := range p.keys {
 		switch c := p.peek(); {
 		case string(key) == "type" && c == '"':
-			p.shape = p.string()
+			kind = p.string()
 		case string(key) == "coordinates" && c == '[':
 			points = p.coordinates(true)
 		default:
 			p.value()
 		}
 	}
-	switch {
-	case points <= 1 && (bytes.EqualFold(p.shape, []byte("Point")) || string(p.shape) == "MultiPoint"):
-		p.shape = nil
-	case len(p.shape) == 0:
-		p.shape, p.position = []byte("geometry without a type"), p.position[:0]
-	default:
-		p.position = p.position[:0]
+	p.multiPoint = string(kind) == "MultiPoint"
+	if points > 1 || !p.multiPoint && !bytes.EqualFold(kind, []byte("Point")) {
+		p.shape, p.position = p.text[start:min(p.at, len(p.text))], p.position[:0]
 	}
 }
 

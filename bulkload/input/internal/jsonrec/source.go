@@ -1,7 +1,10 @@
 // Package jsonrec reads records from JSON: an array of them, a sequence such
-// as JSON Lines, or a GeoJSON FeatureCollection. It has a scanner of its own
-// because encoding/json can neither cut one huge array into chunks for other
-// cores nor read a record without allocating.
+// as JSON Lines, or a GeoJSON FeatureCollection.
+//
+// It has a scanner of its own because encoding/json can neither cut one huge
+// array into chunks for other cores nor read a record without allocating. The
+// scanner also takes what people's files hold and the standard does not: NaN
+// as Python writes it, and a comma after the last item.
 package jsonrec
 
 import (
@@ -10,6 +13,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
@@ -54,13 +58,14 @@ type source struct {
 	inObject bool // which is the value of a key
 	closed   bool // the last record has been cut
 	first    *chunk
-	complete bool // first holds every record
+	complete bool   // first holds every record
+	lateCRS  string // what follows the records
 }
 
 // Open finds the records in UTF-8 text, and takes the columns from the first
-// chunk of them.
-func Open(r io.Reader) (table.Source, error) {
-	s := &source{split: table.NewSplitter(r)}
+// chunk of them. A record may take up to limit bytes.
+func Open(r io.Reader, limit int) (table.Source, error) {
+	s := &source{split: table.NewSplitter(r, limit)}
 	around, err := s.enter()
 	if err != nil {
 		return nil, err
@@ -81,7 +86,7 @@ func Open(r io.Reader) (table.Source, error) {
 	if f.names = around.names; around.key == "features" && f.nesting != inMembers { // ArcGIS has x and y
 		f = form{kind: features}
 	}
-	if s.layout, err = learn(text, f); err != nil {
+	if s.layout, err = learn(text, f, around.crs); err != nil {
 		return nil, err
 	}
 	if s.inObject && around.key != "features" {
@@ -124,7 +129,7 @@ func (s *source) enter() (around envelope, _ error) {
 		case c == '{':
 			if around = openEnvelope(&sc); around.at > 0 {
 				s.inArray, s.inObject, start = true, true, around.at
-			} else if sc.isCut() && !ended && size < table.MaxRecord {
+			} else if sc.isCut() && !ended && size < s.split.Limit {
 				continue
 			}
 		default:
@@ -151,6 +156,14 @@ func (s *source) skipHeader() ([]string, error) {
 }
 
 func (s *source) Head() table.Head { return s.head }
+
+// Conclusion tells of a CRS that came too late to describe the columns.
+func (s *source) Conclusion() string {
+	if s.lateCRS == s.crs || geometry.IsDefault(s.lateCRS) {
+		return ""
+	}
+	return "the CRS " + table.Quote([]byte(s.lateCRS)) + " is not kept, since it stands after the features; move it before them"
+}
 
 func (s *source) Expect(name string) bool {
 	if s.complete || s.kind == arrays || s.kind == geometries {
@@ -224,8 +237,10 @@ func (s *source) leave() error {
 	}
 	if s.inObject && sc.err == nil {
 		if c := sc.peek(); c == ',' { // which keys takes for the opening brace
-			for range sc.keys {
-				sc.skip()
+			for key := range sc.keys {
+				if isCRS, value := string(key) == "crs", sc.skip(); isCRS {
+					s.lateCRS = crsIn(value)
+				}
 			}
 		} else if c == '}' {
 			sc.at++

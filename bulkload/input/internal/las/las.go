@@ -1,4 +1,4 @@
-// Package las reads LAS 1.0 to 1.4 point clouds, point formats 0 to 10.
+// Package las reads LAS 1.0 to 1.5 point clouds, point formats 0 to 10.
 //
 // The Go libraries for LAS open files by name, so they cannot read a pipe or
 // compressed input. Here only the header is parsed; package packed reads the
@@ -9,7 +9,6 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -20,20 +19,21 @@ import (
 
 // Offsets into the public header block. Everything is little-endian.
 const (
-	atMajor      = 24
-	atMinor      = 25
-	atHeaderSize = 94  // uint16
-	atPoints     = 96  // uint32: where the point records start
-	atRecords    = 100 // uint32: the number of variable-length records
-	atFormat     = 104 // the top two bits mark compression
-	atStride     = 105 // uint16
-	atCount      = 107 // uint32
-	atScales     = 131 // 3 float64
-	atBiases     = 155 // 3 float64
-	shortHeader  = 227
-	atWaveforms  = 227 // uint64, since 1.3: where the waveforms start
-	atExtended   = 235 // uint64, since 1.4: where the extended records start
-	atLongCount  = 247 // uint64, since 1.4
+	atMajor         = 24
+	atMinor         = 25
+	atHeaderSize    = 94  // uint16
+	atPoints        = 96  // uint32: where the point records start
+	atRecords       = 100 // uint32: the number of variable-length records
+	atFormat        = 104 // the top two bits mark compression
+	atStride        = 105 // uint16
+	atCount         = 107 // uint32
+	atScales        = 131 // 3 float64
+	atBiases        = 155 // 3 float64
+	shortHeader     = 227
+	atWaveforms     = 227 // uint64, since 1.3: where the waveforms start
+	atExtended      = 235 // uint64, since 1.4: where the extended records start
+	atExtendedCount = 243 // uint32, since 1.4
+	atLongCount     = 247 // uint64, since 1.4
 )
 
 var (
@@ -41,8 +41,9 @@ var (
 	errHeader = table.Errorf("the LAS header is damaged or cut short")
 )
 
-// Open reads everything before the point records.
-func Open(r *bufio.Reader) (table.Source, error) {
+// Open reads everything before the point records. It calls random for the rest
+// of the file if what it needs may follow them.
+func Open(r *bufio.Reader, random func() (*io.SectionReader, error)) (table.Source, error) {
 	header, err := read(r, shortHeader)
 	if err != nil {
 		return nil, err
@@ -53,7 +54,7 @@ func Open(r *bufio.Reader) (table.Source, error) {
 		return nil, table.Errorf("this is not a LAS file")
 	case format >= 64:
 		return nil, table.Errorf("this is compressed LAS (LAZ); decompress it first, with `laszip -i in.laz -o out.las` or `pdal translate in.laz out.las`")
-	case header[atMajor] != 1 || header[atMinor] > 4 || format > 10:
+	case header[atMajor] != 1 || header[atMinor] > 5 || format > 10:
 		return nil, table.Errorf("LAS %d.%d with point format %d is not supported", header[atMajor], header[atMinor], format)
 	case size < shortHeader:
 		return nil, errHeader
@@ -82,17 +83,74 @@ func Open(r *bufio.Reader) (table.Source, error) {
 			return nil, errHeader
 		}
 	}
-	descriptors, err := skipToPoints(r, header)
-	if err != nil {
+	var about description
+	if err := about.readLeading(r, header); err != nil {
 		return nil, err
 	}
-	addExtraFields(layout, end, descriptors)
 	start := uint64(le.Uint32(header[atPoints:]))
 	endsHere := longField(header, 3, atWaveforms) == start || longField(header, 4, atExtended) == start
 	if _, err := r.Peek(layout.Stride); err == nil && layout.Count == 0 && !endsHere {
 		return nil, table.Errorf("the LAS header counts no points, but there are some; its writer did not finish")
 	}
-	return packed.NewSource(r, layout, head), nil
+	s := &source{r: r, stride: layout.Stride, flag: withheldFlag(format)}
+	isComplete := about.crs() != "" && (about.extraBytes != nil || end == layout.Stride)
+	if extended := longField(header, 4, atExtended); extended >= start && !isComplete {
+		rest, err := random()
+		if err != nil {
+			return nil, err
+		}
+		about.readTrailing(rest, int64(extended-start), uint32(longField(header, 4, atExtendedCount)))
+		s.r = rest
+	}
+	addExtraFields(layout, end, about.extraBytes)
+	s.Source = packed.NewSource(s, layout, head)
+	for _, axis := range head.Point {
+		s.Head().Columns[axis].CRS = about.crs()
+	}
+	return s, nil
+}
+
+// A source counts the withheld points as their bytes pass. A writer marks a
+// point as withheld to say that it should not be used, as if it were deleted.
+type source struct {
+	table.Source
+	r        io.Reader
+	stride   int
+	flag     byte
+	at       int // in the current record
+	withheld int64
+}
+
+// atFlags is the byte of a point record that has the withheld flag.
+const atFlags = 15
+
+func withheldFlag(format byte) byte {
+	if format < 6 {
+		return 1 << 7
+	}
+	return 1 << 2
+}
+
+func (s *source) Read(p []byte) (int, error) {
+	n, err := s.r.Read(p)
+	for i := (atFlags - s.at + s.stride) % s.stride; i < n; i += s.stride {
+		if p[i]&s.flag != 0 {
+			s.withheld++
+		}
+	}
+	s.at = (s.at + n) % s.stride
+	return n, err
+}
+
+func (s *source) Conclusion() string {
+	if s.withheld == 0 {
+		return ""
+	}
+	count := fmt.Sprintf("%d points are", s.withheld)
+	if s.withheld == 1 {
+		count = "1 point is"
+	}
+	return count + " marked as withheld, and read like the rest; Options.Keep withheld keeps the mark"
 }
 
 // longField returns a uint64 that headers have since a minor version, or 0.
@@ -111,35 +169,6 @@ func read(r io.Reader, size int) ([]byte, error) {
 		return b.Bytes, err
 	}
 	return nil, errHeader
-}
-
-// skipToPoints passes the variable-length records, and returns the body of
-// the one that describes extra bytes.
-func skipToPoints(r *bufio.Reader, header []byte) (descriptors []byte, _ error) {
-	const headSize, atUser, atID, atSize, extraBytesID = 54, 2, 18, 20, 4
-	left := int(le.Uint32(header[atPoints:])) - len(header)
-	for n := le.Uint32(header[atRecords:]); n > 0 && left >= headSize; n-- {
-		head, err := read(r, headSize)
-		if err != nil {
-			return nil, err
-		}
-		body, err := read(r, int(le.Uint16(head[atSize:])))
-		if err != nil {
-			return nil, err
-		}
-		if text(head[atUser:atID]) == "LASF_Spec" && le.Uint16(head[atID:]) == extraBytesID {
-			descriptors = body
-		}
-		left -= headSize + len(body)
-	}
-	if left < 0 {
-		return nil, errHeader
-	}
-	_, err := r.Discard(left)
-	if errors.Is(err, io.EOF) {
-		err = errHeader
-	}
-	return descriptors, err
 }
 
 func text(padded []byte) string {

@@ -56,8 +56,8 @@ func perSecond(unit format.TimeUnit) int64 {
 }
 
 // converterOf goes by the logical type where it fits the physical one.
-func converterOf(t parquet.Type) (table.Type, converter) {
-	var logical format.LogicalTypeValue
+func converterOf(t parquet.Type, stored *format.SchemaElement) (table.Type, converter) {
+	logical := stored.LogicalType.Value // parquet-go drops the types that it does not know, such as FLOAT16
 	if l := t.LogicalType(); l != nil {
 		logical = l.Value
 	}

@@ -1,6 +1,8 @@
 package parquetrec
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/json"
 	"math"
 	"strings"
@@ -16,7 +18,11 @@ import (
 type geoMetadata struct {
 	Primary string `json:"primary_column"`
 	Columns map[string]struct {
-		Encoding string `json:"encoding"`
+		Encoding string          `json:"encoding"`
+		CRS      json.RawMessage `json:"crs"`
+		Covering struct {
+			BBox struct{ XMin []string } // the path to one of its bounds
+		} `json:"covering"`
 	} `json:"columns"`
 }
 
@@ -32,18 +38,37 @@ func (g geoMetadata) isNative(name string) bool {
 	return strings.EqualFold(g.Columns[name].Encoding, "point")
 }
 
+// isPrimary reports whether a column is the primary geometry, or its bounds.
+func (g geoMetadata) isPrimary(name string) bool {
+	bound := g.Columns[g.Primary].Covering.BBox.XMin
+	return name == g.Primary || len(bound) > 0 && name == bound[0]
+}
+
+// crs returns the coordinate reference system of a geometry, or "".
+func (g geoMetadata) crs(name string) (crs string) {
+	raw := g.Columns[name].CRS
+	if json.Unmarshal(raw, &crs) == nil { // null, or the text that early versions had
+		return crs
+	}
+	var compact bytes.Buffer
+	_ = json.Compact(&compact, raw) // fails only if there is none
+	return compact.String()
+}
+
 // layOut names the table's columns, giving each geometry one for each axis.
-func (s *source) layOut(geo geoMetadata) {
+func (s *source) layOut(file *parquet.File, geo geoMetadata) {
 	for i := 0; i < len(s.entries); i++ {
 		e := &s.entries[i]
 		e.at = len(s.head.Columns)
 		primary := e.name == geo.Primary || geo.Primary == "" && s.head.Point == nil
 		if geo.isNative(e.name) && e.column.Depth() > 1 {
-			i += s.layOutNative(i, primary) - 1
+			i += s.layOutNative(i, primary, geo.crs(e.name)) - 1
 			continue
 		}
 		census, onlyPoints := s.censusWKB(i)
-		if e.cellType == table.Binary && (onlyPoints && census.Seen() || primary && (e.name == geo.Primary || isGeometry(e.column))) {
+		crs, isGeometry := declaredCRS(file, e.column)
+		census.CRS = cmp.Or(geo.crs(e.name), crs, census.CRS)
+		if e.cellType == table.Binary && (onlyPoints && census.Seen() || primary && (e.name == geo.Primary || isGeometry)) {
 			census.AddTo(&s.head, e.name, primary)
 			e.axes = census.Axes()
 		} else {
@@ -53,12 +78,12 @@ func (s *source) layOut(geo geoMetadata) {
 }
 
 // layOutNative lays out the axes that start at an entry, and returns how many.
-func (s *source) layOutNative(first int, primary bool) (axes int) {
+func (s *source) layOutNative(first int, primary bool, crs string) (axes int) {
 	name := s.entries[first].name
 	for ; first+axes < len(s.entries) && s.entries[first+axes].name == name; axes++ {
 		s.entries[first+axes].at = len(s.head.Columns) + axes
 	}
-	census := geometry.Census{Measured: s.entries[first+axes-1].column.Name() == "m"}
+	census := geometry.Census{Measured: s.entries[first+axes-1].column.Name() == "m", CRS: crs}
 	census.Add(axes, 0, 0)
 	for i := first; s.first != nil && i < len(s.first.cells); i += len(s.entries) {
 		census.Add(axes, math.Float64frombits(s.first.cells[i].Bits), math.Float64frombits(s.first.cells[i+1].Bits))
@@ -67,45 +92,41 @@ func (s *source) layOutNative(first int, primary bool) (axes int) {
 	return axes
 }
 
-func isGeometry(column *parquet.Column) bool {
-	if logical := column.Type().LogicalType(); logical != nil {
-		switch logical.Value.(type) {
-		case *format.GeometryType, *format.GeographyType:
-			return true
-		}
+// declaredCRS reports whether a column has Parquet's own type for geometries,
+// and returns the coordinate reference system that the type gives.
+func declaredCRS(file *parquet.File, column *parquet.Column) (crs string, isGeometry bool) {
+	logical := column.Type().LogicalType()
+	if logical == nil {
+		return "", false
 	}
-	return false
+	switch t := logical.Value.(type) {
+	case *format.GeometryType:
+		crs = t.CRS
+	case *format.GeographyType:
+		crs = t.CRS
+	default:
+		return "", false
+	}
+	if key, ok := strings.CutPrefix(crs, "projjson:"); ok {
+		crs, _ = file.Lookup(key)
+	} else if code, ok := strings.CutPrefix(crs, "srid:"); ok {
+		crs = "EPSG:" + code
+	}
+	return crs, true
 }
 
-// censusWKB takes an entry's first values for WKB.
+// censusWKB takes an entry's first values for WKB. A column of multipoints is
+// a geometry only where the file says so.
 func (s *source) censusWKB(entry int) (census geometry.Census, onlyPoints bool) {
 	onlyPoints = true
+	var shape geometry.Shape
 	for i := entry; s.first != nil && i < len(s.first.cells); i += len(s.entries) {
 		if cell := &s.first.cells[i]; cell.Type == table.Binary {
-			point, other := geometry.ParseWKB(cell.Text)
-			if onlyPoints = onlyPoints && other == ""; point.Axes > 0 {
-				census.Add(point.Axes, point.Coords[0], point.Coords[1])
-				census.Measured = point.Measured
+			isWKB := len(cell.Text) > 0 && cell.Text[0] <= 1 && shape.Parse(cell.Text) == nil
+			if onlyPoints = onlyPoints && isWKB && shape.IsPoints() && len(shape.Coords) <= shape.Axes; isWKB {
+				census.AddShape(&shape)
 			}
 		}
 	}
 	return census, onlyPoints
-}
-
-// spread sets axes, which are cells of row, to the point in a cell of WKB.
-func spread(row *table.Row, axes []table.Cell, wkb *table.Cell) {
-	if clear(axes); wkb.Type == table.Null {
-		return
-	}
-	point, other := geometry.ParseWKB(wkb.Text)
-	if other != "" {
-		axes[0] = table.Cell{Type: table.Shape, Text: []byte(other)}
-		axes[1] = axes[0]
-	}
-	for i, x := range point.Coords[:min(point.Axes, len(axes))] {
-		axes[i] = table.FloatCell(x)
-	}
-	if point.Axes > len(axes) {
-		row.Extra = []byte("a further axis")
-	}
 }

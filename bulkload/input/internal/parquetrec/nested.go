@@ -22,7 +22,7 @@ type node struct {
 	bare bool
 }
 
-func newNode(p *pager, column *parquet.Column) (*node, error) {
+func newNode(p *pager, column *parquet.Column, leaves []format.SchemaElement) (*node, error) {
 	n := &node{column: column, cellType: table.JSON}
 	if column.Depth() > table.MaxDepth {
 		return nil, fmt.Errorf("columns are nested deeper than the limit of %d", table.MaxDepth)
@@ -34,12 +34,12 @@ func newNode(p *pager, column *parquet.Column) (*node, error) {
 			parquet.Int32: 4, parquet.Float: 4, parquet.Int64: 8, parquet.Double: 8, parquet.Int96: 12,
 			parquet.FixedLenByteArray: t.Length(),
 		}[c.kind]
-		n.cellType, c.convert = converterOf(t)
+		n.cellType, c.convert = converterOf(t, &leaves[column.Index()])
 		n.cursors = []*cursor{c}
 		return n, nil
 	}
 	for _, column := range column.Columns() {
-		child, err := newNode(p, column)
+		child, err := newNode(p, column, leaves)
 		if err != nil {
 			return nil, err
 		}

@@ -8,6 +8,8 @@
 package parquetrec
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -19,6 +21,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
@@ -42,16 +45,17 @@ type source struct {
 // Open reads the footer and the first rows.
 func Open(r *io.SectionReader) (_ table.Source, err error) {
 	defer guard(&err)
-	if err := checkFooter(r); err != nil {
+	footer, err := readFooter(r)
+	if err != nil {
 		return nil, err
 	}
-	file, err := parquet.OpenFile(r, r.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	file, err := parquet.OpenFile(footer, footer.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if errors.Is(err, io.EOF) {
 		return nil, errThrift
 	} else if err != nil {
 		return nil, err
 	}
-	root, err := newNode(&pager{file: r}, file.Root())
+	root, err := newNode(&pager{file: r}, file.Root(), leaves(file))
 	if err != nil {
 		return nil, err
 	}
@@ -67,8 +71,11 @@ func Open(r *io.SectionReader) (_ table.Source, err error) {
 		return nil, errors.New("the row groups do not add up to the file's rows")
 	}
 	geo := readGeo(file)
+	exported := exportedAxes(file, geo)
 	for _, n := range root.children {
-		if name := n.column.Name(); geo.isNative(name) && len(n.children) >= 2 {
+		if name := n.column.Name(); exported != nil && geo.isPrimary(name) {
+			continue // it only repeats the coordinates
+		} else if geo.isNative(name) && len(n.children) >= 2 {
 			for _, axis := range n.children {
 				s.entries = append(s.entries, entry{node: axis, name: name})
 			}
@@ -79,27 +86,35 @@ func Open(r *io.SectionReader) (_ table.Source, err error) {
 	if s.first, err = s.read(); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	s.layOut(geo)
-	s.findExported(file)
+	if s.layOut(file, geo); exported != nil {
+		crs, _ := file.Lookup("hortree.crs")
+		s.head.Point = nil
+		for _, name := range exported {
+			if i := slices.IndexFunc(s.head.Columns, func(c table.Column) bool { return c.Name == name }); i >= 0 {
+				s.head.Point, s.head.Columns[i].CRS = append(s.head.Point, i), cmp.Or(crs, geo.crs(geo.Primary))
+			}
+		}
+	}
 	return s, nil
 }
 
-// findExported makes the coordinates of an exported index the default again,
-// if the file still has them all.
-func (s *source) findExported(file *parquet.File) {
-	var names []string
-	if text, _ := file.Lookup("hortree.coordinates"); json.Unmarshal([]byte(text), &names) != nil || len(names) > len(s.head.Columns) {
-		return
+// exportedAxes returns the names of the coordinates of an exported index, if
+// the file still has them all. They are the default again.
+func exportedAxes(file *parquet.File, geo geoMetadata) (names []string) {
+	if text, _ := file.Lookup("hortree.coordinates"); json.Unmarshal([]byte(text), &names) != nil || len(names) > table.MaxColumns {
+		return nil
 	}
-	var axes []int
-	for _, name := range names {
-		i := slices.IndexFunc(s.head.Columns, func(c table.Column) bool { return c.Name == name })
-		if i < 0 || slices.Contains(axes, i) {
-			return
+	for i, name := range names {
+		if file.Root().Column(name) == nil || geo.isPrimary(name) || slices.Contains(names[:i], name) {
+			return nil
 		}
-		axes = append(axes, i)
 	}
-	s.head.Point = axes
+	return names
+}
+
+// leaves returns the schema's entries for the columns that hold values.
+func leaves(file *parquet.File) []format.SchemaElement {
+	return slices.DeleteFunc(slices.Clone(file.Metadata().Schema[1:]), func(e format.SchemaElement) bool { return !e.Type.Valid })
 }
 
 // guard turns whatever goes wrong inside parquet-go into an error about the data.
@@ -112,26 +127,27 @@ func guard(err *error) {
 	}
 }
 
-func checkFooter(r *io.SectionReader) error {
+// readFooter returns a file that holds just the footer of r, checked and mended.
+func readFooter(r *io.SectionReader) (*bytes.Reader, error) {
 	const maxFooter = 256 << 20
 	errFooter := errors.New("it does not end with a footer; is it cut short?")
 	var tail [8]byte
 	if r.Size() < 12 {
-		return errFooter
+		return nil, errFooter
 	}
 	if n, err := r.ReadAt(tail[:], r.Size()-8); n < len(tail) {
-		return err
+		return nil, err
 	}
 	size := int64(le.Uint32(tail[:]))
 	if string(tail[4:]) != "PAR1" || size > min(maxFooter, r.Size()-12) {
-		return errFooter
+		return nil, errFooter
 	}
 	footer := make([]byte, size)
 	if n, err := r.ReadAt(footer, r.Size()-8-size); n < len(footer) {
-		return err
+		return nil, err
 	}
-	_, err := measureStruct(footer)
-	return err
+	footer, err := mendFooter(footer)
+	return bytes.NewReader(slices.Concat([]byte("PAR1"), footer, le.AppendUint32(nil, uint32(len(footer))), []byte("PAR1"))), err
 }
 
 func (s *source) Head() table.Head { return s.head }
@@ -226,11 +242,13 @@ func (c *chunk) Release() {
 
 func (c *chunk) Scan(visit func(*table.Row) bool) error {
 	row := table.Row{Cells: make([]table.Cell, len(c.source.head.Columns))}
+	var wkb geometry.Encoding
+	var shape geometry.Shape
 	for cells := c.cells; len(cells) > 0; cells = cells[len(c.used):] {
 		row.Extra = nil
 		for k, i := range c.used {
 			if e := &c.source.entries[i]; e.axes > 0 {
-				spread(&row, row.Cells[e.at:e.at+e.axes], &cells[k])
+				wkb.Spread(&row, row.Cells[e.at:e.at+e.axes], &cells[k], &shape)
 			} else {
 				row.Cells[e.at] = cells[k]
 			}

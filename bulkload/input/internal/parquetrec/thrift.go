@@ -3,6 +3,7 @@ package parquetrec
 import (
 	"encoding/binary"
 	"errors"
+	"slices"
 )
 
 var errThrift = errors.New("malformed metadata")
@@ -17,6 +18,27 @@ func measureStruct(data []byte) (int, error) {
 	}
 	return len(data) - len(m.data), nil
 }
+
+// mendFooter checks a footer as measureStruct does, and gives an empty value
+// to each key of the metadata that has none. The format allows such keys, but
+// parquet-go refuses the whole file for one.
+func mendFooter(footer []byte) ([]byte, error) {
+	m := measurer{data: footer}
+	if m.value(thriftStruct, 0); m.failed {
+		return nil, errThrift
+	}
+	var mended []byte
+	done := 0
+	for _, left := range m.bareKeys {
+		at := len(footer) - left
+		mended, done = append(append(mended, footer[done:at]...), 1<<4|thriftBinary, 0), at
+	}
+	return append(mended, footer[done:]...), nil
+}
+
+// These are the numbers of the fields that lead from a footer to a key: of
+// the file, and of a column chunk. A 0 is a step into a list.
+var keyPaths = [][]int{{5, 0}, {4, 0, 1, 0, 3, 8, 0}}
 
 // The type codes of the compact protocol.
 const (
@@ -35,9 +57,13 @@ const (
 )
 
 type measurer struct {
-	data   []byte
-	failed bool
+	data     []byte
+	failed   bool
+	path     [maxDepth + 1]int // of the value being measured
+	bareKeys []int             // for each key without a value, the bytes that follow it
 }
+
+const maxDepth = 16
 
 func (m *measurer) skip(n uint64) {
 	if m.failed = m.failed || n > uint64(len(m.data)); !m.failed {
@@ -61,8 +87,10 @@ func (m *measurer) varint() uint64 {
 }
 
 func (m *measurer) value(code byte, depth int) {
-	const maxDepth = 16
-	switch m.failed = m.failed || depth > maxDepth; code {
+	if m.failed = m.failed || depth > maxDepth; m.failed {
+		return
+	}
+	switch m.path[depth] = 0; code {
 	case thriftTrue, thriftFalse, thriftByte:
 		m.skip(1)
 	case thriftI16, thriftI32, thriftI64:
@@ -83,11 +111,15 @@ func (m *measurer) value(code byte, depth int) {
 	case thriftStruct:
 		for head := m.byte(); head != 0 && !m.failed; head = m.byte() {
 			if head>>4 == 0 {
-				m.varint() // the field's number
+				m.path[depth] = int(m.varint() >> 1)
 			}
+			m.path[depth] += int(head >> 4)
 			if code := head & 15; code != thriftTrue && code != thriftFalse { // a field's type is its value
 				m.value(code, depth+1)
 			}
+		}
+		if m.path[depth] == 1 && slices.ContainsFunc(keyPaths, func(p []int) bool { return slices.Equal(p, m.path[:depth]) }) {
+			m.bareKeys = append(m.bareKeys, len(m.data)+1)
 		}
 	default:
 		m.failed = true

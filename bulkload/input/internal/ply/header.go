@@ -110,6 +110,8 @@ func (h *header) field(typeName, name string) packed.Field {
 		f.Kind = packed.Uint
 	}
 	switch typeName {
+	case "bool":
+		f.Kind, f.Size = packed.Uint, 1
 	case "char", "int8":
 		f.Size = 1
 	case "short", "int16":

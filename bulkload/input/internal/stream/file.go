@@ -21,7 +21,7 @@ type File struct {
 }
 
 // Open opens the file at path. Bytes are added to count as they are read.
-func Open(ctx context.Context, path string, count *atomic.Int64) (*File, error) {
+func Open(ctx context.Context, path string, count *atomic.Int64, tapes *Tapes) (*File, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, err
@@ -29,7 +29,7 @@ func Open(ctx context.Context, path string, count *atomic.Int64) (*File, error) 
 	f := &File{ctx: ctx, count: count}
 	if !info.Mode().IsRegular() {
 		// Even opening a named pipe can block.
-		return f.start(f.pump(func() (io.ReadCloser, error) { return os.Open(path) }))
+		return f.startPipe(path, tapes, func() (io.ReadCloser, error) { return os.Open(path) })
 	}
 	disk, err := os.Open(path)
 	if err != nil {
@@ -41,9 +41,13 @@ func Open(ctx context.Context, path string, count *atomic.Int64) (*File, error) 
 }
 
 // OpenPipe is Open for a reader that may block.
-func OpenPipe(ctx context.Context, r io.Reader, count *atomic.Int64) (*File, error) {
+func OpenPipe(ctx context.Context, r io.Reader, count *atomic.Int64, tapes *Tapes) (*File, error) {
 	f := &File{ctx: ctx, count: count}
-	return f.start(f.pump(func() (io.ReadCloser, error) { return io.NopCloser(r), nil }))
+	return f.startPipe("-", tapes, func() (io.ReadCloser, error) { return io.NopCloser(r), nil })
+}
+
+func (f *File) startPipe(name string, tapes *Tapes, open func() (io.ReadCloser, error)) (*File, error) {
+	return f.start(tapes.through(name, func() io.Reader { return f.pump(open) }))
 }
 
 // pump reads on a goroutine of its own, which cancellation can leave behind.
@@ -104,18 +108,11 @@ func (f *File) Random() (*io.SectionReader, error) {
 		at -= int64(f.Buffered())
 		return io.NewSectionReader(countedAt{f.disk, f.count}, at, info.Size()-at), err
 	}
-	spool, err := os.CreateTemp("", "hortree-input-")
+	spool, remove, err := createSpool()
 	if err != nil {
 		return nil, err
 	}
-	// Where an open file can be unlinked, not even a kill leaves it behind.
-	unlinked := os.Remove(spool.Name()) == nil
-	f.closers = append(f.closers, func() {
-		_ = spool.Close()
-		if !unlinked {
-			_ = os.Remove(spool.Name())
-		}
-	})
+	f.closers = append(f.closers, remove)
 	size, err := io.Copy(spool, f.Reader)
 	return io.NewSectionReader(spool, 0, size), err
 }

@@ -21,7 +21,7 @@ const (
 	Decimal      // Text is a JSON number
 	JSON         // Text is an array or object
 	Binary       // Text is arbitrary bytes
-	Shape        // Text names a geometry that is not a point
+	Shape        // Text encodes a geometry that is not one point; Bits is the number of the axis
 	Bool         // Bits is 0 or 1
 	Int          // Bits is an int64
 	Uint         // Bits

@@ -7,6 +7,8 @@ import (
 
 // A Splitter cuts text into runs of whole records and counts their lines.
 type Splitter struct {
+	Limit int // on the bytes of a record
+
 	r     io.Reader
 	rest  []byte // read, but not handed out
 	line  int64  // on which rest starts
@@ -14,7 +16,7 @@ type Splitter struct {
 }
 
 // NewSplitter returns a Splitter at line 1 of r.
-func NewSplitter(r io.Reader) *Splitter { return &Splitter{r: r, line: 1} }
+func NewSplitter(r io.Reader, limit int) *Splitter { return &Splitter{Limit: limit, r: r, line: 1} }
 
 // Line returns the number of the line that comes next.
 func (s *Splitter) Line() int64 { return s.line }
@@ -62,8 +64,8 @@ func (s *Splitter) Next(cut func(text []byte, ended bool) int) (*Buffer, int64, 
 			s.rest = append(s.rest[:0], b.Bytes...)
 			b.Release()
 			return nil, 0, io.EOF
-		case size >= MaxRecord:
-			return nil, 0, AtLine(s.line, Errorf("a record is longer than the limit of %d MiB; is a quote or bracket left open?", MaxRecord>>20))
+		case size >= s.Limit:
+			return nil, 0, AtLine(s.line, Errorf("a record is longer than the limit of %d MiB; is a quote or bracket left open?", s.Limit>>20))
 		}
 	}
 }

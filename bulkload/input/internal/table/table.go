@@ -4,8 +4,9 @@ package table
 
 // Limits on any input, far above real use.
 const (
-	MaxRecord  = 4 << 20 // bytes in a record
-	MaxHeader  = 1 << 20 // bytes in a NumPy or PLY header, or in comments above a table
+	MaxRecord  = 4 << 20   // bytes in a record
+	MaxPolygon = 256 << 20 // bytes in a record that is read for its polygons
+	MaxHeader  = 1 << 20   // bytes in a NumPy or PLY header, or in comments above a table
 	MaxColumns = 4096
 	MaxDepth   = 128 // of nested values
 )
@@ -20,6 +21,8 @@ type Column struct {
 	Type Type   // as the file declares it; Null if it does not
 	// Geometry names the geometry of which this column is an axis.
 	Geometry string
+	// CRS is the coordinate reference system that the file declares for it.
+	CRS string
 }
 
 // A Head describes a table.
@@ -56,12 +59,19 @@ type Columnar interface {
 	Project(columns []int)
 }
 
+// A Concluding source has something to tell once it has been read.
+type Concluding interface {
+	// Conclusion returns a note for the user, or "".
+	Conclusion() string
+}
+
 // A Row is one record, valid during the call that receives it.
 type Row struct {
 	Cells []Cell
 	Line  int64  // 0 in binary formats
 	Bad   error  // why the record cannot be a point, if so
 	Extra []byte // the name of a value that has no column
+	Note  string // what was assumed in order to read the record
 }
 
 // A Chunk is a run of consecutive rows.

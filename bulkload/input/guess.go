@@ -1,0 +1,157 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/internal/place"
+)
+
+// A guess is a column that became a coordinate only because it holds numbers.
+// It is given up, and the column is kept instead, rather than lose a point for
+// a value that it lacks or round the digits of a long id.
+
+// An unfit is a guess that has to be given up.
+type unfit struct {
+	name string
+	fault
+}
+
+var errRounded = errors.New("has more digits than a coordinate can hold")
+
+// placeOf returns the place among some columns, by their indexes in the file.
+func (f *file) placeOf(columns []int) (place.Place, bool) {
+	names := make([]string, len(f.columns))
+	for _, i := range columns {
+		names[i] = f.columns[i].name
+	}
+	return place.Find(names)
+}
+
+// markGuesses marks the guesses among axes that nobody chose.
+func (f *file) markGuesses(axes []int) {
+	p, isPlaced := f.placeOf(axes)
+	if !f.named || len(f.head.Point) > 0 || len(axes) < 2 {
+		return
+	}
+	for _, i := range axes {
+		c := &f.columns[i]
+		if isPlaced && (i == p.East || i == p.North || !p.Degrees && i == p.Height && place.RoleOf(c.name) == place.Z) {
+			continue
+		}
+		// Nanoseconds since 1970 are also too long, but lose nothing that matters.
+		c.optional = isPlaced
+		c.exact = !c.isTime() && (isPlaced && !hasWord(c.name, "t", "ts", "ns", "time", "timestamp", "stamp", "epoch", "nanos", "date") ||
+			strings.HasSuffix(squash(c.name), "id") || hasWord(c.name, "key", "code", "hash", "serial"))
+	}
+}
+
+func hasWord(name string, words ...string) bool {
+	return slices.ContainsFunc(place.Words(name), func(word string) bool { return slices.Contains(words, word) })
+}
+
+// dropUnfit returns axes without the guesses that the first chunk, or an
+// earlier reading, has shown to be unfit.
+func (f *file) dropUnfit(axes []int) []int {
+	trial := batch{source: source{plan: &plan{id: field{index: -1}, polygons: -1, skipBad: true, revisable: true, delimited: f.head.Delimiter != 0}}}
+	for _, i := range axes {
+		trial.plan.axes = append(trial.plan.axes, f.axis(i))
+	}
+	if trial.unfit = slices.Clone(f.opts.unfit); f.chunk != nil && trial.plan.hasGuesses() {
+		_ = f.chunk.Scan(trial.add) // an error is left for decoding to report in its turn
+	}
+	for _, u := range trial.unfit {
+		if at := slices.Index(axes, f.byName(u.name)); at >= 0 && len(axes) > 1 {
+			axes = slices.Delete(axes, at, at+1)
+			where := ""
+			if u.line > 0 {
+				where = fmt.Sprintf("line %d: ", u.line)
+			}
+			f.notes = append(f.notes, fmt.Sprintf("%q is not taken as a coordinate (%s%v); Options.Columns chooses", u.name, where, u.err))
+		}
+	}
+	return axes
+}
+
+func (p *plan) hasGuesses() bool {
+	return slices.ContainsFunc(p.axes, func(a field) bool { return a.optional || a.exact })
+}
+
+// isRounded reports whether a cell holds a whole number that x, its value,
+// would not give back digit for digit.
+func isRounded(c *table.Cell, x float64) bool {
+	if math.Abs(x) < 1<<53 || c.Type == table.Float || c.Type == table.Float32 {
+		return false
+	}
+	digits := bytes.TrimLeft(scalar.Trim(c.Append(nil)), "+-0")
+	return len(bytes.Trim(digits, "0123456789")) == 0 && string(digits) != strconv.FormatFloat(math.Abs(x), 'f', -1, 64)
+}
+
+// mayBeRounded reports whether any coordinate of the batch needs isRounded.
+func (b *batch) mayBeRounded() bool {
+	dims := len(b.plan.axes)
+	for axis := range dims {
+		for i := axis; b.plan.axes[axis].exact && i < len(b.Coords); i += dims {
+			if math.Abs(b.Coords[i]) >= 1<<53 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// advise returns what to tell someone who did not choose the axes: that the
+// place alone would serve better, and that the file has other places.
+func (f *file) advise(axes []int) (advice []string) {
+	p, ok := f.placeOf(axes)
+	if !ok || !f.named && !f.hasGeometry() {
+		return nil
+	}
+	if own := slices.Sorted(slices.Values(p.Axes())); len(f.head.Point) == 0 && len(own) < len(axes) {
+		advice = append(advice, fmt.Sprintf("the place is %s, and the other coordinates were taken only because they hold numbers; "+
+			"to search by place alone, give %s", f.list(own), f.asOption(own)))
+	}
+	if other := f.otherPlace(axes, p); other != nil {
+		advice = append(advice, fmt.Sprintf("%s are a second place; to use that one, give %s", f.list(other), f.asOption(other)))
+	}
+	return advice
+}
+
+// otherPlace returns the columns of a place that could stand in for p, or nil.
+func (f *file) otherPlace(axes []int, p place.Place) []int {
+	for _, e := range f.embedded {
+		if f.columns[axes[0]].derived && !slices.Contains(axes, e.at) && e.Pair == f.embeddingsOf(axes)[0].Pair {
+			return []int{e.source}
+		}
+	}
+	for _, other := range place.All(f.names()) {
+		if len(f.head.Point) == 0 && other.East != p.East && other.Degrees == p.Degrees && f.holdsPlace(other) {
+			return []int{min(other.East, other.North), max(other.East, other.North)}
+		}
+	}
+	return nil
+}
+
+// asOption spells a choice of columns so that it can be pasted into a shell.
+func (f *file) asOption(columns []int) string {
+	var names []string
+	for _, i := range columns {
+		name := f.columns[i].name
+		if strings.ContainsAny(name, `,'"\`) || strconv.Quote(name) != `"`+name+`"` {
+			name = strconv.Itoa(i + 1)
+		}
+		names = append(names, name)
+	}
+	list := strings.Join(names, ",")
+	if strings.ContainsAny(list, " !#$&()*;<>?[]^`{|}~") {
+		list = "'" + list + "'"
+	}
+	return "Options.Columns " + list
+}

@@ -1,0 +1,138 @@
+package geometry
+
+import (
+	"bytes"
+	"encoding/json"
+	"maps"
+	"slices"
+
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/internal/place"
+)
+
+// An Encoding is a way in which one cell holds a whole point. The zero value
+// is any that [Shape.Parse] reads.
+type Encoding struct {
+	Pair     bool     // numbers with commas, like (50.85, 4.35)
+	LatFirst bool     // of a pair
+	Keys     []string // of the axes in a JSON object, like {"lat": 50.85, "lon": 4.35}
+	Partial  bool     // that object has other keys too
+}
+
+// EncodingOf returns the encoding of a value, if it holds a geometry.
+func EncodingOf(text []byte) (Encoding, bool) {
+	var s Shape
+	if s.parsePair(text) == nil {
+		return Encoding{Pair: true}, true
+	}
+	var members map[string]json.RawMessage
+	if bytes.HasPrefix(text, []byte{'{'}) && json.Unmarshal(text, &members) == nil && members["coordinates"] == nil && members["geometries"] == nil {
+		var e Encoding
+		keys := slices.Sorted(maps.Keys(members))
+		for _, i := range place.Usual(keys) {
+			e.Keys = append(e.Keys, keys[i])
+		}
+		e.Partial = len(e.Keys) < len(keys)
+		return e, e.Keys != nil
+	}
+	return Encoding{}, s.Parse(text) == nil
+}
+
+// Parse sets s to the geometry in text.
+func (e *Encoding) Parse(s *Shape, text []byte) error {
+	switch {
+	case e.Keys != nil:
+		return s.parseMembers(text, e.Keys)
+	case !e.Pair:
+		return s.Parse(text)
+	}
+	err := s.parsePair(text)
+	if err == nil && e.LatFirst {
+		s.Coords[0], s.Coords[1] = s.Coords[1], s.Coords[0]
+	}
+	return err
+}
+
+var errPair = table.Errorf("the value is not a pair of numbers")
+
+func (s *Shape) parsePair(text []byte) error {
+	*s = Shape{Type: types[point], Coords: s.Coords[:0], binary: s.binary}
+	inner, ok := unwrap(text, '(', ')')
+	if !ok {
+		inner, ok = unwrap(text, '[', ']')
+	}
+	// Without brackets or decimal points, 1,5 is one number.
+	if ok || bytes.Count(text, []byte{'.'}) >= 2 || bytes.Contains(text, []byte(", ")) {
+		s.Coords, ok = appendNumbers(s.Coords, inner, ',')
+	}
+	if s.Axes = len(s.Coords); !ok || s.Axes < 2 || s.Axes > 3 {
+		return errPair
+	}
+	return nil
+}
+
+func (s *Shape) parseMembers(text []byte, keys []string) error {
+	*s = Shape{Type: types[point], Coords: s.Coords[:0], binary: s.binary}
+	var members map[string]json.RawMessage
+	_ = json.Unmarshal(text, &members) // on an error there are no members
+	for _, key := range keys {
+		number := bytes.Trim(members[key], `"`)
+		x, end := scalar.Prefix(number, 0, '.')
+		if end == 0 || end < len(number) {
+			break
+		}
+		s.Coords = append(s.Coords, x)
+	}
+	if s.Axes = len(s.Coords); s.Axes < 2 {
+		return errPair
+	}
+	return nil
+}
+
+// Encoded returns the text in a cell that may hold a geometry, or nil.
+func Encoded(cell *table.Cell) []byte {
+	text := cell.Text
+	switch cell.Type {
+	case table.Field, table.String, table.JSON:
+		text = scalar.Trim(text)
+	case table.Binary:
+	default:
+		return nil
+	}
+	if scalar.IsMissing(text) {
+		return nil
+	}
+	return text
+}
+
+// Spread sets axes, which are cells of row, to the point in a cell. If that
+// holds anything else, so do they, for a closer look later. s is for scratch.
+func (e *Encoding) Spread(row *table.Row, axes []table.Cell, cell *table.Cell, s *Shape) {
+	clear(axes)
+	text := Encoded(cell)
+	if text == nil {
+		return
+	}
+	switch err := e.Parse(s, text); {
+	case err != nil && (e.Pair || e.Keys != nil):
+		axes[0] = table.Cell{Type: table.JSON, Text: text} // which no notation takes for a number
+		axes[1] = axes[0]
+	case err != nil || !s.IsPoints() || len(s.Coords) > s.Axes:
+		Defer(axes, text)
+	default:
+		for i, x := range s.Coords[:min(len(s.Coords), len(axes))] {
+			axes[i] = table.FloatCell(x)
+		}
+		if len(s.Coords) > len(axes) {
+			row.Extra = []byte("a further axis")
+		}
+	}
+}
+
+// Defer puts an encoded shape that is not one point in each of its axes.
+func Defer(axes []table.Cell, text []byte) {
+	for i := range axes {
+		axes[i] = table.Cell{Type: table.Shape, Text: text, Bits: uint64(i)}
+	}
+}
