@@ -20,9 +20,10 @@ func newBuildCommand() *cobra.Command {
 files, which may be compressed with gzip or zstd. "-" or no INPUT is standard
 input. The index appears complete or not at all.
 
-Without --columns the coordinates are every column, when all but the id are
-numeric; otherwise lon and lat, or x, y and z, by their usual names; otherwise
-the numeric columns.`,
+Some columns become the coordinates, by which points are found, and the others
+are kept and come back with the results. Without --columns the coordinates are
+the file's geometry; else every column, when all but the id are numeric; else
+lon and lat, or x, y and z, by their usual names; else the numeric columns.`,
 		Example: `  rtq build cities.rtq cities.csv
   rtq build quakes.rtq 2023.csv.gz 2024.csv.gz --columns lon,lat,time --keep mag
   rtq build cloud.rtq scan.las --memory 1GiB --force`,

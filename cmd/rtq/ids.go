@@ -21,6 +21,9 @@ type idFlags struct {
 func (f *idFlags) register(cmd *cobra.Command, verb string) {
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.texts, "ids", nil, "`ids` of the points to "+verb)
+	flags.StringVar(&f.path, "ids-from", "", "read the ids from `FILE`: one on each line, or a table's id column; - is standard input")
+	flags.StringVar(&f.in.options.ID, "id", "", "the `column` of --ids-from that has the ids (default: id, or the only one)")
+	f.in.registerSyntax(cmd)
 }
 
 // ways returns how many of the two flags are given.
@@ -35,7 +38,19 @@ func (f *idFlags) ways(cmd *cobra.Command) (n int) {
 
 // read returns the ids, in the order given, for an index with some columns.
 func (f *idFlags) read(cmd *cobra.Command, columns *input.Schema) (ids []uint64, err error) {
-	return parseIDs(f.texts)
+	if f.path == "" {
+		return parseIDs(f.texts)
+	}
+	f.in.options.Queries, f.in.options.Match = input.IDQueries, columns
+	file, err := f.in.open(cmd, []string{f.path})
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // It returns nil.
+	for file.Next() {
+		ids = append(ids, file.Record().ID)
+	}
+	return ids, file.Err()
 }
 
 func parseIDs(texts []string) (ids []uint64, err error) {

@@ -10,6 +10,7 @@ import (
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/cmd/rtq/internal/search"
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/polygon"
 )
 
 // A queryFile is the flags that name a file of queries, and say how to read it.
@@ -36,12 +37,12 @@ func (q *queryCommand) runFile(cmd *cobra.Command, ix *openIndex, r *search.Runn
 		return err
 	}
 	defer file.Close() //nolint:errcheck // It returns nil.
-	spec, err := q.shape.spec(cmd, ix, nil)
+	spec, err := q.shape.spec(cmd, ix, file.Absent())
 	if err != nil {
 		return err
 	}
 	if spec.Options.Metric != rtree.GreatCircle {
-		noteAbsent(cmd, ix, nil)
+		noteAbsent(cmd, ix, file.Absent())
 	}
 	if err := q.prepare(cmd, ix, r, spec, file.Schema().Kept); err != nil {
 		return err
@@ -76,7 +77,12 @@ func (q *queryCommand) runFile(cmd *cobra.Command, ix *openIndex, r *search.Runn
 func (q *queryCommand) openFile(cmd *cobra.Command, ix *openIndex) (*input.Reader, error) {
 	o := &q.file.options
 	o.Match, o.Keep, o.Queries = &ix.schema, q.carry, input.PointQueries
-	if q.isWindow() {
+	if q.file.polygons != "" {
+		if err := checkPolygonAxes(cmd, ix); err != nil {
+			return nil, err
+		}
+		o.Queries = input.PolygonQueries
+	} else if q.isWindow() {
 		o.Queries = input.WindowQueries
 	}
 	return q.file.open(cmd, []string{q.file.path()})
@@ -85,6 +91,12 @@ func (q *queryCommand) openFile(cmd *cobra.Command, ix *openIndex) (*input.Reade
 // addQuery adds a record to the block, or says what is wrong with it.
 func (q *queryCommand) addQuery(cmd *cobra.Command, ix *openIndex, spec *search.Spec, block *search.Block, record *input.Record) (err error) {
 	query, vertices := search.Query{Number: record.ID, Row: record.Coords, Carried: record.Kept}, 0
+	if q.file.polygons != "" {
+		if query.Region, err = polygon.New(record.Polygons, ix.place.East, ix.place.North); err != nil {
+			return err
+		}
+		query.Row, vertices = windowAround(ix, record.Polygons)
+	}
 	if err := q.shape.check(cmd, ix, query.Row); err != nil {
 		return err
 	}

@@ -26,7 +26,8 @@ alone, or narrow down the results of the other flags.`,
   rtq window cities.rtq --in states.geojson --carry name`,
 	}
 	window.register(cmd)
-	makeQueryCommand(cmd, &window, "--min and --max, --where")
+	q := makeQueryCommand(cmd, &window, "--min and --max, --where, --in")
+	cmd.Flags().StringVar(&q.file.polygons, "in", "", "run one query for each polygon of `FILE`, in GeoJSON or WKT; - is standard input")
 	return cmd
 }
 

@@ -2,6 +2,7 @@ package table_test
 
 import (
 	"bytes"
+	"encoding/hex"
 	"fmt"
 	"math/rand/v2"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/stretchr/testify/require"
 
+	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree/table"
 )
 
@@ -64,4 +66,40 @@ func TestParquetTypesLoseNothing(t *testing.T) {
 		"id INT(64,true)", "x DOUBLE", "t" + timestamp, "whole INT(64,true)", "shortest DOUBLE", "fixed DECIMAL(18,2)",
 		"pandas DOUBLE", "ragged JSON", "code STRING", "day DATE", "instant" + timestamp,
 	}, types)
+}
+
+func TestGeoParquet(t *testing.T) {
+	const one, two, three = "000000000000f03f", "0000000000000040", "0000000000000840"
+	inUTM := func(crs string) string {
+		return `{"type":"FeatureCollection","crs":{"type":"name","properties":{"name":"` + crs + `"}},
+			"features":[{"type":"Feature","properties":{},"geometry":{"type":"Point","coordinates":[1,2]}}]}`
+	}
+	for name, c := range map[string]struct{ text, column, about, wkb, warning string }{
+		"degrees":   {"lat,lon,name\n2,1,a\n", "geometry", `"geometry_types":["Point"],"bbox":[1,2,1,2]`, "0101000000" + one + two, ""},
+		"height":    {"z,y,x\n3,2,1\n", "geometry", `"geometry_types":["Point Z"],"crs":null,"bbox":[1,2,3,1,2,3]`, "01e9030000" + one + two + three, "unknown"},
+		"name used": {"lon,lat,Geometry\n1,2,a\n", "geometry_2", `"geometry_types":["Point"],"bbox":[1,2,1,2]`, "0101000000" + one + two, ""},
+		"crs name":  {inUTM("EPSG:32631"), "geometry", `"geometry_types":["Point"],"crs":null,"bbox":[1,2,1,2]`, "0101000000" + one + two, "EPSG:32631"},
+		"projjson":  {inUTM(`{\"name\":\"grid\"}`), "geometry", `"geometry_types":["Point"],"crs":{"name":"grid"},"bbox":[1,2,1,2]`, "0101000000" + one + two, ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			rows, warnings := open(t, from(c.text)), ""
+			content, file := exported(t, rows, table.ExportOptions{Format: "geoparquet", Warn: func(m string) { warnings += m }})
+			require.Contains(t, warnings, c.warning)
+			require.Equal(t, c.warning == "", warnings == "", warnings)
+			geo, _ := file.Lookup("geo")
+			require.JSONEq(t, fmt.Sprintf(`{"version":"1.1.0","primary_column":%[1]q,"columns":{%[1]q:{"encoding":"WKB",%s,
+				"covering":{"bbox":{"xmin":["bbox","xmin"],"ymin":["bbox","ymin"],"xmax":["bbox","xmax"],"ymax":["bbox","ymax"]}}}}}`, c.column, c.about), geo)
+
+			first := make([]parquet.Row, 1)
+			n, _ := file.RowGroups()[0].Rows().ReadRows(first) // the only row comes with io.EOF
+			require.Equal(t, 1, n)
+			added := first[0][len(first[0])-5:]
+			require.Equal(t, c.wkb, hex.EncodeToString(added[0].ByteArray()))
+			require.Equal(t, "[1 2 1 2]", fmt.Sprint([]parquet.Value(added[1:])))
+
+			again := open(t, &input.Options{Stdin: bytes.NewReader(content)})
+			require.Equal(t, lines(t, rows), lines(t, again))
+			require.Equal(t, rows.Schema().CRS, again.Schema().CRS)
+		})
+	}
 }

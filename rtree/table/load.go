@@ -25,12 +25,7 @@ import (
 // their size is known, and else their records.
 func Build(ctx context.Context, path string, files []string, read *input.Options, layout *rtree.BuildOptions) error {
 	given := cmp.Or(layout, &rtree.BuildOptions{})
-	r, err := input.Open(ctx, files, read)
-	if err != nil {
-		return err
-	}
-	defer r.Close() //nolint:errcheck // It returns nil.
-	return func() (err error) {
+	return input.Read(ctx, files, read, func(r *input.Reader) (err error) {
 		s, o := &schema.Schema{Schema: r.Schema()}, *given
 		if len(s.Coords) > rtree.MaxDims {
 			return fmt.Errorf("%w: %d columns would be coordinates, but an index has at most %d; choose with Options.Columns",
@@ -54,7 +49,7 @@ func Build(ctx context.Context, path string, files []string, read *input.Options
 		}
 		warnOfSkipped(read, r)
 		return nil
-	}()
+	})
 }
 
 // InsertOptions adjust [Table.Insert]. Nil means the zero value.
@@ -99,10 +94,8 @@ func (t *Table) Insert(ctx context.Context, files []string, read *input.Options,
 }
 
 func (t *Table) insert(tx *rtree.Tx, r *input.Reader, o *InsertOptions, nextID uint64) (rows int64, _ error) {
-	add, numbered := tx.Insert, r.Schema().ID == ""
-	if o.Replace {
-		add = tx.Put
-	}
+	numbered := r.Schema().ID == ""
+	var last input.Position
 	for p, err := range points(r, t.schema) {
 		switch {
 		case err != nil:
@@ -112,7 +105,13 @@ func (t *Table) insert(tx *rtree.Tx, r *input.Reader, o *InsertOptions, nextID u
 		case numbered && nextID == math.MaxUint64:
 			return 0, fmt.Errorf("%w: the index has used up the ids, so records cannot be numbered; give ids with Options.ID", input.ErrData)
 		}
-		if err := add(p); err != nil {
+		// The points of a MultiPoint are one record, and do not replace each other.
+		if o.Replace && r.Position() != last {
+			last, err = r.Position(), tx.Put(p)
+		} else {
+			err = tx.Insert(p)
+		}
+		if err != nil {
 			return 0, fmt.Errorf("%v: %w", r.Position(), err)
 		}
 		if rows++; rows%4096 == 0 && o.Progress != nil {

@@ -43,7 +43,7 @@ func Of(info *rtree.Info) (*Schema, error) {
 	var m metadata
 	switch err := json.Unmarshal(info.Metadata, &mark); {
 	case err != nil || mark.Version < version:
-		m.Coords = plainCoords(info)
+		m.Coords, m.Unnamed = plainCoords(info), len(info.Columns) == 0
 	case mark.Version > version:
 		return nil, fmt.Errorf("%w: its columns are stored in version %d, and this program reads version %d", rtree.ErrVersion, mark.Version, version)
 	case json.Unmarshal(info.Metadata, &m) != nil || len(m.Coords) != info.Dims:
@@ -78,13 +78,14 @@ func (s *Schema) KeptNames() []string { return input.Schema{Coords: s.Kept}.Name
 // there is one. It warns if no names say which they are.
 func (s *Schema) Position(warn func(string)) ([]int, error) {
 	place := s.Place()
-	switch {
-	case place.North < 0:
+	if place.North < 0 {
 		return nil, errors.New("needs two coordinates, and the index has one")
-	case place.Assumed:
-		warn(fmt.Sprintf("no names say where the place is, so a position is %s and then %s, the first two axes",
+	}
+	if place.Assumed {
+		warn(fmt.Sprintf("no names say where the place is, so a position starts with %s and %s, the first two axes",
 			s.Coords[place.East].Name, s.Coords[place.North].Name))
-	case place.Height >= 0:
+	}
+	if place.Height >= 0 {
 		return []int{place.East, place.North, place.Height}, nil
 	}
 	return []int{place.East, place.North}, nil
