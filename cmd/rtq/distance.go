@@ -112,12 +112,15 @@ func (f *distanceFlags) spec(cmd *cobra.Command, ix *openIndex, absent []int) (s
 	if err := ignoreAxes(ix, o, absent); err != nil {
 		return spec, err
 	}
+	if f.metric == rtree.GreatCircle {
+		ix.noteGlobe(cmd)
+	}
 	// A search for no points has the library judge the options alone.
 	for _, err := range ix.Nearest(make([]float64, ix.info.Dims), 0, o) {
 		return spec, err
 	}
 	if f.metric == rtree.GreatCircle {
-		return spec, ix.noteGlobe(cmd)
+		return spec, ix.noteOffGlobe(cmd)
 	}
 	if ix.place.Degrees && !cmd.Flags().Changed("metric") {
 		east, north := ix.placeNames()

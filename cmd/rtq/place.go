@@ -15,9 +15,8 @@ func (ix *openIndex) placeNames() (east, north string) {
 	return ix.schema.Coords[ix.place.East].Name, ix.schema.Coords[ix.place.North].Name
 }
 
-// noteGlobe says what great-circle distance assumes of an index, and which of
-// its points it cannot measure.
-func (ix *openIndex) noteGlobe(cmd *cobra.Command) error {
+// noteGlobe says what great-circle distance assumes of an index.
+func (ix *openIndex) noteGlobe(cmd *cobra.Command) {
 	east, north := ix.placeNames()
 	switch {
 	case ix.place.Assumed:
@@ -27,6 +26,10 @@ func (ix *openIndex) noteGlobe(cmd *cobra.Command) error {
 	case ix.place.Sky:
 		notef(cmd, "distances are metres on a sphere of the Earth's size; divide by %.2f for degrees", degree)
 	}
+}
+
+// noteOffGlobe counts the points that great-circle distance cannot measure.
+func (ix *openIndex) noteOffGlobe(cmd *cobra.Command) error {
 	lat := ix.place.North
 	if ix.info.Points == 0 || ix.info.Min[lat] >= -90 && ix.info.Max[lat] <= 90 {
 		return nil
@@ -35,7 +38,7 @@ func (ix *openIndex) noteGlobe(cmd *cobra.Command) error {
 	globe.Min[lat], globe.Max[lat] = -90, 90
 	on, err := ix.Count(globe, nil)
 	if err == nil {
-		notef(cmd, "%s off the globe, with %s beyond -90 to 90, and left out", plural(ix.info.Points-on, "point is", "points are"), north)
+		notef(cmd, "%s off the globe and left out, as %s is not from -90 to 90", plural(ix.info.Points-on, "point is", "points are"), ix.schema.Coords[lat].Name)
 	}
 	return err
 }

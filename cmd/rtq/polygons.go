@@ -38,3 +38,15 @@ func windowAround(ix *openIndex, parts []polygon.Part) (row []float64, vertices 
 	}
 	return append(box.Min, box.Max...), vertices
 }
+
+// reachesPoints reports whether a box meets the box around all the points.
+func reachesPoints(ix *openIndex, box rtree.Box) bool {
+	return ix.info.Points > 0 && box.Relate(ix.info.Min, ix.info.Max) != rtree.Outside
+}
+
+// noteApart warns of polygons that are likely in other coordinates than the points.
+func noteApart(cmd *cobra.Command, ix *openIndex) {
+	east, north := ix.placeNames()
+	notef(cmd, "no polygon comes near the points, whose %s runs from %.7g to %.7g and %s from %.7g to %.7g; rtq does not convert between coordinate systems",
+		east, ix.info.Min[ix.place.East], ix.info.Max[ix.place.East], north, ix.info.Min[ix.place.North], ix.info.Max[ix.place.North])
+}

@@ -17,6 +17,7 @@ import (
 type queryFile struct {
 	queries, polygons string
 	inputFlags
+	reached bool // a polygon has been read whose box meets that of the points
 }
 
 func (f *queryFile) register(cmd *cobra.Command) {
@@ -71,6 +72,9 @@ func (q *queryCommand) runFile(cmd *cobra.Command, ix *openIndex, r *search.Runn
 		}
 	}
 	noteSkipped(cmd, file.Skipped()+invalid)
+	if q.file.polygons != "" && r.Totals.Queries > 0 && ix.info.Points > 0 && !q.file.reached {
+		noteApart(cmd, ix)
+	}
 	return nil
 }
 
@@ -96,6 +100,7 @@ func (q *queryCommand) addQuery(cmd *cobra.Command, ix *openIndex, spec *search.
 			return err
 		}
 		query.Row, vertices = windowAround(ix, record.Polygons)
+		q.file.reached = q.file.reached || reachesPoints(ix, spec.Box(query.Row))
 	}
 	if err := q.shape.check(cmd, ix, query.Row); err != nil {
 		return err

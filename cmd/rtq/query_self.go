@@ -45,6 +45,8 @@ func chooseOwnColumns(ix *openIndex, names []string) (*ownColumns, error) {
 	named := input.Schema{Coords: all}
 	if len(names) == 1 && strings.EqualFold(names[0], "all") {
 		names = named.Names()
+	} else if len(names) == 1 && strings.EqualFold(names[0], "none") {
+		names = nil
 	}
 	for _, name := range names {
 		i, ok := named.Find(name)
