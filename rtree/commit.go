@@ -128,7 +128,7 @@ func (p *planner) fit(points []Point) error {
 // at which position. It goes after its equals.
 func (p *planner) distribute(points []Point) error {
 	d, added := p.leaves, sortPoints(p.leaves.order, points)
-	additions, stored := make([]storage.Addition, len(added)), Point{Coords: make([]float64, d.order.Dims())}
+	additions, stored := make([]storage.Addition, len(added)), make([]float64, d.order.Dims())
 	p.joining = make(map[*entry][]storage.Addition, min(len(added), len(d.byID)))
 	for i := 0; i < len(added); {
 		e, first, position := d.locate(added[i]), i, 0
@@ -138,9 +138,9 @@ func (p *planner) distribute(points []Point) error {
 		}
 		for ; i == first || i < len(added) && (e.next == nil || d.compare(added[i], e.next.first) < 0); i++ {
 			position += sort.Search(len(leaf.IDs)-position, func(j int) bool {
-				leaf.Coords(stored.Coords, position+j)
-				stored.ID = leaf.IDs[position+j]
-				return comparePoints(d.order, stored, *added[i].point) > 0
+				leaf.Coords(stored, position+j)
+				order := d.order.Compare(stored, added[i].point.Coords)
+				return order > 0 || order == 0 && leaf.IDs[position+j] > added[i].point.ID
 			})
 			additions[i] = storage.Addition{Before: position, Point: added[i].point}
 		}

@@ -15,28 +15,33 @@ type Block struct {
 // Encode sets b to the points, which must be valid for h and number from one
 // to h.LeafSize.
 func (b *Block) Encode(h *Header, points []Point) {
-	n, dims := len(points), h.Dims
-	b.count, b.first = n, points[0].ID
-	b.values[leafKind] = resize(b.values[leafKind], leafBytes(dims, n))
-	leaf := viewLeaf(b.values[leafKind], n)
+	leaf := b.start(h, len(points))
 	for i := range points {
-		p := &points[i]
-		leaf.IDs[i] = p.ID
-		for axis, x := range p.Coords {
-			leaf.Columns[axis*n+i] = x
-		}
+		leaf.set(i, &points[i])
 	}
+	b.finish(h, points)
+}
 
+// start returns the leaf of n points, for the caller to fill in.
+func (b *Block) start(h *Header, n int) Leaf {
+	b.count, b.values[leafKind] = n, resize(b.values[leafKind], leafBytes(h.Dims, n))
+	return viewLeaf(b.values[leafKind], n)
+}
+
+// finish derives the rest of b from the leaf. It takes only the payloads from
+// points, which may be empty if there are none.
+func (b *Block) finish(h *Header, points []Point) {
+	n, dims, leaf := b.count, h.Dims, viewLeaf(b.values[leafKind], b.count)
 	sketch := b.values[sketchKind][:0]
 	if h.Sketches {
 		sketch = resize(sketch, sketchBytes(dims, n))
 		clear(sketch)
 	}
-	b.floats = append(append(b.floats[:0], make([]float64, 2*dims)...), points[0].Coords...)
+	b.first, b.floats = leaf.IDs[0], append(b.floats[:0], make([]float64, 3*dims)...)
 	for axis := range dims {
 		column := leaf.Columns[axis*n:][:n]
 		low, high := extremes(column)
-		b.floats[axis], b.floats[dims+axis] = low, high
+		b.floats[axis], b.floats[dims+axis], b.floats[2*dims+axis] = low, high, column[0]
 		if h.Sketches {
 			sketchColumn(sketch, axis, column, NewGrid(low, high))
 		}

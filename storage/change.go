@@ -23,10 +23,9 @@ type Change struct {
 	unlogged bool   // whether splices lacks some of the edits
 
 	// These are only buffers.
-	block   Block
-	rows    Rows
-	points  []Point
-	origins []uint32
+	block     Block
+	stretches []stretch
+	payloads  []Point
 }
 
 // Change starts a change to s.
@@ -45,26 +44,37 @@ func (c *Change) Header() *Header { return &c.root.Header }
 // Read appends a leaf's points to rows. ref is the snapshot's, or else the last
 // that this change gave for that leaf. See [Snapshot.Recover].
 func (c *Change) Read(rows *Rows, ref *Ref) error {
-	l := cmp.Or(c.leaves[ref.ID], c.from.recent.get(ref.ID))
-	if l == nil || l.values[leafKind] == nil {
-		// Damage since an earlier verification must not get a new checksum.
-		c.from.verified.forget(leafKind.key(ref.ID))
-		c.from.verified.forget(payloadKind.key(ref.ID))
-		return rows.read(&c.reader, ref)
+	old, err := c.read(ref)
+	if err == nil {
+		rows.append(old.Leaf, old.payloads)
 	}
-	var payloads Payloads
-	if ref.payloadSize > 0 {
-		payloads = viewPayloads(l.values[payloadKind], int(ref.Count))
+	return err
+}
+
+func (c *Change) read(ref *Ref) (old oldLeaf, err error) {
+	old.id = ref.ID
+	if l := cmp.Or(c.leaves[ref.ID], c.from.recent.get(ref.ID)); l != nil && l.values[leafKind] != nil {
+		if old.Leaf = viewLeaf(l.values[leafKind], int(ref.Count)); ref.payloadSize > 0 {
+			old.payloads = viewPayloads(l.values[payloadKind], int(ref.Count))
+		}
+		return old, nil
 	}
-	rows.append(viewLeaf(l.values[leafKind], int(ref.Count)), payloads)
-	return nil
+	// Damage since an earlier verification must not get a new checksum.
+	c.from.verified.forget(leafKind.key(ref.ID))
+	c.from.verified.forget(payloadKind.key(ref.ID))
+	if old.Leaf, err = c.reader.Leaf(ref); err == nil {
+		old.payloads, err = c.reader.Payloads(ref)
+	}
+	return old, err
 }
 
 // Put stores the points as leaf id, which is either in use, or free, or the
 // lowest never used. A leaf that was in use keeps its link.
 func (c *Change) Put(id uint32, points []Point) Summary {
 	c.unlogged = true
-	return c.put(id, points, nextOf(c.record(id)))
+	record := c.allocate(len(points))
+	c.block.Encode(c.Header(), points)
+	return c.store(id, record, nextOf(c.record(id)))
 }
 
 // Delete frees leaf id.
@@ -79,21 +89,24 @@ func (c *Change) Link(id, next uint32) {
 	c.link(id, next)
 }
 
-func (c *Change) put(id uint32, points []Point, next uint32) Summary {
-	// One allocation holds the leaf, the sketch, the summary and their slack.
-	dims, b := c.root.Dims, &c.block
-	leafEnd := leafBytes(dims, len(points))
-	sketchEnd := leafEnd + sketchBytes(dims, len(points))
+// allocate gives c.block new memory for a leaf of n points, and returns room for
+// its summary. That follows the leaf and the sketch, and so serves as their slack.
+func (c *Change) allocate(n int) (record []byte) {
+	dims := c.root.Dims
+	leafEnd := leafBytes(dims, n)
+	sketchEnd := leafEnd + sketchBytes(dims, n)
 	memory := resize(nil, sketchEnd+max(recordSize(dims), Slack))
-	b.values = [kinds][]byte{leafKind: memory[:leafEnd], sketchKind: memory[leafEnd:sketchEnd]}
-	b.Encode(c.Header(), points)
+	c.block.values = [kinds][]byte{leafKind: memory[:leafEnd], sketchKind: memory[leafEnd:sketchEnd]}
+	return memory[sketchEnd:][:recordSize(dims)]
+}
 
-	l := &recentLeaf{record: memory[sketchEnd:][:recordSize(dims)], values: b.values}
-	summary := b.summary(id)
-	summary.put(l.record)
-	setNext(l.record, next)
-	c.set(id, l)
-	summary.view(id, l.record)
+// store makes c.block leaf id, followed by leaf next.
+func (c *Change) store(id uint32, record []byte, next uint32) Summary {
+	summary := c.block.summary(id)
+	summary.put(record)
+	setNext(record, next)
+	c.set(id, &recentLeaf{record: record, values: c.block.values})
+	summary.view(id, record)
 	return summary
 }
 

@@ -62,6 +62,9 @@ func (f *File) checkpointFailed(txid uint64, err error) error {
 func (f *File) prepare(next *Snapshot, logSize int) (values map[key][]byte, err error) {
 	defer next.Recover(&err, debug.SetPanicOnFault(true))
 	h := f.handle
+	if _, _, err := screen(f.path, h.file); err != nil {
+		return nil, err
+	}
 	if h.db.NoFreelistSync, err = f.omitsFreelist(); err != nil {
 		return nil, err
 	} else if h.db.NoFreelistSync {

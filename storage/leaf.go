@@ -34,6 +34,14 @@ func (l *Leaf) Coords(dst []float64, i int) {
 	}
 }
 
+// set makes p point i of a leaf that is being encoded.
+func (l *Leaf) set(i int, p *Point) {
+	l.IDs[i] = p.ID
+	for axis, x := range p.Coords {
+		l.Columns[axis*len(l.IDs)+i] = x
+	}
+}
+
 // Payloads is a view of the payloads of a leaf's points, valid until its
 // snapshot is closed. On disk it is a u32 for each point that says where its
 // payload ends, then the payloads, then padding. A leaf whose payloads are all

@@ -3,6 +3,7 @@ package storage
 import (
 	"errors"
 	"fmt"
+	"io"
 	"runtime/debug"
 	"sync/atomic"
 
@@ -104,10 +105,11 @@ func (s *Snapshot) rootIn(tree *pages.Tree) (r root, err error) {
 	return r, nil
 }
 
-// checkSize verifies that the file still has its meta pages and its length, as
-// a commit would otherwise be written where nobody can find it.
+// checkSize verifies that the file has not been cut short, as a commit would then
+// be written where nobody can find it. It does not use Stat, after which Linux
+// gives the next write a finer time, and so slows its sync.
 func (s *Snapshot) checkSize() error {
-	size, _, err := screen(s.path, s.handle.file)
+	size, err := s.handle.file.Seek(0, io.SeekEnd)
 	if err == nil && size < int64(len(s.file)) {
 		err = corrupt(s.path, fmt.Errorf("truncated to %d of its %d bytes", size, len(s.file)))
 	}

@@ -2,9 +2,7 @@ package storage
 
 import (
 	"cmp"
-	"encoding/binary"
 	"fmt"
-	"math"
 )
 
 // A Splice edits some consecutive leaves, and divides the points that they then
@@ -42,15 +40,18 @@ var errBadSplice = fmt.Errorf("%w: the splice does not fit its leaves", ErrInval
 // that changes its leaf; [NoLeaf] is where a new one comes from and a removed one
 // goes. After an error the change cannot be committed. See [Snapshot.Recover].
 func (c *Change) Splice(s *Splice, moved func(id uint64, from, to uint32)) ([]Summary, error) {
-	c.rows.Reset()
-	c.points, c.origins = c.points[:0], c.origins[:0]
-	after := uint32(NoLeaf)
+	c.stretches = c.stretches[:0]
+	after, points := uint32(NoLeaf), 0
 	for i := 0; i < len(s.Edits) && c.err == nil; i++ {
-		var old Summary
-		if e := &s.Edits[i]; e.Leaf != NoLeaf {
-			after = old.view(e.Leaf, c.record(e.Leaf))
+		e, old := &s.Edits[i], &oldLeaf{}
+		if e.Leaf != NoLeaf {
+			*old, after = c.take(e.Leaf)
 		}
-		c.edit(&s.Edits[i], &old.Ref, moved)
+		c.edit(e, old, moved)
+		points += len(old.IDs) - len(e.Removed) + len(e.Added)
+	}
+	if c.err = cmp.Or(c.err, s.validate(&c.root, points)); c.err != nil {
+		return nil, c.err
 	}
 	leafAt := func(i int) uint32 {
 		if i < len(s.Parts) {
@@ -58,24 +59,11 @@ func (c *Change) Splice(s *Splice, moved func(id uint64, from, to uint32)) ([]Su
 		}
 		return after
 	}
-	points, origins, summaries := c.points, c.origins, make([]Summary, 0, len(s.Parts))
+	rest, summaries := c.stretches, make([]Summary, len(s.Parts))
 	for i, part := range s.Parts {
-		if part.Leaf > c.root.slots || part.Count < 1 || part.Count > min(len(points), c.root.LeafSize) {
-			break
-		}
-		summaries = append(summaries, c.put(part.Leaf, points[:part.Count], leafAt(i+1)))
-		for j := 0; moved != nil && j < part.Count; j++ {
-			if origins[j] != part.Leaf {
-				moved(points[j].ID, origins[j], part.Leaf)
-			}
-		}
-		points, origins = points[part.Count:], origins[part.Count:]
-	}
-	if len(points) > 0 || len(summaries) < len(s.Parts) || s.Previous+1 > c.root.slots {
-		c.err = cmp.Or(c.err, errBadSplice)
-	}
-	if c.err != nil {
-		return nil, c.err
+		record := c.allocate(part.Count)
+		rest = c.encode(part, rest, moved)
+		summaries[i] = c.store(part.Leaf, record, leafAt(i+1))
 	}
 	c.link(s.Previous, leafAt(0))
 	if c.unlogged = !c.loggable() || len(c.splices) > maxLog; !c.unlogged {
@@ -84,20 +72,40 @@ func (c *Change) Splice(s *Splice, moved func(id uint64, from, to uint32)) ([]Su
 	return summaries, c.err
 }
 
-// edit frees the leaf, and appends the points that it has after e to c.points.
-func (c *Change) edit(e *Edit, leaf *Ref, moved func(id uint64, from, to uint32)) {
-	start := len(c.rows.Points)
-	if e.Leaf != NoLeaf {
-		if leaf.Count == 0 || leaf.Count > uint32(c.root.LeafSize) {
-			c.err = cmp.Or(c.err, c.from.corrupt(leafKind.key(e.Leaf), errMalformed))
-			return
+// validate checks that the parts can hold exactly so many points.
+func (s *Splice) validate(r *root, points int) error {
+	slots := r.slots
+	for _, part := range s.Parts {
+		if part.Leaf > slots || part.Count < 1 || part.Count > r.LeafSize {
+			return errBadSplice
 		}
-		c.err = cmp.Or(c.err, c.Read(&c.rows, leaf))
-		c.free(e.Leaf)
+		slots, points = max(slots, part.Leaf+1), points-part.Count
 	}
-	old, removed, added := c.rows.Points[start:], e.Removed, e.Added
-	for at := 0; at < len(old) || len(removed)+len(added) > 0; {
-		end := len(old) // of the points that stay as they are
+	if points != 0 || s.Previous+1 > r.slots {
+		return errBadSplice
+	}
+	return nil
+}
+
+// take frees leaf id, and returns it and the leaf that followed it.
+func (c *Change) take(id uint32) (old oldLeaf, next uint32) {
+	var summary Summary
+	next = summary.view(id, c.record(id))
+	if summary.Count == 0 || summary.Count > uint32(c.root.LeafSize) {
+		c.err = cmp.Or(c.err, c.from.corrupt(leafKind.key(id), errMalformed))
+	}
+	if c.err == nil {
+		old, c.err = c.read(&summary.Ref)
+		c.free(id)
+	}
+	return old, next
+}
+
+// edit appends the points that a leaf has after e to c.stretches.
+func (c *Change) edit(e *Edit, old *oldLeaf, moved func(id uint64, from, to uint32)) {
+	removed, added := e.Removed, e.Added
+	for at := 0; at < len(old.IDs) || len(removed)+len(added) > 0; {
+		end := len(old.IDs) // of the points that stay as they are
 		if len(removed) > 0 {
 			end = min(end, removed[0])
 		}
@@ -106,122 +114,38 @@ func (c *Change) edit(e *Edit, leaf *Ref, moved func(id uint64, from, to uint32)
 		}
 		switch {
 		case end > at:
-			c.keep(e.Leaf, old[at:end]...)
-			at = end
+			c.stretches, at = append(c.stretches, stretch{old: old, start: at, end: end}), end
 		case len(added) > 0 && added[0].Before == at:
-			c.keep(NoLeaf, *added[0].Point)
-			added = added[1:]
-		case len(removed) > 0 && removed[0] == at && at < len(old):
-			if moved != nil {
-				moved(old[at].ID, e.Leaf, NoLeaf)
-			}
+			c.stretches, added = append(c.stretches, stretch{added: added[0].Point, end: 1}), added[1:]
+		case len(removed) > 0 && removed[0] == at && at < len(old.IDs):
+			(&stretch{old: old, start: at, end: at + 1}).report(moved, NoLeaf)
 			removed, at = removed[1:], at+1
 		default:
 			c.err = cmp.Or(c.err, errBadSplice)
 			return
 		}
 	}
-	if len(c.points) == 0 { // nothing refers to them
-		c.rows.Reset()
-	}
 }
 
-func (c *Change) keep(origin uint32, points ...Point) {
-	c.points = append(c.points, points...)
-	for range points {
-		c.origins = append(c.origins, origin)
-	}
-}
-
-// append encodes s for the log. Numbers are uvarints, and each list and payload
-// starts with its length. A leaf is its id plus 1, which makes NoLeaf 0.
-//
-//	splice    previous leaf | list of parts | list of edits
-//	part      leaf | count
-//	edit      leaf | list of removed positions | list of additions
-//	addition  position | point's id | coordinates, f64 each | payload
-func (s *Splice) append(b []byte) []byte {
-	number := func(n int) { b = binary.AppendUvarint(b, uint64(n)) }
-	leaf := func(id uint32) { b = binary.AppendUvarint(b, uint64(id+1)) }
-	leaf(s.Previous)
-	number(len(s.Parts))
-	for _, part := range s.Parts {
-		leaf(part.Leaf)
-		number(part.Count)
-	}
-	number(len(s.Edits))
-	for _, e := range s.Edits {
-		leaf(e.Leaf)
-		number(len(e.Removed))
-		for _, position := range e.Removed {
-			number(position)
+// encode sets c.block to the part, and returns what it leaves of the stretches.
+func (c *Change) encode(part Part, stretches []stretch, moved func(id uint64, from, to uint32)) []stretch {
+	b := &c.block
+	leaf, payloads := b.start(c.Header(), part.Count), c.payloads[:0]
+	for at := 0; at < part.Count; {
+		s := stretches[0]
+		s.end = min(s.end, s.start+part.Count-at)
+		if stretches[0].start = s.end; s.end == stretches[0].end {
+			stretches = stretches[1:]
 		}
-		number(len(e.Added))
-		for _, a := range e.Added {
-			number(a.Before)
-			b = binary.AppendUvarint(b, a.Point.ID)
-			for _, x := range a.Point.Coords {
-				b = le.AppendUint64(b, math.Float64bits(x))
-			}
-			number(len(a.Point.Payload))
-			b = append(b, a.Point.Payload...)
+		s.copyTo(&leaf, at)
+		s.report(moved, part.Leaf)
+		if s.hasPayloads() {
+			payloads = append(payloads, make([]Point, part.Count-len(payloads))...)
+			s.copyPayloads(payloads[at:])
 		}
+		at += s.end - s.start
 	}
-	return b
-}
-
-// A spliceDecoder reads what [Splice.append] wrote. Once it has failed, all its
-// numbers are 0.
-type spliceDecoder struct {
-	rest   []byte
-	dims   int
-	failed bool
-}
-
-func (d *spliceDecoder) number(most uint64) uint64 {
-	n, size := binary.Uvarint(d.rest)
-	if d.failed = d.failed || size <= 0 || n > most; d.failed {
-		return 0
-	}
-	d.rest = d.rest[size:]
-	return n
-}
-
-func (d *spliceDecoder) leaf() uint32  { return uint32(d.number(NoLeaf)) - 1 }
-func (d *spliceDecoder) length() int   { return int(d.number(uint64(len(d.rest)))) }
-func (d *spliceDecoder) position() int { return int(d.number(MaxLeafSize)) }
-
-func (d *spliceDecoder) bytes(n int) (b []byte) {
-	if d.failed = d.failed || n > len(d.rest); !d.failed {
-		b, d.rest = d.rest[:n], d.rest[n:]
-	}
-	return b
-}
-
-// list reads a length, and so many elements.
-func list[T any](d *spliceDecoder, element func() T) (elements []T) {
-	for n := d.length(); n > 0 && !d.failed; n-- {
-		elements = append(elements, element())
-	}
-	return elements
-}
-
-func (d *spliceDecoder) splice() Splice {
-	return Splice{Previous: d.leaf(), Parts: list(d, d.part), Edits: list(d, d.edit)}
-}
-
-func (d *spliceDecoder) part() Part { return Part{Leaf: d.leaf(), Count: d.position()} }
-
-func (d *spliceDecoder) edit() Edit {
-	return Edit{Leaf: d.leaf(), Removed: list(d, d.position), Added: list(d, d.addition)}
-}
-
-func (d *spliceDecoder) addition() Addition {
-	a := Addition{Before: d.position(), Point: &Point{ID: d.number(math.MaxUint64), Coords: make([]float64, d.dims)}}
-	for axis, b := 0, d.bytes(8*d.dims); len(b) > 0; axis, b = axis+1, b[8:] {
-		a.Point.Coords[axis] = math.Float64frombits(le.Uint64(b))
-	}
-	a.Point.Payload = d.bytes(d.length())
-	d.failed = d.failed || a.Point.Validate(d.dims) != nil
-	return a
+	b.finish(c.Header(), payloads)
+	c.payloads = payloads
+	return stretches
 }
