@@ -16,14 +16,13 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-func needWritesUnderQueries(t *testing.T) {
+func needChangesToOpenFiles(t *testing.T) {
 	if runtime.GOOS == "windows" {
-		t.Skip("a file cannot grow or be replaced under a query; package storage tests what happens instead")
+		t.Skip("Windows cannot replace or cut short a file that is in use")
 	}
 }
 
 func TestWriteInsideALoop(t *testing.T) {
-	needWritesUnderQueries(t)
 	points := named(uniform(0, 60, 2))
 	ix, options := build(t, points, smallLeaves), &rtree.QueryOptions{Payloads: true}
 	var seen []rtree.Point
@@ -46,7 +45,7 @@ func TestWriteInsideALoop(t *testing.T) {
 }
 
 func TestIteratorKeepsItsSnapshot(t *testing.T) {
-	needWritesUnderQueries(t)
+	needChangesToOpenFiles(t)
 	points := named(uniform(0, 500, 2))
 	path := buildFile(t, points, smallLeaves)
 	ix := open(t, path, writable)

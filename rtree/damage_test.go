@@ -247,7 +247,7 @@ func TestNewerFormat(t *testing.T) {
 }
 
 func TestTruncatedWhileOpen(t *testing.T) {
-	needWritesUnderQueries(t)
+	needChangesToOpenFiles(t)
 	v := newVictim(t, false)
 	for _, size := range v.pagesInUse() {
 		for _, warm := range []bool{false, true} {
@@ -267,7 +267,7 @@ func TestTruncatedWhileOpen(t *testing.T) {
 }
 
 func TestOverwrittenWhileOpen(t *testing.T) {
-	needWritesUnderQueries(t)
+	needChangesToOpenFiles(t)
 	v := newVictim(t, false)
 	for _, at := range v.pagesInUse() {
 		require.NoError(t, os.WriteFile(v.path, v.content, 0o600))

@@ -13,7 +13,7 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-var regenerate = flag.Bool("regenerate", false, "write the files of testdata/format1 that are missing")
+var regenerate = flag.Bool("regenerate", false, "write the files of testdata/format1 and format2 that are missing")
 
 // A fixture is a committed file that every later version must be able to use.
 // Check proves that its points are still in order, so the fixtures also pin the
@@ -75,8 +75,13 @@ func TestFormat1Fixtures(t *testing.T) {
 			if _, err := os.Stat(committed); err != nil && *regenerate {
 				f.write(t, committed)
 			}
-			path := filepath.Join(t.TempDir(), "index.rt")
-			require.NoError(t, os.WriteFile(path, readFile(t, committed), 0o600))
+			path := place(t, readFile(t, committed))
+			for _, options := range []*rtree.OpenOptions{nil, byID} {
+				ix := open(t, path, options)
+				requireAnswers(t, ix, f.points)
+				require.NoError(t, ix.Close())
+				require.True(t, slices.Equal(readFile(t, committed), readFile(t, path)), "reading alters nothing")
+			}
 			ix := open(t, path, writable)
 			got, o := info(t, ix), f.options
 			require.Equal(t,
@@ -87,9 +92,45 @@ func TestFormat1Fixtures(t *testing.T) {
 			more, gone := named(uniform(1000, 25, o.Dims)), len(f.points)/4
 			update(t, ix, inserting(more...))
 			update(t, ix, deleting(f.points[:gone]...))
+			require.Equal(t, 2, info(t, ix).FormatVersion)
 			requireAnswers(t, ix, slices.Concat(f.points[gone:], more))
 			require.NoError(t, ix.Compact(t.Context(), nil))
 			requireAnswers(t, ix, slices.Concat(f.points[gone:], more))
 		})
+	}
+}
+
+// writeLogged saves the file as a crash leaves it. Its log has leaves that are
+// split, merged and freed, and payloads that come and go.
+func (f fixture) writeLogged(t *testing.T, path string) {
+	passing := named(uniform(500, 30, f.options.Dims))
+	source := buildFile(t, slices.Concat(f.points[:90], passing), &f.options)
+	ix := open(t, source, writable)
+	update(t, ix, inserting(f.points[90]))
+	update(t, ix, inserting(f.points[91:]...))
+	update(t, ix, putting(point(f.points[3].ID, passing[0].Coords...), point(999, passing[1].Coords...)))
+	update(t, ix, deleting(append(passing, point(999, passing[1].Coords...))...))
+	update(t, ix, putting(f.points[3]))
+	require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o755))
+	require.NoError(t, os.WriteFile(path, readFile(t, source), 0o644))
+}
+
+func TestFormat2Fixtures(t *testing.T) {
+	for name, f := range map[string]fixture{"plain": fixtures()["built"], "payloads": fixtures()["updated"]} {
+		committed := filepath.Join("testdata", "format2", name+".rt")
+		if _, err := os.Stat(committed); err != nil && *regenerate {
+			f.writeLogged(t, committed)
+		}
+		path := place(t, readFile(t, committed))
+		for i, step := range []struct {
+			options *rtree.OpenOptions
+			version int
+		}{{nil, 2}, {writable, 2}, {nil, 1}} {
+			require.Equal(t, i < 2, slices.Equal(readFile(t, committed), readFile(t, path)), "only a writer's Close alters it")
+			ix := open(t, path, step.options)
+			require.Equal(t, []any{step.version, uint64(1000)}, []any{info(t, ix).FormatVersion, info(t, ix).NextID})
+			requireAnswers(t, ix, f.points)
+			require.NoError(t, ix.Close())
+		}
 	}
 }

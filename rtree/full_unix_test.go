@@ -25,6 +25,7 @@ func fillDisk(ctx context.Context, path string) error {
 	if err := errors.Join(err, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &unlimited)); err != nil {
 		return err
 	}
+	full := &syscall.Rlimit{Cur: 8 * pageSize, Max: unlimited.Max}
 	big := uniform(1e6, 30000, 2)
 	writes := map[string]func() error{
 		"commit":       func() error { return ix.Update(ctx, childLedger.advance(ix)) },
@@ -37,7 +38,7 @@ func fillDisk(ctx context.Context, path string) error {
 	}
 	for commits := range 3 {
 		// At first the file cannot grow. Later it need not, but writes to most of it fail.
-		if err := syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 8 * pageSize, Max: unlimited.Max}); err != nil {
+		if err := syscall.Setrlimit(syscall.RLIMIT_FSIZE, full); err != nil {
 			return err
 		}
 		for name, write := range writes {
@@ -53,7 +54,14 @@ func fillDisk(ctx context.Context, path string) error {
 			return err
 		}
 	}
-	return ix.Close()
+	// Close cannot make its checkpoint, and leaves the last commit in the log.
+	if err := errors.Join(writes["commit"](), syscall.Setrlimit(syscall.RLIMIT_FSIZE, full)); err != nil {
+		return err
+	}
+	if ix.Close() == nil {
+		return errors.New("a checkpoint on a full disk: want a failure to write")
+	}
+	return nil
 }
 
 func TestFullDisk(t *testing.T) {
@@ -61,5 +69,7 @@ func TestFullDisk(t *testing.T) {
 	output, err := childCommand(t, "fill", path).Output()
 	require.NoError(t, err, "%s", output)
 	requireFiles(t, filepath.Dir(path), "index.rt")
-	requireAnswers(t, open(t, path, writable), childLedger.state(3))
+	ix := open(t, path, writable)
+	require.Equal(t, 2, info(t, ix).FormatVersion)
+	requireAnswers(t, ix, childLedger.state(4))
 }

@@ -22,10 +22,12 @@ import (
 
 // roles are what the test binary can do as a child process, to the index at path.
 var roles = map[string]func(ctx context.Context, path string) error{
-	"commit":  func(ctx context.Context, path string) error { return keepCommitting(ctx, path, false) },
-	"compact": func(ctx context.Context, path string) error { return keepCommitting(ctx, path, true) },
-	"build":   keepBuilding,
-	"hold":    hold,
+	"commit":     committer{}.run,
+	"checkpoint": committer{memory: 1}.run,
+	"compact":    committer{compact: true}.run,
+	"recover":    keepRecovering,
+	"build":      keepBuilding,
+	"hold":       hold,
 }
 
 const roleVariable = "HORTREE_TEST_ROLE"
@@ -85,9 +87,14 @@ func (c child) kill(t *testing.T, random *rand.Rand) int {
 
 var childLedger = ledger{batch: 100, batches: 10}
 
-// keepCommitting reports the number of commits after each.
-func keepCommitting(ctx context.Context, path string, compact bool) error {
-	ix, err := rtree.Open(path, writable)
+// A committer advances the ledger, and reports the number of commits after each.
+type committer struct {
+	memory  int64 // 1 makes every commit a checkpoint
+	compact bool  // before every commit
+}
+
+func (c committer) run(ctx context.Context, path string) error {
+	ix, err := rtree.Open(path, &rtree.OpenOptions{Writable: true, Memory: c.memory})
 	if err != nil {
 		return err
 	}
@@ -96,7 +103,7 @@ func keepCommitting(ctx context.Context, path string, compact bool) error {
 		if err == nil {
 			_, err = fmt.Println(childLedger.commits(info))
 		}
-		if err == nil && compact {
+		if err == nil && c.compact {
 			err = ix.Compact(ctx, nil)
 		}
 		if err == nil {
@@ -110,14 +117,53 @@ func keepCommitting(ctx context.Context, path string, compact bool) error {
 
 func TestKilledWriter(t *testing.T) {
 	path, random := buildFile(t, childLedger.state(0), smallLeaves), rand.New(rand.NewPCG(1, 1))
-	for round := range 24 {
-		acknowledged := startChild(t, []string{"commit", "commit", "compact"}[round%3], path).kill(t, random)
+	for round := range 36 {
+		acknowledged := startChild(t, []string{"commit", "commit", "checkpoint", "compact"}[round%4], path).kill(t, random)
 		ix := open(t, path, nil)
 		commits, err := childLedger.read(ix)
 		require.NoError(t, err)
 		require.Contains(t, []int{acknowledged, acknowledged + 1}, commits)
 		require.NoError(t, ix.Check(t.Context()))
 		require.NoError(t, ix.Close())
+	}
+}
+
+// keepRecovering opens and closes the files path.0, path.1 and so on, and reports
+// each number. Then it waits to be killed.
+func keepRecovering(_ context.Context, path string) error {
+	for n := 0; ; n++ {
+		ix, err := rtree.Open(fmt.Sprint(path, ".", n), writable)
+		if errors.Is(err, fs.ErrNotExist) {
+			time.Sleep(time.Minute)
+		}
+		if err != nil {
+			return err
+		}
+		if err := ix.Close(); err != nil {
+			return err
+		}
+		fmt.Println(n)
+	}
+}
+
+func TestKilledRecovery(t *testing.T) {
+	const commits, files = 8, 5
+	path, random := buildFile(t, childLedger.state(0), smallLeaves), rand.New(rand.NewPCG(4, 4))
+	ix := open(t, path, writable)
+	for range commits {
+		update(t, ix, childLedger.advance(ix))
+	}
+	crashed := readFile(t, path)
+	for range 12 {
+		for n := range files {
+			require.NoError(t, os.WriteFile(fmt.Sprint(path, ".", n), crashed, 0o600))
+		}
+		interrupted := min(startChild(t, "recover", path).kill(t, random)+1, files-1)
+		for _, options := range []*rtree.OpenOptions{nil, writable, nil} {
+			ix := open(t, fmt.Sprint(path, ".", interrupted), options)
+			requireHolds(t, ix, childLedger.state(commits))
+			require.NoError(t, errors.Join(ix.Check(t.Context()), ix.Close()))
+		}
 	}
 }
 
@@ -162,11 +208,9 @@ func TestLockedByAnotherProcess(t *testing.T) {
 	attempts := []func() error{
 		func() error { _, err := rtree.Open(path, nil); return err },
 		func() error { _, err := rtree.Open(path, writable); return err },
-	}
-	if runtime.GOOS != "windows" {
-		attempts = append(attempts, func() error {
+		func() error {
 			return rtree.Build(t.Context(), path, rtree.Points(uniform(0, 1, 2)), &rtree.BuildOptions{Replace: true})
-		})
+		},
 	}
 	failures := make(chan error)
 	for _, attempt := range attempts {

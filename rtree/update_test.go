@@ -168,6 +168,7 @@ func TestBuildOverAnIndex(t *testing.T) {
 	require.ErrorIs(t, rtree.Build(t.Context(), filepath.Dir(path), rtree.Points(fresh), replace), fs.ErrExist)
 	reader := open(t, path, nil)
 	if runtime.GOOS == "windows" {
+		require.ErrorIs(t, rtree.Build(t.Context(), path, rtree.Points(fresh), replace), rtree.ErrLocked)
 		require.NoError(t, reader.Close())
 	} else {
 		defer requireAnswers(t, reader, old)
