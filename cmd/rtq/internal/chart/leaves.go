@@ -63,7 +63,7 @@ func (s *Scene) Write(ctx context.Context, path string) error {
 		if near != nil {
 			area := draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: vg.Point{X: marginLeft, Y: marginBottom}, Max: vg.Point{X: marginLeft + width, Y: marginBottom + height}}}
 			frame := near.widen(max(0, whole[0].halfWidth()/near[0].halfWidth()/100-0.5)) // large enough to find
-			first.stroke(area, draw.LineStyle{Color: color.Black, Width: 1}, rectangle(frame[0], frame[1]))
+			first.stroke(area, draw.LineStyle{Color: color.Gray{0x50}, Width: 1, Dashes: []vg.Length{3, 2}}, rectangle(frame[0], frame[1]))
 		}
 		style := plot.New().Title.TextStyle
 		setFont(10, &style)

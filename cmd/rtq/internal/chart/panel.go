@@ -135,7 +135,7 @@ func (p *panel) Plot(c draw.Canvas, _ *plot.Plot) {
 	p.stroke(c, draw.LineStyle{Color: readBorder, Width: vg.Length(min(max(40/float64(len(p.read)+1), 0.3), 1.2))}, p.read...)
 	if q := p.scene.Query; q != nil {
 		c.DrawImage(c.Rectangle, p.results)
-		p.stroke(c, draw.LineStyle{Color: color.Black, Width: 1}, q.Outlines...)
+		p.stroke(c, draw.LineStyle{Color: color.Black, Width: 0.8}, q.Outlines...)
 		if q.Centre != nil {
 			c.DrawGlyph(draw.GlyphStyle{Color: color.Black, Radius: 6, Shape: draw.PlusGlyph{}}, p.place(c, *q.Centre))
 		}
