@@ -39,19 +39,21 @@ func (c *candidates) accept() (last *candidate) {
 			c.raise(c.sorted)
 		}
 	case len(c.items) >= c.limit:
-		c.sort()
-		return &c.items[c.limit-1]
+		return &c.list()[c.limit-1]
 	case len(c.items) > maxListed:
-		c.sort() // what is sorted is a heap too
+		c.list() // what is sorted is a heap too
 		c.heap = true
 	}
 	return nil
 }
 
-// sort sorts the list, and drops what is past the limit.
-func (c *candidates) sort() {
-	c.items = c.sorter.sort(c.items, c.sorted, c.limit)
-	c.sorted = len(c.items)
+// list sorts the list, drops what is past the limit, and returns the rest.
+func (c *candidates) list() []candidate {
+	if c.sorted < len(c.items) {
+		c.items = c.sorter.extend(c.items, c.sorted, c.limit)
+		c.sorted = len(c.items)
+	}
+	return c.items
 }
 
 func (c *candidates) raise(i int) {
@@ -62,8 +64,8 @@ func (c *candidates) raise(i int) {
 	items[i] = item
 }
 
-// pop removes the first item of the heap.
-func (c *candidates) pop() candidate {
+// pop removes the first item of the heap, and returns it as a list of one.
+func (c *candidates) pop() []candidate {
 	first, items, last := c.items[0], c.items[:len(c.items)-1], c.items[len(c.items)-1]
 	i := 0
 	for child := 1; child < len(items); child = 2*i + 1 {
@@ -75,6 +77,8 @@ func (c *candidates) pop() candidate {
 		}
 		items[i], i = items[child], child
 	}
-	c.items[i], c.items, c.sorted = last, items, len(items)
-	return first
+	c.items[i] = last
+	popped := c.items[len(items):]
+	popped[0], c.items, c.sorted = first, items, len(items)
+	return popped
 }

@@ -2,6 +2,7 @@ package query
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
@@ -45,38 +46,49 @@ func (f *flat) set(norm kernel.Norm, at []float64, o *Options) error {
 	return nil
 }
 
-func (f *flat) keys(n *node, live uint32, keys *kernel.Keys) {
-	kernel.Gaps(n.sides, f.own.norm, f.own.terms, live, keys)
+func (f *flat) keys(n *node, live uint32, keys *kernel.Keys) uint64 {
+	return kernel.Gaps(n.sides, f.own.norm, f.own.terms, live, keys)
 }
 
-func (f *flat) reach(distance float64) float64 { return distance }
+func (f *flat) reach(distance float64) (key, total float64) {
+	if key = distance * (1 / kernel.Shrink); f.own.norm != kernel.Squares {
+		return key, distance
+	}
+	if total = key * key; total < kernel.MinSquare {
+		total = kernel.MinSquare
+	}
+	return key, total
+}
 
 func (f *flat) gauge(*node, int) *gauge { return &f.own }
 
+func (f *flat) screen(leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
+	kernel.Totals(leaf.Columns, len(leaf.IDs), f.own.norm, f.own.terms, limit, mask, totals)
+}
+
 func (f *flat) measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate {
-	kept := 0
-	for _, p := range points {
-		if f.own.norm == kernel.Squares {
-			p.distance = f.root(p.distance, leaf, int(p.index))
-		}
-		if points[kept] = p; p.distance <= bound {
-			kept++
-		}
+	if f.own.norm != kernel.Squares {
+		return points // their totals are their distances
 	}
-	return points[:kept]
+	beyond := false
+	for i := range points {
+		p := &points[i]
+		if p.distance < kernel.MinSquare || p.distance > math.MaxFloat64 {
+			p.distance = f.rescaled(p.distance, leaf, int(p.index))
+		} else {
+			p.distance = math.Sqrt(p.distance)
+		}
+		beyond = beyond || p.distance > bound
+	}
+	if beyond { // only by a rounding error
+		return slices.DeleteFunc(points, func(p candidate) bool { return p.distance > bound })
+	}
+	return points
 }
 
-// root returns the Euclidean distance to point i of a leaf, given its square.
-func (f *flat) root(square float64, leaf *storage.Leaf, i int) float64 {
-	if square < kernel.MinSquare || square > math.MaxFloat64 {
-		return f.rescaled(square, leaf, i)
-	}
-	return math.Sqrt(square)
-}
-
-// rescaled is root for a square that has underflowed or overflowed. It sums again
-// at another scale. That is a power of two, so the result is what a wider
-// exponent would have given.
+// rescaled returns the Euclidean distance to point i of a leaf, whose square has
+// underflowed or overflowed. It sums again at another scale. That is a power of
+// two, so the result is what a wider exponent would have given.
 func (f *flat) rescaled(square float64, leaf *storage.Leaf, i int) float64 {
 	scale, back := 0x1p600, 0x1p-600
 	if square > 1 {

@@ -54,63 +54,51 @@ func (f *frontier) open(n *node, inside uint32) *kernel.Keys {
 	return &open.keys
 }
 
-// add puts the node just opened on the frontier, unless it is all beyond reach.
-func (f *frontier) add(reach float64) bool {
-	at := len(f.nodes)
-	item := frontierItem{key: f.nodes[:at+1][at].keys.Least(), node: at}
-	if !(kernel.Bound(item.key) <= reach) {
-		return false
+// add puts the node just opened on the frontier, given its least key.
+func (f *frontier) add(least uint64) {
+	item := frontierItem{key: least, node: len(f.nodes)}
+	f.nodes = f.nodes[:item.node+1]
+	heap := append(f.heap, item)
+	i := uint(len(heap) - 1)
+	// The newest node wins every tie.
+	for least &^= fanout - 1; i > 0 && least <= heap[(i-1)/2].key; i = (i - 1) / 2 {
+		heap[i] = heap[(i-1)/2]
 	}
-	f.nodes = f.nodes[:at+1]
-	f.heap = append(f.heap, item)
-	i := len(f.heap) - 1
-	for ; i > 0 && item.before(f.heap[(i-1)/2]); i = (i - 1) / 2 {
-		f.heap[i] = f.heap[(i-1)/2]
-	}
-	f.heap[i] = item
-	return true
+	heap[i], f.heap = item, heap
 }
 
-// nearest returns the least bound of any box, or NaN if there is none.
-func (f *frontier) nearest() float64 {
-	if len(f.heap) == 0 {
-		return kernel.Bound(kernel.NoKey)
-	}
-	return kernel.Bound(f.heap[0].key)
-}
-
-// take removes the nearest box. Only postpone may come between it and settle.
-func (f *frontier) take() entry {
+// take removes the nearest box, and returns it with its key. Only rival and
+// postpone may come between it and settle.
+func (f *frontier) take() (entry, uint64) {
 	top := &f.heap[0]
-	open := &f.nodes[top.node]
-	i := int(top.key % fanout)
-	open.keys[i] = kernel.NoKey
-	top.key = open.keys.Least()
-	return entry{open.node, i, open.inside>>i&1 != 0, open.sketched>>i&1 != 0}
+	open, key := &f.nodes[top.node], top.key
+	i := key % fanout
+	top.key = open.keys.After(key)
+	return entry{open.node, int(i), open.inside>>i&1 != 0, open.sketched>>i&1 != 0}, key
 }
 
-// postpone puts box i, just taken, back with a bound that its sketch gave, unless
-// no other box is nearer.
-func (f *frontier) postpone(i int, bound float64) bool {
-	key, others := kernel.Key(bound, i), uint64(kernel.NoKey)
+// rival returns the least bound of the boxes that remain after take.
+func (f *frontier) rival() float64 {
+	least := uint64(kernel.NoKey)
 	for _, item := range f.heap[:min(3, len(f.heap))] {
-		others = min(others, item.key)
+		least = min(least, item.key)
 	}
-	if key&^(fanout-1) <= others {
-		return false
-	}
-	top := &f.heap[0]
+	return kernel.Bound(least)
+}
+
+// postpone puts box i, just taken, back with a greater bound from its sketch.
+func (f *frontier) postpone(i int, bound float64) {
+	top, key := &f.heap[0], kernel.Key(bound, i)
 	open := &f.nodes[top.node]
 	open.keys[i], top.key = key, min(top.key, key)
 	open.sketched |= 1 << i
-	return true
 }
 
 // settle restores the heap after its top's key has grown. It drops that node if
-// the rest of it is beyond reach.
-func (f *frontier) settle(reach float64) {
+// the rest of it is past the last key that is wanted.
+func (f *frontier) settle(last uint64) {
 	heap, item := f.heap, f.heap[0]
-	if !(kernel.Bound(item.key) <= reach) {
+	if item.key > last {
 		heap, item = heap[:len(heap)-1], heap[len(heap)-1]
 		if f.heap = heap; len(heap) == 0 {
 			return

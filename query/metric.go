@@ -56,16 +56,19 @@ func (m *Metric) UnmarshalText(text []byte) error {
 // A ruler bounds distances from below by keys. A key grows with the distance
 // that it stands for, but may be cheaper to compute, as a chord is than an arc.
 type ruler interface {
-	// keys bounds the entries of n that have a bit in live.
-	keys(n *node, live uint32, keys *kernel.Keys)
-	// reach returns a key that no point within the distance is beyond.
-	reach(distance float64) float64
-	// gauge returns what bounds the keys of the points in entry i of n. It is
-	// valid until the next call.
+	// keys bounds the entries of n that have a bit in live, and returns the least.
+	keys(n *node, live uint32, keys *kernel.Keys) uint64
+	// reach returns a key, and a total, that no point within the distance is beyond.
+	reach(distance float64) (key, total float64)
+	// gauge returns what bounds the keys of the points in leaf i of n, for its
+	// sketch. It is valid until the next call.
 	gauge(n *node, i int) *gauge
-	// measure takes points of a leaf, each with its total on the leaf's gauge in
-	// place of a distance. It sets their true distances, and returns in the same
-	// memory those that are no farther than bound.
+	// screen sets the totals of the masked points of a leaf, and clears the bits of
+	// those above limit. A total is to a point what a key is to a box.
+	screen(leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64)
+	// measure takes points of a leaf, each with its total in place of a distance.
+	// It sets their true distances, and returns in the same memory those that are
+	// no farther than bound.
 	measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate
 	// farthest returns a distance that no point in entry i of n is beyond, or NaN.
 	farthest(n *node, i int) float64

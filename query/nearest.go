@@ -23,16 +23,13 @@ type nearestSearch struct {
 	k        int64
 	counting bool // whether results are only counted, in any order
 	// A point is not wanted if it is farther than bound, or as far and has an id
-	// above lastID. reach is the key of bound.
-	bound, reach float64
-	lastID       uint64
+	// above lastID. That is so if its key is above reach, or its total above limit.
+	bound, reach, limit float64
+	lastID              uint64
+	lastKey             uint64 // reach, as the key of a box
 
-	yielded candidate // the last result
-	twin    struct {  // room for losesTie
-		coords [storage.MaxDims + storage.Slack/8]float64
-		leaf   storage.Leaf
-		point  [1]candidate
-	}
+	yielded *candidate // the last result
+	twins   twinLeaf
 }
 
 // A neighborFunc takes a search's results, or is nil to have them only counted.
@@ -87,44 +84,38 @@ func (s *Searcher) Source() (leaf, index uint32) {
 }
 
 func (q *nearestSearch) narrow(bound float64, lastID uint64) {
-	q.bound, q.reach, q.lastID = bound, q.ruler.reach(bound), lastID
+	q.bound, q.lastID = bound, lastID
+	q.reach, q.limit = q.ruler.reach(bound)
+	q.lastKey = min(kernel.Key(math.Abs(q.reach), fanout-1), kernel.NoKey-1)
 }
 
 func (s *Searcher) traverse(yield neighborFunc) {
 	q := &s.nearest
-	for next := q.frontier.nearest(); next <= q.reach; next = q.frontier.nearest() {
-		// A point as far as the next box must wait: that may have a lower id.
-		for q.found.heap && len(q.found.items) > 0 && q.ruler.reach(q.found.items[0].distance) < next {
-			if !s.yieldCandidate(q.found.pop(), yield) {
-				return
-			}
-		}
-		switch e := q.frontier.take(); {
-		case e.node.firstID[e.i] > q.lastID && q.losesTie(e):
-			q.frontier.settle(q.reach)
-		case q.counting && e.inside && q.ruler.farthest(e.node, e.i) <= q.bound:
-			q.frontier.settle(q.reach)
-			s.count += e.node.count(e.i)
-		case !e.node.bottom:
-			q.frontier.settle(q.reach)
-			s.expand(e.node.children[e.i], e.inside)
-		default:
-			if s.visitLeaf(e, next); s.err != nil {
-				return
-			}
-			q.frontier.settle(q.reach)
-		}
-	}
-	if q.found.heap {
-		for len(q.found.items) > 0 && s.yieldCandidate(q.found.pop(), yield) {
-		}
-		return
-	}
-	q.found.sort()
-	for _, c := range q.found.items {
-		if !s.yieldCandidate(c, yield) {
+	for f := &q.frontier; len(f.heap) > 0 && f.heap[0].key <= q.lastKey; {
+		e, key := f.take()
+		if q.found.heap && !s.yieldBefore(kernel.Bound(key), yield) {
 			return
 		}
+		switch {
+		case e.node.firstID[e.i] > q.lastID && q.losesTie(e):
+		case q.counting && e.inside && q.ruler.farthest(e.node, e.i) <= q.bound:
+			s.count += e.node.count(e.i)
+		case !e.node.bottom:
+			f.settle(q.lastKey)
+			s.expand(e.node.children[e.i], e.inside)
+			continue
+		default:
+			if s.visitLeaf(e, kernel.Bound(key)); s.err != nil {
+				return
+			}
+		}
+		f.settle(q.lastKey)
+	}
+	if !q.found.heap {
+		s.yieldAll(q.found.list(), yield)
+		return
+	}
+	for len(q.found.items) > 0 && s.yieldAll(q.found.pop(), yield) {
 	}
 }
 
@@ -137,26 +128,57 @@ func (s *Searcher) expand(n *node, known bool) {
 		live, inside = s.scope.boxes(n)
 	}
 	keys := q.frontier.open(n, inside)
-	q.ruler.keys(n, live, keys)
-	if !q.frontier.add(q.reach) || !n.bottom || !s.sketches {
+	least := q.ruler.keys(n, live, keys)
+	if least > q.lastKey {
 		return
 	}
-	for near := keys.Within(q.reach); near != 0; near &= near - 1 {
+	if q.frontier.add(least); !n.bottom || !s.sketches || q.reach > maxFactor {
+		return
+	}
+	for near := keys.UpTo(q.lastKey) &^ (1 << (least % fanout)); near != 0; near &= near - 1 {
 		kernel.Prefetch(s.reader.PeekSketch(&n.leaves[bits.TrailingZeros32(near)&(fanout-1)]))
 	}
 }
 
-// yieldCandidate yields c if it is a result, and reports whether the search goes on.
-func (s *Searcher) yieldCandidate(c candidate, yield neighborFunc) bool {
-	q := &s.nearest
-	leaf := &q.leaves[c.leaf]
-	p := storage.Point{ID: c.id, Coords: s.coords}
-	leaf.Coords(p.Coords, int(c.index))
-	if s.selective() && !s.admit(&p, leaf.ref, int(c.index)) {
-		return s.err == nil
+// yieldBefore yields from the heap the points that are nearer than any box with
+// the given bound, and reports whether the search goes on. A point just as far
+// must wait, since the box may hold a lower id.
+func (s *Searcher) yieldBefore(next float64, yield neighborFunc) bool {
+	for found := &s.nearest.found; len(found.items) > 0; {
+		if key, _ := s.nearest.ruler.reach(found.items[0].distance); key >= next {
+			break
+		}
+		if !s.yieldAll(found.pop(), yield) {
+			return false
+		}
 	}
-	s.stats.UsefulReads += int64(leaf.unused)
-	leaf.unused, q.yielded = 0, c
-	s.count++
-	return yield(Neighbor{Point: p, Distance: c.distance}, nil) && s.count < q.k
+	return true
+}
+
+// yieldAll yields the candidates that are results, and reports whether the search
+// goes on.
+func (s *Searcher) yieldAll(found []candidate, yield neighborFunc) bool {
+	q := &s.nearest
+	for i := range found {
+		c := &found[i]
+		leaf := &q.leaves[c.leaf]
+		leaf.Coords(s.coords, int(c.index))
+		var payload []byte
+		if s.selective() {
+			p := storage.Point{ID: c.id, Coords: s.coords}
+			if !s.admit(&p, leaf.ref, int(c.index)) {
+				if s.err != nil {
+					return false
+				}
+				continue
+			}
+			payload = p.Payload
+		}
+		s.stats.UsefulReads += int64(leaf.unused)
+		leaf.unused, q.yielded = 0, c
+		if s.count++; !yield(Neighbor{storage.Point{ID: c.id, Coords: s.coords, Payload: payload}, c.distance}, nil) || s.count == q.k {
+			return false
+		}
+	}
+	return true
 }

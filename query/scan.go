@@ -1,6 +1,7 @@
 package query
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -9,7 +10,7 @@ import (
 )
 
 // This file is what a search by distance does with one leaf. Each step passes
-// fewer points to a dearer one: the sketch, the gauge, the scope and the ruler.
+// fewer points to a dearer one: the sketch, the totals, and the distances.
 
 type readLeaf struct {
 	storage.Leaf
@@ -18,36 +19,24 @@ type readLeaf struct {
 }
 
 // visitLeaf deals with a leaf that was just taken from the frontier with the
-// given key. It may set s.err.
-func (s *Searcher) visitLeaf(e entry, key float64) {
+// given bound. It may set s.err.
+func (s *Searcher) visitLeaf(e entry, bound float64) {
 	q, ref := &s.nearest, &e.node.leaves[e.i]
-	g := q.ruler.gauge(e.node, e.i)
 	mask := s.masks[:kernel.Words(int(ref.Count))]
-	masked := false
-	if bounded := q.reach <= maxFactor; s.sketches && !g.extreme && (bounded || !e.sketched) {
-		reach := q.reach
-		if !bounded { // any reach gives a true bound, and this one a useful one
-			reach = min(2*key+g.size(e.node, e.i)/2, maxFactor)
-		}
-		if key = s.sketchDistance(e, g, max(reach, minFactor), mask); key > q.reach || s.err != nil {
-			return
-		}
-		// The sketch may show that other boxes deserve to be read first.
-		if !e.sketched && !q.counting && q.frontier.postpone(e.i, key) {
-			return
-		}
-		masked = bounded
-	}
-	if !masked {
-		mask.Fill(int(ref.Count))
+	if mask.Fill(int(ref.Count)); s.sketches && !s.worthReading(e, bound, mask) {
+		return
 	}
 	leaf, ok := s.read(ref)
 	if !ok {
 		return
 	}
-	kernel.PrefetchPoints(s.reader.PeekLeaf(ref), int(ref.Count), mask)
+	if q.limit <= math.MaxFloat64 {
+		kernel.PrefetchPoints(s.reader.PeekLeaf(ref), int(ref.Count), mask)
+	} else {
+		kernel.Prefetch(s.reader.PeekLeaf(ref))
+	}
 	q.leaves = append(q.leaves, readLeaf{Leaf: leaf, ref: ref, unused: 1})
-	s.scan(g, e.inside, mask)
+	s.scan(e.inside, mask)
 	if q.counting {
 		s.count += int64(len(q.found.items))
 		s.stats.UsefulReads += min(int64(len(q.found.items)), 1)
@@ -55,29 +44,61 @@ func (s *Searcher) visitLeaf(e entry, key float64) {
 	}
 }
 
+// worthReading asks a leaf's sketch whether to read the leaf now, and may narrow
+// mask. If not, the leaf is ruled out, or back on the frontier, or s.err is set.
+func (s *Searcher) worthReading(e entry, bound float64, mask kernel.Mask) bool {
+	q := &s.nearest
+	bounded, reach, rival := q.reach <= maxFactor, q.reach, q.frontier.rival()
+	if e.sketched && !bounded {
+		return true
+	}
+	g := q.ruler.gauge(e.node, e.i)
+	if g.extreme {
+		return true
+	}
+	if !bounded {
+		// The sketch can only show that another box deserves to be read first, which
+		// is unlikely if that is two cells farther. Any reach gives a true bound.
+		size := g.size(e.node, e.i)
+		if e.inside && rival > bound+size/8 {
+			return true
+		}
+		reach, mask = min(2*bound+size/2, maxFactor), s.masks[len(mask):][:len(mask)]
+	}
+	switch bound = s.sketchDistance(e, g, max(reach, minFactor), mask); {
+	case bound > q.reach || s.err != nil:
+		return false
+	case !e.sketched && !q.counting && bound*kernel.Shrink > rival:
+		q.frontier.postpone(e.i, bound)
+		return false
+	}
+	return true
+}
+
 // scan offers the masked points of the leaf that was read last.
-func (s *Searcher) scan(g *gauge, inside bool, mask kernel.Mask) {
+func (s *Searcher) scan(inside bool, mask kernel.Mask) {
 	q := &s.nearest
 	leaf := &q.leaves[len(q.leaves)-1].Leaf
-	n := len(leaf.IDs)
-	kernel.Totals(leaf.Columns, n, g.norm, g.terms, g.limit(q.reach), mask, q.totals)
+	q.ruler.screen(leaf, q.limit, mask, q.totals)
 	if !inside {
 		s.scope.points(leaf, mask)
 	}
 	// Where many pass, the likeliest go first and set a bound for the others.
-	if k := q.found.limit; k <= kernel.MaxCutoff && !q.found.heap && mask.Count() > 2*k+8 {
+	if k := q.found.limit; k <= kernel.MaxCutoff && !q.found.heap && mask.Count() > 2*k+2 {
 		likely := s.masks[len(mask):][:len(mask)]
-		copy(likely, mask)
-		cutoff := kernel.Cutoff(q.totals[:n], k)
-		kernel.Keep(q.totals, g.above(cutoff), likely)
-		q.offer(leaf, likely)
-		if g.limit(q.reach) <= g.above(cutoff) {
+		for w, word := range mask {
+			likely[w] = word
+		}
+		// The margin takes in what the new limit will, so that one round is enough.
+		cutoff := min(kernel.Cutoff(q.totals[:len(leaf.IDs)], k)*(1+0x1p-14)+kernel.MinSquare, q.limit)
+		kernel.Keep(q.totals, cutoff, likely)
+		for w, word := range likely {
+			mask[w] &^= word
+		}
+		if q.offer(leaf, likely); q.limit <= cutoff {
 			return
 		}
-		for w := range mask {
-			mask[w] &^= likely[w]
-		}
-		kernel.Keep(q.totals, g.limit(q.reach), mask)
+		kernel.Keep(q.totals, q.limit, mask)
 	}
 	q.offer(leaf, mask)
 }
@@ -85,37 +106,29 @@ func (s *Searcher) scan(g *gauge, inside bool, mask kernel.Mask) {
 // offer measures the masked points of the leaf that was read last, and makes
 // candidates of those that are wanted.
 func (q *nearestSearch) offer(leaf *storage.Leaf, mask kernel.Mask) {
-	items, at := q.found.items, uint32(len(q.leaves)-1)
-	before := len(items)
+	before, n := len(q.found.items), mask.Count()
+	if n == 0 {
+		return
+	}
+	if n-4 > q.found.limit && !q.found.heap {
+		q.dropTwins(leaf, mask)
+	}
+	items := slices.Grow(q.found.items, n)
+	added, at := items[before:before+n], uint32(len(q.leaves)-1)
+	ids, totals := leaf.IDs, q.totals[:len(leaf.IDs)]
+	n = 0
 	for w, word := range mask {
 		for ; word != 0; word &= word - 1 {
 			i := 64*w + bits.TrailingZeros64(word)
-			items = append(items, candidate{q.totals[i], leaf.IDs[i], at, uint32(i)})
+			added[n] = candidate{totals[i], ids[i], at, uint32(i)}
+			n++
 		}
 	}
-	if len(items) == before {
-		return
-	}
-	q.found.items = items[:before+len(q.ruler.measure(leaf, items[before:], q.bound))]
+	q.found.items = items[:before+len(q.ruler.measure(leaf, added[:n], q.bound))]
 	if q.counting {
 		return
 	}
 	if last := q.found.accept(); last != nil {
 		q.narrow(last.distance, last.id)
 	}
-}
-
-// losesTie reports whether the twins in e, whose ids are above q.lastID, are also
-// no nearer than q.bound. It measures their box as a leaf of one point.
-func (q *nearestSearch) losesTie(e entry) bool {
-	dims := len(e.node.sides)
-	q.twin.leaf = storage.Leaf{Columns: q.twin.coords[:dims], IDs: e.node.firstID[e.i:][:1]}
-	e.node.box(e.i, q.twin.coords[:dims], q.twin.coords[:dims])
-	g, mask := q.ruler.gauge(e.node, e.i), kernel.Mask{1}
-	kernel.Totals(q.twin.leaf.Columns, 1, g.norm, g.terms, g.limit(q.reach), mask, q.totals)
-	if mask[0] == 0 {
-		return true
-	}
-	q.twin.point[0] = candidate{distance: q.totals[0]}
-	return !slices.ContainsFunc(q.ruler.measure(&q.twin.leaf, q.twin.point[:], q.bound), func(c candidate) bool { return c.distance < q.bound })
 }

@@ -10,24 +10,38 @@ import (
 // branches that the processor guesses wrong. So the candidates are first dealt
 // into buckets by distance, which leaves an insertion sort little to do.
 type sorter struct {
-	dealt   []candidate
-	buckets []uint32 // of each item
-	ends    []uint32 // of each bucket
+	spare []candidate
+	ends  []uint32
 }
 
 const (
-	// Up to fewItems are inserted without being dealt.
-	fewItems = 4
-	// A bucket of more than fullBucket is too much for an insertion sort.
-	fullBucket = 32
+	// fewItems are sorted sooner by insertion alone.
+	fewItems = 8
+	// maxDeals is how often a bucket may be dealt again. Items that still crowd
+	// together are spread too unevenly for dealing.
+	maxDeals = 3
 )
 
-// sort returns the first limit of the items in order, perhaps in other memory.
-// Those before sorted are in order already.
-func (s *sorter) sort(items []candidate, sorted, limit int) []candidate {
-	if len(items)-sorted > fewItems {
-		items, sorted = s.deal(items, limit), 0
+// extend returns the first limit of the items in order, in the same memory. Those
+// before sorted are in order already.
+func (s *sorter) extend(items []candidate, sorted, limit int) []candidate {
+	added := items[sorted:]
+	if len(added) <= fewItems/2 {
+		insert(items, sorted)
+		return items[:min(len(items), limit)]
 	}
+	if len(s.spare) < len(added) {
+		s.spare, s.ends = make([]candidate, 2*len(added)), make([]uint32, 2*(maxDeals+1)*len(added))
+	}
+	sortFirst(added, limit, s.spare, s.ends, maxDeals)
+	if added = added[:min(len(added), limit)]; sorted > 0 {
+		merge(items[:sorted+len(added)], sorted, s.spare[:copy(s.spare, added)])
+	}
+	return items[:min(len(items), limit)]
+}
+
+// insert is an insertion sort of items that are in order up to sorted.
+func insert(items []candidate, sorted int) {
 	for next := max(sorted, 1); next < len(items); next++ {
 		if !items[next].before(&items[next-1]) {
 			continue
@@ -38,52 +52,88 @@ func (s *sorter) sort(items []candidate, sorted, limit int) []candidate {
 		}
 		items[i] = item
 	}
-	return items[:min(len(items), limit)]
 }
 
-// deal returns the items nearly in order, without the buckets past the limit.
-func (s *sorter) deal(items []candidate, limit int) []candidate {
+// merge puts added among the first n items, which have room for them at the end.
+func merge(items []candidate, n int, added []candidate) {
+	for j := len(added) - 1; j >= 0; j-- {
+		item := added[j]
+		for ; n > 0 && item.before(&items[n-1]); n-- {
+			items[n+j] = items[n-1]
+		}
+		items[n+j] = item
+	}
+}
+
+// sortFirst puts the first limit of the items in order, and may lose the others.
+func sortFirst(items []candidate, limit int, spare []candidate, ends []uint32, deals int) {
+	n := len(items)
+	if n <= fewItems {
+		insert(items, 0)
+		return
+	}
+	if deals == 0 || !pickBuckets(items, ends[n:]) {
+		slices.SortFunc(items, compare)
+		return
+	}
+	spare, ends, rest := spare[:n], ends[:n], ends[n:]
+	buckets := rest[:n]
+	clear(ends)
+	for _, b := range buckets {
+		ends[b]++
+	}
+	var start, fullest uint32
+	for b, size := range ends {
+		ends[b], start, fullest = start, start+size, max(fullest, size)
+	}
+	copy(spare, items)
+	for i, b := range buckets {
+		items[ends[b]] = spare[i]
+		ends[b]++
+	}
+	if fullest <= fewItems {
+		insert(items[:min(n, min(limit, n)+int(fullest))], 0)
+		return
+	}
+	for from, b := 0, 0; from < min(limit, n); from, b = int(ends[b]), b+1 {
+		if to := int(ends[b]); to-from > 1 {
+			sortFirst(items[from:to], limit-from, spare, rest, deals-1)
+		}
+	}
+}
+
+// pickBuckets gives each item one of as many buckets as there are items: by
+// distance, or by id if all distances tie. It fails if their range is extreme.
+func pickBuckets(items []candidate, buckets []uint32) bool {
 	// Distances are not negative, and so sort as their bits do.
 	least, most := uint64(math.MaxUint64), uint64(0)
 	for i := range items {
 		d := math.Float64bits(items[i].distance)
 		least, most = min(least, d), max(most, d)
 	}
-	n := len(items)
-	if cap(s.buckets) < n || cap(s.dealt) < n {
-		s.dealt, s.buckets, s.ends = make([]candidate, 2*n), make([]uint32, 2*n), make([]uint32, 4*n+1)
+	buckets, last := buckets[:len(items)], float64(len(items))-0.5
+	if least == most {
+		least, most = math.MaxUint64, 0
+		for i := range items {
+			least, most = min(least, items[i].id), max(most, items[i].id)
+		}
+		scale := last / (float64(most-least) + 1)
+		for i := range items {
+			buckets[i] = uint32(float64(items[i].id-least) * scale)
+		}
+		return true
 	}
-	dealt, buckets, ends := s.dealt[:n], s.buckets[:n], s.ends[:2*n+1]
-	clear(ends)
 	origin := math.Float64frombits(least)
 	scale := 1 / (math.Float64frombits(most) - origin)
-	if !(0 < scale && scale <= math.MaxFloat64) { // all tie, or the range is extreme
-		slices.SortFunc(items, compare)
-		return items
+	if !(0x1p-1000 < scale && scale < 0x1p1000) {
+		return false
 	}
 	for i := range items {
 		// Points grow more common with distance, and the square evens that out.
 		share := (items[i].distance - origin) * scale
-		buckets[i] = uint32(share * share * float64(2*n-1))
-		ends[buckets[i]]++
+		buckets[i] = uint32(share * share * last)
 	}
-	var start, fullest uint32
-	for b, size := range ends {
-		ends[b], start, fullest = start, start+size, max(fullest, size)
-	}
-	for i, b := range buckets {
-		dealt[ends[b]] = items[i]
-		ends[b]++
-	}
-	if limit < n {
-		share := (dealt[limit-1].distance - origin) * scale
-		dealt = dealt[:ends[uint32(share*share*float64(2*n-1))]]
-	}
-	if fullest > fullBucket {
-		slices.SortFunc(dealt, compare)
-	}
-	s.dealt = items
-	return dealt
+	return true
 }
 
 func compare(a, b candidate) int {

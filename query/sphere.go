@@ -67,20 +67,29 @@ func checkLatitudes(t *Tree, axis int) error {
 	return nil
 }
 
-func (s *sphere) keys(n *node, live uint32, keys *kernel.Keys) {
-	kernel.Chords(&n.sides[s.lon.Axis], &n.sides[s.lat.Axis], &s.from, live, keys)
+func (s *sphere) keys(n *node, live uint32, keys *kernel.Keys) uint64 {
+	return kernel.Chords(&n.sides[s.lon.Axis], &n.sides[s.lat.Axis], &s.from, live, keys)
 }
 
-func (s *sphere) reach(distance float64) float64 {
+func (s *sphere) reach(distance float64) (key, total float64) {
 	// The sine of a small angle is only a little less than the angle.
-	angle := (distance + leeway) * (1 / (2 * earthRadius) / kernel.Shrink)
-	switch {
-	case angle < 0x1p-8:
-		return angle
-	case angle < math.Pi/2:
-		return math.Sin(angle) * (1 / kernel.Shrink)
+	switch key = (distance + leeway) * (1 / (2 * earthRadius) / kernel.Shrink); {
+	case key >= math.Pi/2:
+		key = math.Inf(1)
+	case key > 0x1p-8:
+		key = math.Sin(key) * (1 / kernel.Shrink)
 	}
-	return math.Inf(1)
+	return key, key * key
+}
+
+func (s *sphere) columns(leaf *storage.Leaf) (lons, lats []float64) {
+	n := len(leaf.IDs)
+	return leaf.Columns[s.lon.Axis*n:][:n], leaf.Columns[s.lat.Axis*n:][:n]
+}
+
+func (s *sphere) screen(leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
+	lons, lats := s.columns(leaf)
+	kernel.Spreads(lons, lats, &s.from, limit, mask, totals)
 }
 
 // gauge flattens the sphere over a box. The square of a chord is
@@ -103,8 +112,6 @@ func (s *sphere) gauge(n *node, i int) *gauge {
 	if lon.Weight = 0; max(east, -west) <= maxLon {
 		cosLat := kernel.Cosine(min(max(north, -south), 90))
 		lon.Weight = degree / 2 * kernel.Sinc(widest*(degree/2)) * math.Sqrt(s.from.CosLat*cosLat)
-	} else {
-		lon.Period, lon.Turns = s.lon.Period, s.lon.Turns // which keeps differences finite
 	}
 	return &s.plane
 }
@@ -115,19 +122,18 @@ func (s *sphere) sides(n *node, i int) (west, east, south, north float64) {
 }
 
 func (s *sphere) measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate {
-	n, kept := len(leaf.IDs), 0
-	lons, lats, reach := leaf.Columns[s.lon.Axis*n:][:n], leaf.Columns[s.lat.Axis*n:][:n], s.reach(bound)
+	lons, lats := s.columns(leaf)
+	kept := 0
 	for _, p := range points {
 		lat := lats[p.index]
 		if math.Abs(lat) > 90 {
 			continue
 		}
 		apart := math.Abs(reduce(lons[p.index]) - s.from.Lon)
-		spread := s.spread(min(apart, 360-apart), lat-s.from.Lat, lat)
-		if spread > reach*reach {
-			continue
+		if apart > 180 {
+			apart = 360 - apart
 		}
-		if p.distance = metres(spread); p.distance <= bound {
+		if p.distance = metres(s.spread(apart, lat-s.from.Lat, lat)); p.distance <= bound {
 			points[kept] = p
 			kept++
 		}
@@ -152,8 +158,10 @@ func (s *sphere) spread(lonApart, latApart, lat float64) float64 {
 }
 
 func metres(spread float64) float64 {
-	spread = min(spread, 1)
-	return 2 * earthRadius * math.Atan2(math.Sqrt(spread), math.Sqrt(1-spread))
+	if spread > 1 {
+		spread = 1
+	}
+	return 2 * earthRadius * math.Atan(math.Sqrt(spread)/math.Sqrt(1-spread))
 }
 
 func haversine(degrees float64) float64 {

@@ -13,13 +13,25 @@ func boxesVector(node []Sides, ranges []Range) (meets, within uint32)
 func pointsVector(columns []float64, n int, ranges []Range, mask Mask)
 
 //go:noescape
-func gapsVector(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys)
+func gapsVector(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys) uint64
 
 //go:noescape
-func chordsVector(lon, lat *Sides, from *Place, live uint32, keys *Keys)
+func chordsVector(lon, lat *Sides, from *Place, live uint32, keys *Keys) uint64
 
 //go:noescape
 func totalsVector(columns []float64, n int, norm Norm, terms []Term, limit float64, mask Mask, totals []float64)
+
+//go:noescape
+func allTotalsVector(columns []float64, n int, norm Norm, terms []Term, totals []float64)
+
+//go:noescape
+func spreadsVector(lons, lats []float64, from *Place, limit float64, mask Mask, totals []float64)
+
+//go:noescape
+func afterVector(keys *Keys, key uint64) uint64
+
+//go:noescape
+func upToVector(keys *Keys, key uint64) uint32
 
 //go:noescape
 func keepVector(totals []float64, limit float64, mask Mask)

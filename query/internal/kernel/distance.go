@@ -96,11 +96,14 @@ func (t *Term) Span(low, high float64) float64 {
 // has 64 elements for each word of the mask, and is also set for some other
 // points close to those. columns is as for [Window.Points].
 func Totals(columns []float64, n int, norm Norm, terms []Term, limit float64, mask Mask, totals []float64) {
-	if vector {
+	switch {
+	case !vector:
+		totalsPlain(columns, n, norm, terms, limit, mask, totals)
+	case limit > math.MaxFloat64 && len(terms) > 0 && cap(columns)-len(columns) >= 15:
+		allTotalsVector(columns, n, norm, terms, totals[:(n+15)&^15])
+	default:
 		totalsVector(columns[:len(columns)+7], n, norm, terms, limit, mask, totals[:64*len(mask)])
-		return
 	}
-	totalsPlain(columns, n, norm, terms, limit, mask, totals)
 }
 
 func totalsPlain(columns []float64, n int, norm Norm, terms []Term, limit float64, mask Mask, totals []float64) {

@@ -2,6 +2,7 @@
 
 #include "go_asm.h"
 #include "textflag.h"
+#include "least_amd64.h"
 
 #define LT $0x11
 #define LE $0x12
@@ -129,6 +130,82 @@ largest:
 	JNZ    largest
 	JMP    compare
 
+// These take four differences into a total under each norm.
+#define SQUARES(d, total) VMULPD d, d, d; VADDPD d, total, total
+#define SUM(d, total) VANDPD Y14, d, d; VADDPD d, total, total
+#define LARGEST(d, total) VANDPD Y14, d, d; VMAXPD d, total, total
+
+// SIXTEENS is the loop of allTotalsVector, with one of the three above. Y0 to Y3
+// are the differences of sixteen points on one axis, and Y5 to Y8 their totals.
+#define SIXTEENS(ADD, points, axis, weigh, add) \
+points:                               \
+	MOVQ         R9, SI               \
+	VXORPD       Y5, Y5, Y5           \
+	VXORPD       Y6, Y6, Y6           \
+	VXORPD       Y7, Y7, Y7           \
+	VXORPD       Y8, Y8, Y8           \
+axis:                                 \
+	MOVQ         Term_Axis(SI), DX    \
+	IMULQ        R8, DX               \
+	VBROADCASTSD Term_At(SI), Y3      \
+	VSUBPD       (DI)(DX*8), Y3, Y0   \
+	VSUBPD       32(DI)(DX*8), Y3, Y1 \
+	VSUBPD       64(DI)(DX*8), Y3, Y2 \
+	VSUBPD       96(DI)(DX*8), Y3, Y3 \
+	CMPQ         Term_Period(SI), $0  \
+	JE           weigh                \
+	VBROADCASTSD Term_Period(SI), Y10 \
+	VBROADCASTSD Term_Turns(SI), Y11  \
+	VMULPD       Y13, Y10, Y12        \
+	WRAP(Y0); WRAP(Y1); WRAP(Y2); WRAP(Y3) \
+weigh:                                \
+	CMPQ         Term_Weight(SI), BX  \
+	JE           add                  \
+	VBROADCASTSD Term_Weight(SI), Y9  \
+	VMULPD       Y9, Y0, Y0           \
+	VMULPD       Y9, Y1, Y1           \
+	VMULPD       Y9, Y2, Y2           \
+	VMULPD       Y9, Y3, Y3           \
+add:                                  \
+	ADD(Y0, Y5); ADD(Y1, Y6); ADD(Y2, Y7); ADD(Y3, Y8) \
+	ADDQ         $Term__size, SI      \
+	CMPQ         SI, R10              \
+	JB           axis                 \
+	VMOVUPD      Y5, (R14)            \
+	VMOVUPD      Y6, 32(R14)          \
+	VMOVUPD      Y7, 64(R14)          \
+	VMOVUPD      Y8, 96(R14)          \
+	ADDQ         $128, DI             \
+	ADDQ         $128, R14            \
+	SUBQ         $16, CX              \
+	JG           points               \
+	VZEROUPPER                        \
+	RET
+
+// func allTotalsVector(columns []float64, n int, norm Norm, terms []Term, totals []float64)
+//
+// It is totalsVector without a mask or a limit, for at least one term. BX is the
+// bits of the weight 1, by which nothing need be multiplied.
+TEXT ·allTotalsVector(SB), NOSPLIT, $0-88
+	MOVQ         columns_base+0(FP), DI
+	MOVQ         n+24(FP), R8
+	MOVQ         R8, CX
+	MOVQ         terms_base+40(FP), R9
+	MOVQ         terms_len+48(FP), R10
+	IMUL3Q       $Term__size, R10, R10
+	ADDQ         R9, R10
+	MOVQ         totals_base+64(FP), R14
+	MOVQ         $0x3ff0000000000000, BX
+	VBROADCASTSD half<>(SB), Y13
+	VPCMPEQD     Y14, Y14, Y14
+	VPSRLQ       $1, Y14, Y14
+	CMPQ         norm+32(FP), $const_Sum
+	JE           sum
+	JA           largest
+	SIXTEENS(SQUARES, squares, axisSquares, weighSquares, addSquares)
+	SIXTEENS(SUM, sum, axisSum, weighSum, addSum)
+	SIXTEENS(LARGEST, largest, axisLargest, weighLargest, addLargest)
+
 // EIGHT adds to AX, from bit first on, the bits of eight totals within the limit.
 #define EIGHT(first) \
 	VCMPPD    $0x1d, (8*first)(SI), Y7, Y0    \
@@ -196,6 +273,9 @@ minima:
 	SUBQ   $16, CX
 	JG     minima
 
+	CMPQ   k+24(FP), $1
+	JE     least
+
 	VMOVUPD Y0, (SP)
 	VMOVUPD Y1, 32(SP)
 	VMOVUPD Y2, 64(SP)
@@ -230,5 +310,11 @@ rank:
 	VPERMILPD    $1, X0, X1
 	VMAXSD       X1, X0, X0
 	VMOVSD       X0, ret+32(FP)
+	VZEROUPPER
+	RET
+
+least:
+	LEAST
+	VMOVSD X0, ret+32(FP)
 	VZEROUPPER
 	RET

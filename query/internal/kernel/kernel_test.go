@@ -55,7 +55,7 @@ func (tr trial) node() []Sides {
 }
 
 func (tr trial) columns() []float64 {
-	columns := make([]float64, tr.dims*tr.n+7)
+	columns := make([]float64, tr.dims*tr.n+7+tr.IntN(16))
 	for i := range columns {
 		columns[i] = tr.value()
 	}
@@ -122,14 +122,15 @@ func TestGapsMatchesTwin(t *testing.T) {
 	forTrials(t, func(tr trial) {
 		node, norm, terms, live := tr.node(), tr.norm(), tr.terms(), tr.live()
 		var got, want Keys
-		Gaps(node, norm, terms, live, &got)
-		gapsPlain(node, norm, terms, live, &want)
+		require.Equal(t, gapsPlain(node, norm, terms, live, &want), Gaps(node, norm, terms, live, &got))
 		require.Equal(t, want, got)
-		require.Equal(t, slices.Min(want[:]), got.Least())
+		key := min(got[tr.IntN(Fanout)], NoKey-1)
+		require.Equal(t, afterPlain(&want, key), got.After(key))
+		require.Equal(t, upToPlain(&want, key), got.UpTo(key))
 	})
 }
 
-func TestChordsMatchesTwin(t *testing.T) {
+func TestSphereKernelsMatchTwins(t *testing.T) {
 	forTrials(t, func(tr trial) {
 		tr.dims, tr.scale = 2, tr.scale*15
 		if math.IsInf(8*tr.scale, 0) {
@@ -139,32 +140,46 @@ func TestChordsMatchesTwin(t *testing.T) {
 		from := Place{Lon: 360*tr.Float64() - 180, Lat: float64(tr.IntN(19)-9) * 10}
 		from.CosLat = Cosine(from.Lat)
 		var got, want Keys
-		Chords(&node[0], &node[1], &from, live, &got)
-		chordsPlain(&node[0], &node[1], &from, live, &want)
+		require.Equal(t, chordsPlain(&node[0], &node[1], &from, live, &want), Chords(&node[0], &node[1], &from, live, &got))
 		require.Equal(t, want, got)
+
+		columns, limit := tr.columns(), tr.Float64()
+		lons, lats := columns[:tr.n], columns[tr.n:]
+		tr.requireSameTotals(t,
+			func(mask Mask, totals []float64) { Spreads(lons, lats, &from, limit, mask, totals) },
+			func(mask Mask, totals []float64) { spreadsPlain(lons, lats, &from, limit, mask, totals) })
 	})
 }
 
-func TestTotalsAndKeepMatchTwins(t *testing.T) {
+func TestTotalsMatchesTwin(t *testing.T) {
 	forTrials(t, func(tr trial) {
-		columns, norm, terms, got := tr.columns(), tr.norm(), tr.terms(), tr.mask()
-		want, limit := slices.Clone(got), math.Pow(tr.value(), 2)*float64(tr.dims)
-		totals, wantTotals := make([]float64, 64*len(got)), make([]float64, 64*len(got))
-		Totals(columns, tr.n, norm, terms, limit, got, totals)
-		totalsPlain(columns, tr.n, norm, terms, limit, want, wantTotals)
-		require.Equal(t, want, got)
-		for i := range tr.n {
-			if want[i/64]>>(i%64)&1 == 0 {
-				totals[i], wantTotals[i] = 0, 0
-			}
-		}
-		require.Equal(t, wantTotals[:tr.n], totals[:tr.n])
-
-		limit = totals[tr.IntN(tr.n)]
-		Keep(totals, limit, got)
-		keepPlain(totals, limit, want)
-		require.Equal(t, want, got)
+		columns, norm, terms := tr.columns(), tr.norm(), tr.terms()
+		limit := []float64{math.Pow(tr.value(), 2) * float64(tr.dims), math.Inf(1)}[tr.IntN(2)]
+		tr.requireSameTotals(t,
+			func(mask Mask, totals []float64) { Totals(columns, tr.n, norm, terms, limit, mask, totals) },
+			func(mask Mask, totals []float64) { totalsPlain(columns, tr.n, norm, terms, limit, mask, totals) })
 	})
+}
+
+// requireSameTotals also holds Keep to its twin, on the totals that it gets.
+func (tr trial) requireSameTotals(t *testing.T, used, plain func(Mask, []float64)) {
+	got := tr.mask()
+	want := slices.Clone(got)
+	totals, wantTotals := make([]float64, 64*len(got)), make([]float64, 64*len(got))
+	used(got, totals)
+	plain(want, wantTotals)
+	require.Equal(t, want, got)
+	for i := range tr.n {
+		if want[i/64]>>(i%64)&1 == 0 {
+			totals[i], wantTotals[i] = 0, 0
+		}
+	}
+	require.Equal(t, wantTotals[:tr.n], totals[:tr.n])
+
+	limit := totals[tr.IntN(tr.n)]
+	Keep(totals, limit, got)
+	keepPlain(totals, limit, want)
+	require.Equal(t, want, got)
 }
 
 func TestCutoffMatchesTwin(t *testing.T) {

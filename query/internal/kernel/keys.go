@@ -7,33 +7,58 @@ import "math"
 // therefore sort as their bounds do.
 type Keys [Fanout]uint64
 
-// NoKey stands for a box that is absent or dealt with. It sorts last.
-const NoKey = math.MaxInt64
+// NoKey stands for a box that is absent. It is +Inf, and so sorts last.
+const NoKey = 0x7ff << 52
 
-// Key returns the key of a box.
+// Key returns the key of a box, whose bound is finite.
 func Key(bound float64, box int) uint64 { return math.Float64bits(bound)&^(Fanout-1) | uint64(box) }
 
-// Bound returns the bound in a key, or NaN for [NoKey].
+// Bound returns the bound in a key.
 func Bound(key uint64) float64 { return math.Float64frombits(key &^ (Fanout - 1)) }
 
-// Least returns the least key.
-func (k *Keys) Least() uint64 {
-	return min(
-		min(min(k[0], k[1]), min(k[2], k[3])), min(min(k[4], k[5]), min(k[6], k[7])),
-		min(min(min(k[8], k[9]), min(k[10], k[11])), min(min(k[12], k[13]), min(k[14], k[15]))))
+// After returns the least key above the given one, or [NoKey].
+func (k *Keys) After(key uint64) uint64 {
+	if vector {
+		return afterVector(k, key)
+	}
+	return afterPlain(k, key)
 }
 
-// Within returns a bit for each key whose bound is at most the given one.
-func (k *Keys) Within(bound float64) (boxes uint32) {
-	limit := Key(math.Abs(bound), Fanout-1)
-	for i, key := range k {
-		boxes |= uint32(bit(key <= limit)) << i
+func afterPlain(keys *Keys, key uint64) uint64 {
+	// Keys that are not above wrap round to the top.
+	least := NoKey - (key + 1)
+	for _, k := range keys {
+		least = min(least, k-(key+1))
+	}
+	return least + (key + 1)
+}
+
+// UpTo returns a bit for each key that is at most the given one.
+func (k *Keys) UpTo(key uint64) uint32 {
+	if vector {
+		return upToVector(k, key)
+	}
+	return upToPlain(k, key)
+}
+
+func upToPlain(keys *Keys, key uint64) (boxes uint32) {
+	for i, k := range keys {
+		boxes |= uint32(bit(k <= key)) << i
 	}
 	return boxes
 }
 
-func (k *Keys) set(box int, bound float64, live uint32) {
-	k[box] = Key(bound*Shrink, box) | NoKey&(uint64(live>>box&1)-1)
+// fill sets the keys to the bounds of the live boxes, and returns the least.
+func (k *Keys) fill(bounds *[Fanout]float64, live uint32) uint64 {
+	least := uint64(NoKey)
+	for i, bound := range bounds {
+		key := min(math.Float64bits(bound), NoKey-1)&^(Fanout-1) | uint64(i)
+		if live>>i&1 == 0 {
+			key = NoKey
+		}
+		k[i], least = key, min(least, key)
+	}
+	return least
 }
 
 const (
@@ -46,18 +71,20 @@ const (
 )
 
 // Gaps sets keys to the distances to the boxes of a node that have a bit in
-// live, and to [NoKey] for the others. Under [Squares] a distance is the root of
-// the total. Where squares underflow or overflow, the widest gap on one axis
-// stands in, so the bounds are right and useful at every magnitude.
-func Gaps(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys) {
+// live, and to [NoKey] for the others. It returns the least. Rounding may leave a
+// bound too high, by less than [Shrink] takes off.
+//
+// Under [Squares] a distance is the root of the total. Where squares underflow or
+// overflow, the widest gap on one axis stands in, so the bounds are right and
+// useful at every magnitude.
+func Gaps(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys) uint64 {
 	if vector {
-		gapsVector(node, norm, terms, live, keys)
-		return
+		return gapsVector(node, norm, terms, live, keys)
 	}
-	gapsPlain(node, norm, terms, live, keys)
+	return gapsPlain(node, norm, terms, live, keys)
 }
 
-func gapsPlain(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys) {
+func gapsPlain(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys) uint64 {
 	var totals, widest [Fanout]float64
 	for _, t := range terms {
 		sides := &node[t.Axis]
@@ -73,6 +100,7 @@ func gapsPlain(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys) {
 		if norm == Squares {
 			total = math.Sqrt(min(total, math.MaxFloat64)) - minRoot
 		}
-		keys.set(i, greater(widest[i], total), live)
+		totals[i] = greater(widest[i], total)
 	}
+	return keys.fill(&totals, live)
 }

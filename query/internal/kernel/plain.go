@@ -8,15 +8,19 @@ import "math/bits"
 const vector = false
 
 var (
-	boxesVector  = boxesPlain
-	pointsVector = pointsPlain
-	gapsVector   = gapsPlain
-	chordsVector = chordsPlain
-	totalsVector = totalsPlain
-	keepVector   = keepPlain
-	cutoffVector = cutoffPlain
-	costsVector  = costsPlain
-	scoreVector  = scorePlain
+	boxesVector     = boxesPlain
+	pointsVector    = pointsPlain
+	gapsVector      = gapsPlain
+	chordsVector    = chordsPlain
+	totalsVector    = totalsPlain
+	allTotalsVector func(columns []float64, n int, norm Norm, terms []Term, totals []float64)
+	spreadsVector   = spreadsPlain
+	afterVector     = afterPlain
+	upToVector      = upToPlain
+	keepVector      = keepPlain
+	cutoffVector    = cutoffPlain
+	costsVector     = costsPlain
+	scoreVector     = scorePlain
 )
 
 // Go has no way to ask for memory ahead, but reads that follow each other

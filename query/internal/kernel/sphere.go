@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // A Place is where great circles are measured from, in degrees.
 type Place struct {
@@ -26,17 +29,17 @@ const (
 // least, and is tight near the query. The other takes the nearer corner, less
 // the sag, and is tight far from it. Neither has a special case at the poles or
 // the antimeridian. The parts of a box beyond the poles do not count.
-func Chords(lon, lat *Sides, from *Place, live uint32, keys *Keys) {
+func Chords(lon, lat *Sides, from *Place, live uint32, keys *Keys) uint64 {
 	if vector {
-		chordsVector(lon, lat, from, live, keys)
-		return
+		return chordsVector(lon, lat, from, live, keys)
 	}
-	chordsPlain(lon, lat, from, live, keys)
+	return chordsPlain(lon, lat, from, live, keys)
 }
 
-func chordsPlain(lon, lat *Sides, from *Place, live uint32, keys *Keys) {
-	meridians := Term{At: from.Lon, Weight: degree / 2, Period: 360, Turns: 1.0 / 360}
-	for i := range Fanout {
+func chordsPlain(lon, lat *Sides, from *Place, live uint32, keys *Keys) uint64 {
+	var bounds [Fanout]float64
+	meridians := from.meridians()
+	for i := range bits.Len32(live) {
 		sin := Sine(meridians.Gap(lon.Low[i], lon.High[i]))
 		across := float64(sin*sin) * from.CosLat
 		south, north := min(max(lat.Low[i], -90), 90), min(max(lat.High[i], -90), 90)
@@ -45,8 +48,39 @@ func chordsPlain(lon, lat *Sides, from *Place, live uint32, keys *Keys) {
 		gap, height := max(toSouth, toNorth, 0), north-south
 		near := float64(gap*gap) + min(atSouth, atNorth)
 		far := min(float64(toSouth*toSouth)+atSouth, float64(toNorth*toNorth)+atNorth) - float64(float64(height*height)*bend)
-		keys.set(i, math.Sqrt(max(near, far)), live)
+		bounds[i] = math.Sqrt(max(near, far))
 	}
+	return keys.fill(&bounds, live)
+}
+
+// meridians gives half of each difference in longitude, in radians.
+func (p *Place) meridians() Term {
+	return Term{At: p.Lon, Weight: degree / 2, Period: 360, Turns: 1.0 / 360}
+}
+
+// Spreads is [Totals] on the sphere, where a total is the square of the chord to a
+// point, or up to two parts in ten million less. A point beyond the poles is taken
+// to be on one. lons and lats have the capacity for 3 more values.
+func Spreads(lons, lats []float64, from *Place, limit float64, mask Mask, totals []float64) {
+	if vector {
+		spreadsVector(lons[:len(lons)+3], lats[:len(lats)+3], from, limit, mask, totals[:64*len(mask)])
+		return
+	}
+	spreadsPlain(lons, lats, from, limit, mask, totals)
+}
+
+func spreadsPlain(lons, lats []float64, from *Place, limit float64, mask Mask, totals []float64) {
+	meridians := from.meridians()
+	for w, word := range mask {
+		for ; word != 0; word &= word - 1 {
+			i := 64*w + bits.TrailingZeros64(word)
+			d, lat := lons[i]-meridians.At, min(max(lats[i], -90), 90)
+			gap := math.Abs(d-meridians.Shift(d)) - float64(math.Abs(d)*wrapError)
+			across, along := Sine(greater(gap, 0)*meridians.Weight), Sine((lat-from.Lat)*(degree/2))
+			totals[i] = float64(along*along) + float64(Cosine(lat)*float64(float64(across*across)*from.CosLat))
+		}
+	}
+	keepPlain(totals, limit, mask)
 }
 
 // Sinc returns sin(x)/x for x from -π/2 to π/2, or up to 4e-8 less. It is the
