@@ -24,7 +24,7 @@ func TestJoinsEqualBruteForce(t *testing.T) {
 	}
 	rtq(t, string(text), "build", index)
 	gap := func(a, b int) int { return min((a-b+side)%side, (b-a+side)%side) }
-	var all, others, pairs []string
+	var all, others, pairs, counts []string
 	for i, p := range at {
 		var near [radius + 1][]int
 		for j, q := range at {
@@ -44,6 +44,7 @@ func TestJoinsEqualBruteForce(t *testing.T) {
 				}
 			}
 		}
+		counts = append(counts, fmt.Sprintf("%d,p%d,%d", i, i, min(len(others)-before+1, 3)))
 		if len(others) == before {
 			others = append(others, fmt.Sprintf("%d,p%d,,,,,", i, i))
 		}
@@ -55,6 +56,7 @@ func TestJoinsEqualBruteForce(t *testing.T) {
 		}
 		sorted := func(rows []string) []string { return slices.Sorted(slices.Values(rows)) }
 		require.True(t, slices.Equal(all, ask("--queries", "-")), "--queries")
+		require.True(t, slices.Equal(counts, ask("--queries", "-", "--count", "--limit", "3")), "--count")
 		require.True(t, slices.Equal(sorted(others), sorted(ask("--self", "--unmatched"))), "--self")
 		require.True(t, slices.Equal(sorted(pairs), sorted(ask("--self", "--pairs"))), "--pairs")
 	}

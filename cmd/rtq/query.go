@@ -59,9 +59,9 @@ func makeQueryCommand(cmd *cobra.Command, sh shape, own string) *queryCommand {
 		if err := q.checkFlags(cmd, own); err != nil {
 			return err
 		}
-		// Queries make little garbage, and a collection while the index opens
-		// would add a tenth to the time of a single one.
-		defer debug.SetGCPercent(debug.SetGCPercent(400))
+		if !q.isBatch() { // a collection while the index opens would add a tenth to the time
+			defer debug.SetGCPercent(debug.SetGCPercent(400))
+		}
 		return withIndex(args[0], forReading, func(ix *openIndex) error { return q.run(cmd, ix) })
 	}
 	return q
@@ -82,7 +82,7 @@ func (q *queryCommand) checkFlags(cmd *cobra.Command, own string) error {
 		}
 	}
 	switch {
-	case ways > 1 || ways == 0 && !(q.isWindow() && changed("where")):
+	case ways > 1 || ways == 0 && (!q.isWindow() || !changed("where")):
 		return usagef("give the query in one way: with %s or --queries", own)
 	case q.pairs && !q.self:
 		return usagef("--pairs goes with --self")

@@ -48,16 +48,16 @@ func (q *queryCommand) runFile(cmd *cobra.Command, ix *openIndex, r *search.Runn
 	if err := q.prepare(cmd, ix, r, spec, file.Schema().Kept); err != nil {
 		return err
 	}
-	var block search.Block
+	block := search.NewBlock()
 	var invalid int64
 	for more := true; more; block.Reset() {
 		for more && !block.Full() {
 			if more = file.Next(); !more {
 				break
 			}
-			if err := q.addQuery(cmd, ix, &r.Spec, &block, file.Record()); err != nil {
-				if err = fmt.Errorf("%v: %w", file.Position(), dataError{cause(err)}); !q.file.options.SkipBad {
-					return err
+			if err := q.addQuery(cmd, ix, &r.Spec, block, file.Record()); err != nil {
+				if err = fmt.Errorf("%v: %w", file.Position(), cause(err)); !q.file.options.SkipBad {
+					return fmt.Errorf("%w; --skip-bad skips such records", err)
 				}
 				if invalid++; invalid == 1 && file.Skipped() == 0 {
 					notef(cmd, "first record skipped: %v", err)
@@ -67,7 +67,7 @@ func (q *queryCommand) runFile(cmd *cobra.Command, ix *openIndex, r *search.Runn
 		if err := file.Err(); err != nil {
 			return err
 		}
-		if err := r.Run(cmd.Context(), &block); err != nil {
+		if err := r.Run(cmd.Context(), block); err != nil {
 			return err
 		}
 	}

@@ -36,6 +36,12 @@ type Block struct {
 	width, carries int
 }
 
+// NewBlock returns a block with room to become full, which saves copying as it
+// grows. The zero Block is empty too.
+func NewBlock() *Block {
+	return &Block{numbers: make([]uint64, 0, blockNumbers/2), rows: make([]float64, 0, blockNumbers+2*rtree.MaxDims)}
+}
+
 // Add adds a copy of q. The weight of a region is how many numbers it holds.
 func (b *Block) Add(q *Query, weight int) {
 	b.width, b.carries = len(q.Row), len(q.Carried)

@@ -142,8 +142,7 @@ func (w *worker) appendRow(result *rtree.Neighbor) (err error) {
 	return w.handIn(false)
 }
 
-func (w *worker) handIn(last bool) error {
-	err := w.out.write(w.turn, w.text, last)
-	w.text = w.text[:0]
+func (w *worker) handIn(last bool) (err error) {
+	w.text, err = w.out.write(w.turn, w.text, last)
 	return err
 }

@@ -55,9 +55,10 @@ type Runner struct {
 }
 
 // Run runs the queries of a block. Searches by distance run as a join, unless
-// there is only one: its results then stream out however many they are.
+// they are too few to share any leaves. Their results then stream out, however
+// many they are, where a join holds all those of one query.
 func (r *Runner) Run(ctx context.Context, b *Block) error {
-	if !r.Spec.Window && b.Len() > 1 {
+	if !r.Spec.Window && b.Len() > batchQueries {
 		return r.join(ctx, b)
 	}
 	return r.work(ctx, func(c *crew) error {

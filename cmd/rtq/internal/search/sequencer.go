@@ -1,7 +1,6 @@
 package search
 
 import (
-	"bytes"
 	"io"
 	"sync"
 )
@@ -18,6 +17,7 @@ type sequencer struct {
 	next        int // the batch whose turn it is
 	parked      map[int][]byte
 	parkedBytes int
+	spare       [][]byte // buffers that were parked
 	err         error
 }
 
@@ -27,30 +27,37 @@ func newSequencer(w io.Writer) *sequencer {
 	return s
 }
 
-// write takes the next part of a batch's output. Unless that is the last part
-// and there is room to park it, it waits for the batches before.
-func (s *sequencer) write(batch int, text []byte, last bool) error {
+// write takes over the next part of a batch's output, and returns an empty buffer
+// in exchange. Unless that is the last part and there is room to park it, it
+// waits for the batches before.
+func (s *sequencer) write(batch int, text []byte, last bool) (empty []byte, _ error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if last && batch != s.next && s.parkedBytes+len(text) <= parkedLimit {
-		s.parked[batch] = bytes.Clone(text)
-		s.parkedBytes += len(text)
-		return s.err
+	if last && batch != s.next && s.parkedBytes+cap(text) <= parkedLimit {
+		s.parked[batch] = text
+		s.parkedBytes += cap(text)
+		if n := len(s.spare); n > 0 {
+			empty, s.spare = s.spare[n-1], s.spare[:n-1]
+		}
+		return empty, s.err
 	}
 	for batch != s.next && s.err == nil {
 		s.turn.Wait()
 	}
 	defer s.turn.Broadcast()
+	empty = text[:0]
 	for found := true; found && s.err == nil; {
 		if _, s.err = s.w.Write(text); !last {
 			break
 		}
 		s.next++
-		text, found = s.parked[s.next]
-		delete(s.parked, s.next)
-		s.parkedBytes -= len(text)
+		if text, found = s.parked[s.next]; found {
+			delete(s.parked, s.next)
+			s.parkedBytes -= cap(text)
+			s.spare = append(s.spare, text[:0])
+		}
 	}
-	return s.err
+	return empty, s.err
 }
 
 // fail makes every write from now on return err, unless that is nil or another
