@@ -2,9 +2,12 @@ package main
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table"
 )
@@ -28,6 +31,7 @@ func (f *whereFlags) options(cmd *cobra.Command, ix *openIndex, metric rtree.Met
 	if err != nil {
 		return rtree.QueryOptions{}, usagef("%s", cause(err))
 	}
+	f.noteRangesOfText(cmd, ix)
 	if box, ok := o.Region.(rtree.Box); ok {
 		box.Wrap = f.wrap
 		o.Region = box
@@ -36,6 +40,20 @@ func (f *whereFlags) options(cmd *cobra.Command, ix *openIndex, metric rtree.Met
 		}
 	}
 	return *o, nil
+}
+
+// noteRangesOfText warns of ranges that may miss values such as 1,200 or
+// 03/04/2021, which a kept column holds as they were typed.
+func (f *whereFlags) noteRangesOfText(cmd *cobra.Command, ix *openIndex) {
+	for _, c := range ix.schema.Kept {
+		isRange := func(condition string) bool {
+			value, found := strings.CutPrefix(strings.ToLower(condition), strings.ToLower(c.Name)+"=")
+			return found && strings.Contains(value, "..")
+		}
+		if c.Kind == input.Text && slices.ContainsFunc(f.conditions, isRange) {
+			notef(cmd, "%s is kept as text, so only its values that are plain numbers or ISO 8601 times can be in a range", c.Name)
+		}
+	}
 }
 
 // checkBox says what is wrong with a box, and warns if it is likely a mistake.
