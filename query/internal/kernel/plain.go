@@ -1,4 +1,4 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package kernel
 
@@ -13,7 +13,7 @@ var (
 	gapsVector      = gapsPlain
 	chordsVector    = chordsPlain
 	totalsVector    = totalsPlain
-	allTotalsVector func(columns []float64, n int, norm Norm, terms []Term, totals []float64)
+	allTotalsVector func(columns []float64, n int, norm Norm, terms []Term, totals []float64) // its twin is totalsPlain
 	spreadsVector   = spreadsPlain
 	afterVector     = afterPlain
 	upToVector      = upToPlain

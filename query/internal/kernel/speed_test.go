@@ -23,8 +23,12 @@ func BenchmarkKernels(b *testing.B) {
 	for axis := range tr.dims {
 		w.Ranges, terms = append(w.Ranges, Range{axis, -5, 5}), append(terms, Term{Axis: axis, At: 1, Weight: 1})
 		lookups[axis].Locate(axis, tr.n)
-		lookups[axis].Step = 1
+		lookups[axis].First, lookups[axis].Step = -16, 2
 	}
+	for i := range sketch {
+		sketch[i] = byte(tr.Uint32())
+	}
+	Costs(lookups, Squares)
 	for _, k := range []struct {
 		name        string
 		used, plain func()
@@ -38,6 +42,12 @@ func BenchmarkKernels(b *testing.B) {
 			func() { totalsPlain(columns, tr.n, Squares, terms, math.Inf(1), mask, totals) },
 		},
 		{"chords", func() { Chords(&node[0], &node[1], &Place{}, live, &keys) }, func() { chordsPlain(&node[0], &node[1], &Place{}, live, &keys) }},
+		{
+			"spreads",
+			func() { Spreads(columns[:tr.n], columns[tr.n:], &Place{}, 1, mask, totals) },
+			func() { spreadsPlain(columns[:tr.n], columns[tr.n:], &Place{}, 1, mask, totals) },
+		},
+		{"after", func() { keys[0] = keys.After(5) }, func() { keys[0] = afterPlain(&keys, 5) }},
 		{"keep", func() { Keep(totals, 1, mask) }, func() { keepPlain(totals, 1, mask) }},
 		{"cutoff", func() { Cutoff(totals[:112], 10) }, func() { cutoffPlain(totals[:112], 10) }},
 		{"costs", func() { Costs(lookups, Squares) }, func() { costsPlain(lookups, Squares) }},

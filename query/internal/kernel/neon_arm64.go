@@ -1,0 +1,13 @@
+//go:build !purego
+
+package kernel
+
+// Every arm64 processor has NEON.
+const vector = true
+
+// sphereConstants are what the assembly for the sphere loads, in its order.
+var sphereConstants = [...]float64{
+	-1.0 / 39916800, 1.0 / 362880, -1.0 / 5040, 1.0 / 120, -1.0 / 6, 1, // the series of Sinc
+	90, -90, degree, bend,
+	degree / 2, 360, 1.0 / 360, // the Weight, Period and Turns of longitude
+}
