@@ -104,7 +104,7 @@ func readBack(t *testing.T, path string) (h storage.Header, points []storage.Poi
 		require.NoError(t, err)
 		own := side(summary.First.Coords)
 		require.Zero(t, counts[own+1]%h.LeafSize)
-		counts[own+1] += int(summary.Ref.Count)
+		counts[own+1] += int(summary.Count)
 		var leaf storage.Rows
 		require.NoError(t, change.Read(&leaf, &summary.Ref))
 		for _, p := range leaf.Points {
