@@ -209,7 +209,8 @@ func TestGeometryInOneColumn(t *testing.T) {
 		{name: "pair that names its order", content: "k;LngLat\n7;(1, 2)\n", want: `lon,lat|k: 0 [1 2] integer:"7"`, warns: "as (lon, lat)"},
 		{name: "pair in metres", content: "k;pos\n7;(595000, 56)\n", want: `x,y|k: 0 [595000 56] integer:"7"`, warns: "as (x, y)"},
 		{name: "pairs alone", content: "(1.5, 2.5)\n", want: "lon,lat|: 0 [2.5 1.5]"},
-		{name: "a range is no place", content: "a;b;range\n1;2;(3, 4)\n", want: `a,b|range: 0 [1 2] text:"(3, 4)"`},
+		{name: "a range is no place", content: "a;b;range\n1;2;(3, 4)\n", want: `a,b|range: 0 [1 2] text:"(3, 4)"`, warns: "Options.Columns range"},
+		{name: "nor is a document", content: "k;val\n7;" + point("1,2") + "\n", opts: input.Options{Keep: list("none")}, want: "k|: 0 [7]", warns: "Options.Columns val"},
 	})
 }
 

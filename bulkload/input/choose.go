@@ -167,6 +167,9 @@ func (f *file) holdsPlace(p place.Place) bool {
 func (f *file) numericAxes(id int) ([]int, error) {
 	candidates := f.where(func(c *column) bool { return f.isCandidate(c, id) })
 	measures := f.measures(id)
+	if fine := slices.DeleteFunc(slices.Clone(measures), func(i int) bool { return f.columns[i].Coarse }); len(fine) > 0 {
+		measures = fine
+	}
 	isCode := func(i int) bool { return f.columns[i].codes > 0 }
 	usual := f.usualAxes()
 	unknown := f.records == 0 && f.head.Delimiter != 0 // a header alone does not say what is numeric
@@ -192,7 +195,7 @@ func (f *file) numericAxes(id int) ([]int, error) {
 // noteDoubtful warns of the candidates that hold some numbers, yet are no axes.
 func (f *file) noteDoubtful(candidates, axes []int) {
 	doubtful := slices.DeleteFunc(candidates, func(i int) bool {
-		return f.columns[i].numbers+f.columns[i].near == 0 || slices.Contains(axes, i)
+		return f.columns[i].numbers+f.columns[i].near == 0 || f.columns[i].Coarse || slices.Contains(axes, i)
 	})
 	if len(doubtful) > 0 {
 		f.notes = append(f.notes, fmt.Sprintf("not taken as coordinates, since not all values are plain numbers: %s; Options.Columns chooses", f.list(doubtful)))

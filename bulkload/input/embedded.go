@@ -28,7 +28,7 @@ type shapeCensus struct {
 	geometry.Encoding
 	points, shapes, others int
 	widest                 [2]float64 // of the first two numbers of a pair
-	square                 bool       // a pair is in square brackets
+	opener                 byte       // the first byte of a value
 }
 
 func (c *shapeCensus) count(cell *table.Cell, shape *geometry.Shape) {
@@ -45,13 +45,13 @@ func (c *shapeCensus) count(cell *table.Cell, shape *geometry.Shape) {
 		c.others++
 		return
 	}
+	c.opener = text[0]
 	c.AddShape(shape)
 	if c.shapes++; shape.IsPoints() {
 		c.points++
 	}
 	if c.Pair {
 		c.widest = [2]float64{max(c.widest[0], math.Abs(shape.Coords[0])), max(c.widest[1], math.Abs(shape.Coords[1]))}
-		c.square = text[0] == '['
 	}
 }
 
@@ -93,9 +93,12 @@ func (f *file) embed(source int, c *shapeCensus, primary bool) {
 		c.Projected = place.RoleOf(c.Keys[0]) == place.X
 	case c.Pair:
 		e.LatFirst, e.note = f.pairOrder(name, c)
-		// Two numbers could as well be a size or a range.
+	}
+	// Two numbers could as well be a size or a range, and a document is often
+	// just cargo. Other numbers go before them, unless the name says otherwise.
+	if isDoubtful := c.Pair || c.opener == '{' && c.Keys == nil; primary && isDoubtful && f.opts.Queries == NoQueries {
 		measures := len(f.measures(f.byName("id")))
-		primary = primary && (soundsLikePlace(name) || measures == 0 || measures == 1 && !c.Projected)
+		primary = soundsLikePlace(name) || measures == 0 || measures == 1 && c.Pair && !c.Projected
 	}
 	var derived table.Head
 	c.AddTo(&derived, name, true)
@@ -136,7 +139,7 @@ func (f *file) pairOrder(name string, c *shapeCensus) (latFirst bool, note strin
 		return false, fmt.Sprintf("%q is read as (x, y); if y comes first, give Options.PairOrder latlon", name)
 	}
 	c.Projected = false
-	lonFirst := c.square // as in GeoJSON
+	lonFirst := c.opener == '[' // as in GeoJSON
 	if lat, lon := strings.Index(squashed, "lat"), max(strings.Index(squashed, "lon"), strings.Index(squashed, "lng")); lat >= 0 && lon >= 0 {
 		lonFirst = lon < lat
 	}

@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"strings"
 	"testing"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/parquet-go/parquet-go"
@@ -43,7 +45,8 @@ func fuzzFormat(f *testing.F, format string, seeds ...string) {
 }
 
 func FuzzDelimited(f *testing.F) {
-	fuzzFormat(f, "csv", "id,x,n\n1,2.5,\"a\"\"\nb\"\n", "sep=;\r\nTitle;;\r\nx;y;t\r\n1,5;1.200,5;31/01/2021\r\nTotal;1;2", "# x y\n1  2\n\n3\t4\n", "\xff\xfe1\x00")
+	fuzzFormat(f, "csv", "id,x,n\n1,2.5,\"a\"\"\nb\"\n", "sep=;\r\nTitle;;\r\nx;y;t\r\n1,5;1.200,5;31/01/2021\r\nTotal;1;2", "# x y\n1  2\n\n3\t4\n", "\xff\xfe1\x00",
+		"n\tlat\tlon\tk\n\tdeg\tdeg\t\n\"a\t1°2'N\t2\t\nb\"\t3\t4\t5\n", "k;g;at\n1;MULTIPOINT Z (1 2 3, 4 5 6);(1, 2)\n2;POINT (1 2);\n", "1\nc\nO 1 2 3\n")
 }
 
 // FuzzDetection leaves the format, compression and encoding to be recognised.
@@ -53,7 +56,26 @@ func FuzzDetection(f *testing.F) {
 
 func FuzzJSON(f *testing.F) {
 	fuzzFormat(f, "json", `[{"x":1,"s":"\ud83d\ude00","j":[{}],"b":true}]`, "[1,NaN]\n[2,3]",
-		`{"columns":["a"],"k":[[1]]}`, `{"at":{"x":1,"y":2}}{"at":null}`, `{"pos":[1,2]}`, collection(feature(point("1,2"), `,"id":1,"properties":{"a":null}`)))
+		`{"columns":["a"],"k":[[1]]}`, `{"at":{"x":1,"y":2}}{"at":null}`, `{"pos":[1,2]}`, collection(feature(point("1,2"), `,"id":1,"properties":{"a":null}`)),
+		`{"g":"POINT (1 2)"}{"k":1}`, `{"type":"MultiPoint","coordinates":[[1,2],[3,4]]}`)
+}
+
+// FuzzQueries reads any content as each kind of query.
+func FuzzQueries(f *testing.F) {
+	for _, seed := range []string{"w,s,e,n,end_t\n1,2,3,4,5\n", "id,Y,X\n1,2,3\n", "n;g\nq;POLYGON ((0 0, 1 0, 0 1, 0 0))\n", point("1,2"), "1\n2\n"} {
+		f.Add(seed, "")
+		f.Add(seed, "2,1")
+	}
+	f.Fuzz(func(t *testing.T, content, columns string) {
+		for kind := input.NoQueries; kind <= input.IDQueries; kind++ {
+			opts := input.Options{Match: schemaOf("t,lat,lon"), Queries: kind, Keep: list("all"), Columns: strings.FieldsFunc(columns, unicode.IsPunct)}
+			got, err := read(t, content, opts)
+			require.True(t, err == nil || errors.Is(err, input.ErrData) || errors.Is(err, input.ErrUsage), "%v", err)
+			for _, r := range got.records {
+				require.Len(t, r.Coords, len(got.schema.Coords))
+			}
+		}
+	})
 }
 
 func FuzzNPY(f *testing.F) {

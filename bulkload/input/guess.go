@@ -112,14 +112,18 @@ func (b *batch) mayBeRounded() bool {
 func (f *file) advise(axes []int) (advice []string) {
 	p, ok := f.placeOf(axes)
 	if !ok || !f.named && !f.hasGeometry() {
-		return nil
+		if len(f.embedded) > 0 {
+			source := []int{f.embedded[0].source}
+			advice = append(advice, fmt.Sprintf("%s may hold points; to use those, give %s", f.list(source), f.asOption(source)))
+		}
+		return advice
 	}
 	if own := slices.Sorted(slices.Values(p.Axes())); len(f.head.Point) == 0 && len(own) < len(axes) {
 		advice = append(advice, fmt.Sprintf("the place is %s, and the other coordinates were taken only because they hold numbers; "+
 			"to search by place alone, give %s", f.list(own), f.asOption(own)))
 	}
 	if other := f.otherPlace(axes, p); other != nil {
-		advice = append(advice, fmt.Sprintf("%s are a second place; to use that one, give %s", f.list(other), f.asOption(other)))
+		advice = append(advice, fmt.Sprintf("there is a second place in %s; to use that one, give %s", f.list(other), f.asOption(other)))
 	}
 	return advice
 }

@@ -108,3 +108,18 @@ func TestCSVSpectrumEqualsItsJSON(t *testing.T) {
 		}
 	}
 }
+
+func TestPublicFilesDeclareTheirCRS(t *testing.T) {
+	dir := publicFiles(t, "formats")
+	for name, code := range map[string]string{"geojson/places.geojson": "", "las/epsg_4326.las": "", "las/autzen.las": "EPSG:2994", "las/1.2_2.las": "EPSG:26915"} {
+		got, err := readPaths(t.Context(), input.Options{SkipBad: true}, filepath.Join(dir, name))
+		require.NoError(t, err)
+		assert.Equal(t, code, got.schema.CRS.Code(), name)
+	}
+}
+
+func TestPublicPolygons(t *testing.T) {
+	got, err := readPaths(t.Context(), input.Options{Queries: input.PolygonQueries}, filepath.Join(publicFiles(t, "data"), "states.geojson.gz"))
+	require.NoError(t, err)
+	assert.Len(t, got.records, 56)
+}

@@ -50,7 +50,7 @@ var (
 		},
 		{east: longitudes, north: latitudes, degrees: true, glued: true},
 		{east: []string{"lo"}, north: []string{"la"}, degrees: true},
-		{east: []string{"x", "xcoord", "xpos", "easting", "eastings", "east"}, north: []string{"y", "ycoord", "ypos", "northing", "northings", "north"}},
+		{east: []string{"x", "xcoord", "xpos", "easting", "eastings"}, north: []string{"y", "ycoord", "ypos", "northing", "northings"}},
 	}
 
 	heights = []string{"z", "zcoord", "zpos", "height", "elevation", "elev", "ele", "altitude", "alt"}

@@ -72,7 +72,7 @@ func (s *source) layOut(file *parquet.File, geo geoMetadata) {
 			census.AddTo(&s.head, e.name, primary)
 			e.axes = census.Axes()
 		} else {
-			s.head.Columns = append(s.head.Columns, table.Column{Name: e.name, Type: e.cellType})
+			s.head.Columns = append(s.head.Columns, table.Column{Name: e.name, Type: e.cellType, Coarse: e.cellType == table.Float32 && e.cursors[0].size == 2})
 		}
 	}
 }

@@ -23,6 +23,9 @@ type Column struct {
 	Geometry string
 	// CRS is the coordinate reference system that the file declares for it.
 	CRS string
+	// Coarse marks Parquet's FLOAT16, which is rarely meant as a coordinate
+	// where a table has finer numbers.
+	Coarse bool
 }
 
 // A Head describes a table.
