@@ -2,10 +2,13 @@ package query
 
 // A candidate is a measured point that has not been yielded.
 type candidate struct {
-	distance    float64
-	id          uint64
-	leaf, index uint32 // among the leaves read, and within that leaf
+	distance float64
+	id       uint64
+	origin
 }
+
+// An origin says where a point is: among the leaves read, and within that leaf.
+type origin struct{ leaf, index uint32 }
 
 func (c *candidate) before(other *candidate) bool {
 	return c.distance < other.distance || c.distance == other.distance && c.id < other.id

@@ -97,10 +97,31 @@ func (f *flat) rescaled(square float64, leaf *storage.Leaf, i int) float64 {
 	var sum float64
 	for j := range f.own.terms {
 		t := &f.own.terms[j]
-		d := float64(t.Difference(leaf.Columns[t.Axis*len(leaf.IDs)+i])) * scale
-		sum += float64(d * d)
+		if x := leaf.Columns[t.Axis*len(leaf.IDs)+i]; x != t.At {
+			d := float64(t.Difference(x)) * scale
+			sum += float64(d * d)
+		}
 	}
 	return math.Sqrt(sum) * back
+}
+
+func (f *flat) margins(distance float64, data *Box, margins []float64) bool {
+	distance = distance*(1/kernel.Shrink) + 0x1p-1000 // which covers products that underflow
+	for j := range f.own.terms {
+		if t := &f.own.terms[j]; !setMargin(t, distance/t.Weight, data, margins) {
+			return false
+		}
+	}
+	return true
+}
+
+// setMargin sets the margin on a term's axis, given the largest difference that is
+// wanted. It fails if points could be that near by way of another image.
+func setMargin(t *kernel.Term, difference float64, data *Box, margins []float64) bool {
+	if margins[t.Axis] = difference; t.Period == 0 {
+		return difference <= math.MaxFloat64
+	}
+	return max(data.Max[t.Axis]-t.At, t.At-data.Min[t.Axis])+difference < t.Period*kernel.Shrink
 }
 
 func (f *flat) farthest(n *node, i int) float64 {

@@ -70,6 +70,10 @@ type ruler interface {
 	// It sets their true distances, and returns in the same memory those that are
 	// no farther than bound.
 	measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate
+	// margins sets, for each axis that counts, how far from the query a point in the
+	// box data can be on that axis and yet be within the distance. It fails if it
+	// cannot tell.
+	margins(distance float64, data *Box, margins []float64) bool
 	// farthest returns a distance that no point in entry i of n is beyond, or NaN.
 	farthest(n *node, i int) float64
 }

@@ -6,7 +6,6 @@ import (
 	"runtime/debug"
 
 	"github.com/hortree/hortree/query/internal/kernel"
-	"github.com/hortree/hortree/storage"
 )
 
 // A nearestSearch is the best-first traversal of Hjaltason and Samet: it takes
@@ -18,6 +17,8 @@ type nearestSearch struct {
 	frontier frontier
 	found    candidates
 	leaves   []readLeaf
+	kept     int       // how many of them outlast a search, for a Series
+	ordered  bool      // whether twins are in the order of their ids
 	totals   []float64 // of the points of the leaf being scanned
 
 	k        int64
@@ -28,45 +29,23 @@ type nearestSearch struct {
 	lastID              uint64
 	lastKey             uint64 // reach, as the key of a box
 
-	yielded *candidate // the last result
-	twins   twinLeaf
+	twins twins
 }
-
-// A neighborFunc takes a search's results, or is nil to have them only counted.
-type neighborFunc = func(Neighbor, error) bool
 
 // Nearest yields the k points nearest to at that are no farther than radius,
 // ordered by distance and then id. k may be [math.MaxInt] and radius +Inf: a long
 // search does its work as results are taken.
 func (s *Searcher) Nearest(t *Tree, at []float64, k int, radius float64, options *Options, yield func(Neighbor, error) bool) (err error) {
 	defer t.snapshot.Recover(&err, debug.SetPanicOnFault(true))
-	q := &s.nearest
-	if k < 0 {
-		return invalid("k is %d, but must not be negative", k)
-	}
-	if !(radius >= 0) {
-		return invalid("the radius is %v, but must be 0 or more", radius)
-	}
-	if err := s.start(t, options); err != nil {
+	if err := s.prepare(t, k, radius, options); err != nil {
 		return err
 	}
+	q := &s.nearest
 	if q.ruler, err = q.rulers.from(t, at, &s.options); err != nil || k == 0 {
 		return err
 	}
-	if size := 64 * kernel.Words(t.snapshot.Header().LeafSize); len(q.totals) < size {
-		q.totals = make([]float64, size)
-	}
-	filtered := s.options.Filter != nil
-	if yield == nil && filtered { // each point has to be looked at
-		yield = func(Neighbor, error) bool { return true }
-	}
-	q.k, q.counting, q.leaves = int64(k), yield == nil, q.leaves[:0]
-	q.narrow(radius, math.MaxUint64)
-	// The filter is asked last, so any number of candidates may be needed.
-	q.found.reset(k, filtered || k > maxListed && math.IsInf(radius, 1))
-	q.frontier.reset()
-	s.expand(t.root, s.scope.everything())
-	s.traverse(yield)
+	s.begin(k, radius, yield == nil)
+	s.search(t, func(found []candidate) bool { return s.yieldNeighbors(found, yield) })
 	return s.err
 }
 
@@ -76,11 +55,29 @@ func (s *Searcher) CountWithin(t *Tree, at []float64, radius float64, options *O
 	return s.counted(s.Nearest(t, at, math.MaxInt, radius, options, nil))
 }
 
-// Source says where the neighbor that was yielded last is stored: the id of its
-// leaf, and its index there. That tells apart points that are alike in all else.
-func (s *Searcher) Source() (leaf, index uint32) {
+// prepare checks and takes in what does not depend on the query point.
+func (s *Searcher) prepare(t *Tree, k int, radius float64, options *Options) error {
+	if k < 0 {
+		return invalid("k is %d, but must not be negative", k)
+	}
+	if !(radius >= 0) {
+		return invalid("the radius is %v, but must be 0 or more", radius)
+	}
 	q := &s.nearest
-	return q.leaves[q.yielded.leaf].ref.ID, q.yielded.index
+	if size := 64 * kernel.Words(max(t.snapshot.Header().LeafSize, largestPatch)); len(q.totals) < size {
+		q.totals, q.twins.all = make([]float64, size), make(kernel.Mask, size/64)
+	}
+	q.ordered = ordered(t.snapshot)
+	return s.start(t, options)
+}
+
+// begin starts a search with no candidates.
+func (s *Searcher) begin(k int, radius float64, countOnly bool) {
+	q, filtered := &s.nearest, s.options.Filter != nil
+	q.k, q.counting, q.leaves = int64(k), countOnly && !filtered, q.leaves[:q.kept]
+	q.narrow(radius, math.MaxUint64)
+	// The filter is asked last, so any number of candidates may be needed.
+	q.found.reset(k, filtered || k > maxListed && radius > math.MaxFloat64)
 }
 
 func (q *nearestSearch) narrow(bound float64, lastID uint64) {
@@ -89,11 +86,14 @@ func (q *nearestSearch) narrow(bound float64, lastID uint64) {
 	q.lastKey = min(kernel.Key(math.Abs(q.reach), fanout-1), kernel.NoKey-1)
 }
 
-func (s *Searcher) traverse(yield neighborFunc) {
+// search is the traversal. It may set s.err.
+func (s *Searcher) search(t *Tree, take candidateFunc) {
 	q := &s.nearest
+	q.frontier.reset()
+	s.expand(t.root, s.scope.everything())
 	for f := &q.frontier; len(f.heap) > 0 && f.heap[0].key <= q.lastKey; {
 		e, key := f.take()
-		if q.found.heap && !s.yieldBefore(kernel.Bound(key), yield) {
+		if q.found.heap && !s.release(kernel.Bound(key), take) {
 			return
 		}
 		switch {
@@ -111,12 +111,7 @@ func (s *Searcher) traverse(yield neighborFunc) {
 		}
 		f.settle(q.lastKey)
 	}
-	if !q.found.heap {
-		s.yieldAll(q.found.list(), yield)
-		return
-	}
-	for len(q.found.items) > 0 && s.yieldAll(q.found.pop(), yield) {
-	}
+	s.finish(take)
 }
 
 // expand puts the boxes of n, which may be known to lie within the scope, on the
@@ -138,47 +133,4 @@ func (s *Searcher) expand(n *node, known bool) {
 	for near := keys.UpTo(q.lastKey) &^ (1 << (least % fanout)); near != 0; near &= near - 1 {
 		kernel.Prefetch(s.reader.PeekSketch(&n.leaves[bits.TrailingZeros32(near)&(fanout-1)]))
 	}
-}
-
-// yieldBefore yields from the heap the points that are nearer than any box with
-// the given bound, and reports whether the search goes on. A point just as far
-// must wait, since the box may hold a lower id.
-func (s *Searcher) yieldBefore(next float64, yield neighborFunc) bool {
-	for found := &s.nearest.found; len(found.items) > 0; {
-		if key, _ := s.nearest.ruler.reach(found.items[0].distance); key >= next {
-			break
-		}
-		if !s.yieldAll(found.pop(), yield) {
-			return false
-		}
-	}
-	return true
-}
-
-// yieldAll yields the candidates that are results, and reports whether the search
-// goes on.
-func (s *Searcher) yieldAll(found []candidate, yield neighborFunc) bool {
-	q := &s.nearest
-	for i := range found {
-		c := &found[i]
-		leaf := &q.leaves[c.leaf]
-		leaf.Coords(s.coords, int(c.index))
-		var payload []byte
-		if s.selective() {
-			p := storage.Point{ID: c.id, Coords: s.coords}
-			if !s.admit(&p, leaf.ref, int(c.index)) {
-				if s.err != nil {
-					return false
-				}
-				continue
-			}
-			payload = p.Payload
-		}
-		s.stats.UsefulReads += int64(leaf.unused)
-		leaf.unused, q.yielded = 0, c
-		if s.count++; !yield(Neighbor{storage.Point{ID: c.id, Coords: s.coords, Payload: payload}, c.distance}, nil) || s.count == q.k {
-			return false
-		}
-	}
-	return true
 }

@@ -76,6 +76,12 @@ func (c *scope) addBox(box *Box, dims int) error {
 	if err := box.Validate(dims); err != nil {
 		return err
 	}
+	c.confine(box)
+	return nil
+}
+
+// confine adds the ranges of a valid box.
+func (c *scope) confine(box *Box) {
 	w := &c.window
 	for axis, low := range box.Min {
 		if high := box.Max[axis]; !math.IsInf(low, -1) || !math.IsInf(high, 1) {
@@ -83,7 +89,6 @@ func (c *scope) addBox(box *Box, dims int) error {
 			w.Wraps = w.Wraps || low > high
 		}
 	}
-	return nil
 }
 
 // boxes returns a bit for each entry of n that may meet the scope, and one for

@@ -15,7 +15,7 @@ import (
 type readLeaf struct {
 	storage.Leaf
 	ref    *storage.Ref
-	unused uint8 // 1 until it has given a result
+	useful bool // whether it has given a result
 }
 
 // visitLeaf deals with a leaf that was just taken from the frontier with the
@@ -35,12 +35,10 @@ func (s *Searcher) visitLeaf(e entry, bound float64) {
 	} else {
 		kernel.Prefetch(s.reader.PeekLeaf(ref))
 	}
-	q.leaves = append(q.leaves, readLeaf{Leaf: leaf, ref: ref, unused: 1})
-	s.scan(e.inside, mask)
-	if q.counting {
-		s.count += int64(len(q.found.items))
-		s.stats.UsefulReads += min(int64(len(q.found.items)), 1)
-		q.leaves, q.found.items = q.leaves[:0], q.found.items[:0]
+	q.leaves = append(q.leaves, readLeaf{Leaf: leaf, ref: ref})
+	if s.scan(e.inside, mask); q.counting {
+		s.tally()
+		q.leaves = q.leaves[:q.kept]
 	}
 }
 
@@ -110,7 +108,7 @@ func (q *nearestSearch) offer(leaf *storage.Leaf, mask kernel.Mask) {
 	if n == 0 {
 		return
 	}
-	if n-4 > q.found.limit && !q.found.heap {
+	if n-fewItems > q.found.limit && !q.found.heap && q.ordered {
 		q.dropTwins(leaf, mask)
 	}
 	items := slices.Grow(q.found.items, n)
@@ -120,7 +118,7 @@ func (q *nearestSearch) offer(leaf *storage.Leaf, mask kernel.Mask) {
 	for w, word := range mask {
 		for ; word != 0; word &= word - 1 {
 			i := 64*w + bits.TrailingZeros64(word)
-			added[n] = candidate{totals[i], ids[i], at, uint32(i)}
+			added[n] = candidate{totals[i], ids[i], origin{at, uint32(i)}}
 			n++
 		}
 	}

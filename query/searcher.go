@@ -26,6 +26,7 @@ type Searcher struct {
 
 	scope   scope
 	pending []pendingLeaf
+	leaf    storage.Leaf // the one that a window is at
 	nearest nearestSearch
 }
 

@@ -21,6 +21,7 @@ const (
 type sphere struct {
 	from     kernel.Place
 	lon, lat kernel.Term // differences in degrees
+	givenLon float64     // before it was reduced
 	plane    gauge
 }
 
@@ -42,7 +43,7 @@ func (s *sphere) set(t *Tree, at []float64, o *Options) error {
 	s.from = kernel.Place{Lon: reduce(at[lon]), Lat: at[lat], CosLat: cosLatitude(at[lat])}
 	s.lon = kernel.Term{Axis: lon, At: s.from.Lon, Weight: 1, Period: 360, Turns: 1.0 / 360}
 	s.lat = kernel.Term{Axis: lat, At: s.from.Lat, Weight: 1}
-	s.plane.terms = append(s.plane.terms[:0], s.lon, s.lat)
+	s.givenLon, s.plane.terms = at[lon], append(s.plane.terms[:0], s.lon, s.lat)
 	if t.latitudes.Load()>>lat&1 == 0 {
 		return checkLatitudes(t, lat)
 	}
@@ -139,6 +140,15 @@ func (s *sphere) measure(leaf *storage.Leaf, points []candidate, bound float64) 
 		}
 	}
 	return points[:kept]
+}
+
+func (s *sphere) margins(distance float64, data *Box, margins []float64) bool {
+	// The factor is far more than the formula is off by, even near the antipode.
+	along := (distance + leeway) * ((1 + 1e-6) / (earthRadius * degree))
+	// No path that short gets to a shorter parallel than this one.
+	poleward, lon := math.Abs(s.from.Lat)+along, s.lon
+	margins[s.lat.Axis], lon.At = along, s.givenLon
+	return poleward < 90 && setMargin(&lon, along/kernel.Cosine(poleward), data, margins)
 }
 
 func (s *sphere) farthest(n *node, i int) float64 {

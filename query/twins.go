@@ -11,21 +11,24 @@ import (
 // The curve keeps them together and in the order of their ids, so a search for k
 // points needs only the first k of them, however many there are.
 
-// A twinLeaf is a box that is a single point, as a leaf that a ruler can measure.
-type twinLeaf struct {
+// twins has the buffers for dealing with them.
+type twins struct {
+	// A box that is a single point, as a leaf that a ruler can measure.
 	storage.Leaf
 	coords [storage.MaxDims + storage.Slack/8]float64
-	mask   [1]uint64
 	point  [1]candidate
+
+	place kernel.Window
+	all   kernel.Mask
 }
 
 // losesTie reports whether the twins in e, whose ids are above q.lastID, are also
 // no nearer than q.bound.
 func (q *nearestSearch) losesTie(e entry) bool {
 	t := &q.twins
-	t.Columns, t.IDs, t.mask[0] = t.coords[:len(e.node.sides)], e.node.firstID[e.i:][:1], 1
+	t.Columns, t.IDs, t.all[0] = t.coords[:len(e.node.sides)], e.node.firstID[e.i:][:1], 1
 	e.node.box(e.i, t.Columns, t.Columns)
-	if q.ruler.screen(&t.Leaf, q.limit, t.mask[:], q.totals); t.mask[0] == 0 {
+	if q.ruler.screen(&t.Leaf, q.limit, t.all[:1], q.totals); t.all[0] == 0 {
 		return true
 	}
 	t.point[0] = candidate{distance: q.totals[0]}
@@ -33,29 +36,33 @@ func (q *nearestSearch) losesTie(e entry) bool {
 	return len(near) == 0 || near[0].distance == q.bound
 }
 
-// dropTwins clears the bit of each point that comes straight after as many of its
-// twins, with no greater ids, as the search wants in all.
+// dropTwins clears the bits of the twins past the first k at each place.
 func (q *nearestSearch) dropTwins(leaf *storage.Leaf, mask kernel.Mask) {
-	ids, totals := leaf.IDs, q.totals[:len(leaf.IDs)]
-	run, previous := 0, -2
-	for w, word := range mask {
-		for ; word != 0; word &= word - 1 {
-			i := 64*w + bits.TrailingZeros64(word)
-			if run++; i != previous+1 || totals[i] != totals[i-1] || ids[i] < ids[i-1] || !sameAsPrevious(leaf, i) {
-				run = 0
+	t, k, n := &q.twins, q.found.limit, len(leaf.IDs)
+	totals, all := q.totals[:n], t.all[:len(mask)]
+	for w := range mask {
+		for rest := mask[w]; rest != 0; rest &= (rest - 1) & mask[w] {
+			i := 64*w + bits.TrailingZeros64(rest)
+			if last := i + k + fewItems/2; last >= n || totals[i] != totals[last] || mask[last/64]>>(last%64)&1 == 0 {
+				continue // too few in a row to be worth the test
 			}
-			if previous = i; run >= q.found.limit {
-				mask[w] &^= word & -word
+			t.place.Ranges = t.place.Ranges[:0]
+			for axis := range len(leaf.Columns) / n {
+				x := leaf.Columns[axis*n+i]
+				t.place.Ranges = append(t.place.Ranges, kernel.Range{Axis: axis, Min: x, Max: x})
+			}
+			copy(all, mask)
+			t.place.Points(leaf.Columns, n, all)
+			if all.Count() <= k {
+				return // they only tie, and testing each would take too long
+			}
+			wanted := k
+			for w, word := range all {
+				for ; wanted > 0 && word != 0; wanted-- {
+					word &= word - 1
+				}
+				mask[w] &^= word
 			}
 		}
 	}
-}
-
-func sameAsPrevious(leaf *storage.Leaf, i int) bool {
-	for columns, n := leaf.Columns, len(leaf.IDs); i < len(columns); i += n {
-		if columns[i] != columns[i-1] {
-			return false
-		}
-	}
-	return true
 }

@@ -19,7 +19,7 @@ func (s *Searcher) Window(t *Tree, box Box, options *Options, yield func(storage
 	if err := cmp.Or(s.start(t, options), s.scope.addBox(&box, len(s.coords))); err != nil {
 		return err
 	}
-	return s.sweep(t, yield)
+	return s.report(t, yield)
 }
 
 // Inside yields the points in region, in the order of the leaves.
@@ -28,7 +28,7 @@ func (s *Searcher) Inside(t *Tree, region Region, options *Options, yield func(s
 	if err := cmp.Or(s.start(t, options), s.scope.add(region, len(s.coords))); err != nil {
 		return err
 	}
-	return s.sweep(t, yield)
+	return s.report(t, yield)
 }
 
 // Count returns the number of points in box. Without a filter it reads only the
@@ -42,21 +42,40 @@ func (s *Searcher) CountInside(t *Tree, region Region, options *Options) (int64,
 	return s.counted(s.Inside(t, region, options, nil))
 }
 
-// sweep is the depth-first traversal, which finds the points in the scope.
-func (s *Searcher) sweep(t *Tree, yield pointFunc) error {
-	if yield == nil && s.options.Filter != nil { // each point has to be looked at
-		yield = func(storage.Point, error) bool { return true }
-	}
-	s.pending = s.pending[:0]
-	if s.descend(t.root, false, yield) {
-		s.scanPending(yield)
+// A leafFunc takes the masked points of a leaf, and reports whether to go on.
+type leafFunc = func(*storage.Ref, *storage.Leaf, kernel.Mask) bool
+
+// report yields or counts the points in the scope.
+func (s *Searcher) report(t *Tree, yield pointFunc) error {
+	switch {
+	case yield == nil && s.options.Filter == nil:
+		s.sweep(t, nil)
+	case s.selective():
+		s.sweep(t, func(ref *storage.Ref, leaf *storage.Leaf, mask kernel.Mask) bool {
+			return s.yieldAdmitted(ref, leaf, mask, yield)
+		})
+	default:
+		s.sweep(t, func(_ *storage.Ref, leaf *storage.Leaf, mask kernel.Mask) bool {
+			s.count += int64(mask.Count())
+			if len(s.coords) == 2 {
+				return yieldPairs(leaf, mask, (*[2]float64)(s.coords), yield)
+			}
+			return yieldPoints(leaf, mask, s.coords, yield)
+		})
 	}
 	return s.err
 }
 
+// sweep is the depth-first traversal. It hands the points in the scope to take, or
+// counts them if that is nil. It reports whether it got to the end.
+func (s *Searcher) sweep(t *Tree, take leafFunc) bool {
+	s.pending = s.pending[:0]
+	return s.descend(t.root, false, take) && s.scanPending(take)
+}
+
 // descend searches n, which may be known to lie within the scope, and reports
 // whether the search goes on.
-func (s *Searcher) descend(n *node, known bool, yield pointFunc) bool {
+func (s *Searcher) descend(n *node, known bool, take leafFunc) bool {
 	meets, within := n.used(), n.used()
 	if !known {
 		meets, within = s.scope.boxes(n)
@@ -65,13 +84,13 @@ func (s *Searcher) descend(n *node, known bool, yield pointFunc) bool {
 		i := bits.TrailingZeros32(meets) & (fanout - 1)
 		inside, more := within>>i&1 != 0, true
 		switch {
-		case inside && yield == nil:
+		case inside && take == nil:
 			s.count += n.count(i)
 		case n.bottom:
 			s.enqueue(n, i, inside)
-			more = len(s.pending) < batchLeaves || s.scanPending(yield)
+			more = len(s.pending) < batchLeaves || s.scanPending(take)
 		default:
-			more = s.descend(n.children[i], inside, yield)
+			more = s.descend(n.children[i], inside, take)
 		}
 		if !more {
 			return false
@@ -100,7 +119,7 @@ func (s *Searcher) enqueue(n *node, i int, inside bool) {
 	s.pending = append(s.pending, pendingLeaf{node: n, i: i, inside: inside})
 }
 
-func (s *Searcher) scanPending(yield pointFunc) bool {
+func (s *Searcher) scanPending(take leafFunc) bool {
 	pending, masks := s.pending, s.masks
 	s.pending = pending[:0]
 	for j := range pending {
@@ -119,28 +138,25 @@ func (s *Searcher) scanPending(yield pointFunc) bool {
 		p.mask, masks = mask, masks[len(mask):]
 	}
 	for j := range pending {
-		if p := &pending[j]; p.mask != nil && !s.scanLeaf(&p.node.leaves[p.i], p.inside, p.mask, yield) {
+		if p := &pending[j]; p.mask != nil && !s.scanLeaf(&p.node.leaves[p.i], p.inside, p.mask, take) {
 			return false
 		}
 	}
 	return true
 }
 
-func (s *Searcher) scanLeaf(ref *storage.Ref, inside bool, mask kernel.Mask, yield pointFunc) bool {
-	leaf, ok := s.read(ref)
-	if !ok {
+func (s *Searcher) scanLeaf(ref *storage.Ref, inside bool, mask kernel.Mask, take leafFunc) (more bool) {
+	if s.leaf, more = s.read(ref); !more {
 		return false
 	}
 	if !inside {
-		s.scope.points(&leaf, mask)
+		s.scope.points(&s.leaf, mask)
 	}
 	before := s.count
-	var more bool
-	if yield != nil && s.selective() {
-		more = s.yieldAdmitted(ref, &leaf, mask, yield)
-	} else {
+	if take == nil {
 		s.count += int64(mask.Count())
-		more = yield == nil || yieldAll(&leaf, mask, s.coords, yield)
+	} else {
+		more = take(ref, &s.leaf, mask)
 	}
 	if s.count > before {
 		s.stats.UsefulReads++
@@ -148,13 +164,30 @@ func (s *Searcher) scanLeaf(ref *storage.Ref, inside bool, mask kernel.Mask, yie
 	return more
 }
 
-// yieldAll is most of a small window's time, and so does nothing but yield.
-func yieldAll(leaf *storage.Leaf, mask kernel.Mask, coords []float64, yield pointFunc) bool {
+// yieldPoints is most of a small window's time, and so does nothing but yield.
+func yieldPoints(leaf *storage.Leaf, mask kernel.Mask, coords []float64, yield pointFunc) bool {
 	for w, word := range mask {
 		for ; word != 0; word &= word - 1 {
 			i := 64*w + bits.TrailingZeros64(word)
 			leaf.Coords(coords, i)
 			if !yield(storage.Point{ID: leaf.IDs[i], Coords: coords}, nil) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// yieldPairs is yieldPoints in two dimensions, where a window finds the most
+// points for its work.
+func yieldPairs(leaf *storage.Leaf, mask kernel.Mask, coords *[2]float64, yield pointFunc) bool {
+	for w, word := range mask {
+		ids := leaf.IDs[64*w:]
+		xs, ys := leaf.Columns[64*w:][:len(ids)], leaf.Columns[len(leaf.IDs)+64*w:][:len(ids)]
+		for ; word != 0; word &= word - 1 {
+			i := bits.TrailingZeros64(word)
+			id := ids[i]
+			if coords[0], coords[1] = xs[i], ys[i]; !yield(storage.Point{ID: id, Coords: coords[:]}, nil) {
 				return false
 			}
 		}
@@ -175,7 +208,7 @@ func (s *Searcher) yieldAdmitted(ref *storage.Ref, leaf *storage.Leaf, mask kern
 				continue
 			}
 			s.count++
-			if !yield(p, nil) {
+			if yield != nil && !yield(p, nil) {
 				return false
 			}
 		}

@@ -32,6 +32,47 @@ func TestJoinKeepsTheOrderOverManyStretches(t *testing.T) {
 	}
 }
 
+// Queries that lie close together are answered from one copy of the points around
+// them, which must hold every result whatever the metric.
+func TestCrowdedQueriesShareReads(t *testing.T) {
+	inf, band := math.Inf(1), rtree.Box{Min: []float64{-180, 72}, Max: []float64{180, 88}}
+	for name, c := range map[string]struct {
+		k       int
+		radius  float64
+		options rtree.JoinOptions
+	}{
+		"nearest":      {5, inf, rtree.JoinOptions{QueryOptions: rtree.QueryOptions{Payloads: true}}},
+		"both limits":  {5, 1, rtree.JoinOptions{QueryOptions: rtree.QueryOptions{Metric: rtree.Manhattan}}},
+		"counted":      {rtree.Unlimited, 1.5, rtree.JoinOptions{CountOnly: true}},
+		"one axis":     {3, inf, rtree.JoinOptions{QueryOptions: rtree.QueryOptions{Weights: []float64{2, 0}, Region: band}}},
+		"periodic":     {5, inf, rtree.JoinOptions{QueryOptions: rtree.QueryOptions{Metric: rtree.Chebyshev, Periods: []float64{360, 20}}}},
+		"in a shape":   {5, 30, rtree.JoinOptions{QueryOptions: rtree.QueryOptions{Region: triangle{85}}}},
+		"near a pole":  {5, inf, rtree.JoinOptions{QueryOptions: rtree.QueryOptions{Metric: rtree.GreatCircle, LatAxis: 1}}},
+		"within 50 km": {rtree.Unlimited, 50e3, rtree.JoinOptions{QueryOptions: rtree.QueryOptions{Metric: rtree.GreatCircle, LatAxis: 1}}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			// The points reach the pole and both sides of the antimeridian. Whole degrees make ties.
+			points := named(uniform(0, 4000, 2))
+			for i, p := range points {
+				if p.Coords[0], p.Coords[1] = 360*p.Coords[0]-180, 90-20*p.Coords[1]; i%3 == 0 {
+					p.Coords[0], p.Coords[1] = math.Round(p.Coords[0]), math.Round(p.Coords[1])
+				}
+			}
+			ix := build(t, points, &rtree.BuildOptions{LeafSize: 32})
+			requireJoin(t, ix, points, c.k, c.radius, c.options)
+
+			var single, joined rtree.Stats
+			c.options.Stats = &single
+			for _, q := range points {
+				collect(t, ix.NearestWithin(q.Coords, c.k, c.radius, &c.options.QueryOptions))
+			}
+			c.options.Stats = &joined
+			collect(t, ix.Join(t.Context(), rtree.Points(points), c.k, c.radius, &c.options))
+			require.Less(t, joined.BlockReads, single.BlockReads)
+		})
+	}
+}
+
 func TestJoinReportsProgressAndStats(t *testing.T) {
 	ix, queries := build(t, uniform(0, 5000, 2), nil), uniform(9000, 3000, 2)
 	var single, joined rtree.Stats
@@ -41,8 +82,9 @@ func TestJoinReportsProgressAndStats(t *testing.T) {
 	var told []int64
 	options := &rtree.JoinOptions{QueryOptions: rtree.QueryOptions{Stats: &joined}, Progress: func(n int64) { told = append(told, n) }}
 	collect(t, ix.Join(t.Context(), rtree.Points(queries), 3, math.Inf(1), options))
-	require.Equal(t, single.UsefulReads, joined.UsefulReads)
-	require.LessOrEqual(t, joined.BlockReads, single.BlockReads)
+	require.Positive(t, joined.UsefulReads)
+	require.LessOrEqual(t, joined.UsefulReads, joined.BlockReads)
+	require.Less(t, joined.BlockReads, single.BlockReads, "neighbours share their reads")
 	require.IsIncreasing(t, told)
 	require.Greater(t, len(told), 1)
 	require.EqualValues(t, len(queries), told[len(told)-1])

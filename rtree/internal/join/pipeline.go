@@ -48,11 +48,11 @@ func (j *Job) start(ctx context.Context, self bool) (*pipeline, error) {
 	p.filling, p.running = &stretch{dims: p.dims}, &stretch{dims: p.dims}
 	p.workers = make([]worker, min(cmp.Or(j.Workers, runtime.GOMAXPROCS(0)), firstStretch))
 	for i := range p.workers {
-		p.workers[i].init(p)
+		if err := p.workers[i].init(p); err != nil {
+			return nil, err
+		}
 	}
-	// A search for no points has the arguments judged, even if no query comes.
-	err := p.workers[0].searcher.Nearest(j.Tree, make([]float64, p.dims), min(j.K, 0), j.Radius, &j.Options, nil)
-	return p, cmp.Or(err, ctx.Err())
+	return p, ctx.Err()
 }
 
 // add takes a copy of the next query, and reports whether the join goes on.

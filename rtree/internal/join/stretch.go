@@ -113,16 +113,20 @@ func (s *stretch) stride(payloads bool) int {
 
 func (sh *shelf) bytes() int { return 8*len(sh.words) + len(sh.payloads) }
 
-func (sh *shelf) put(n *query.Neighbor, payloads bool) {
-	words := append(sh.words, math.Float64frombits(n.ID), n.Distance)
-	for _, x := range n.Coords {
-		words = append(words, x)
+func (sh *shelf) put(neighbors []query.Neighbor, stride int) {
+	at := len(sh.words)
+	sh.words = slices.Grow(sh.words, stride*len(neighbors))[:at+stride*len(neighbors)]
+	for i := range neighbors {
+		n, words := &neighbors[i], sh.words[at+i*stride:][:stride]
+		words[0], words[1] = math.Float64frombits(n.ID), n.Distance
+		for axis, x := range n.Coords {
+			words[2+axis] = x
+		}
+		if stride > 2+len(n.Coords) {
+			words[stride-2], words[stride-1] = float64(len(sh.payloads)), float64(len(sh.payloads)+len(n.Payload))
+			sh.payloads = append(sh.payloads, n.Payload...)
+		}
 	}
-	if payloads {
-		words = append(words, float64(len(sh.payloads)), float64(len(sh.payloads)+len(n.Payload)))
-		sh.payloads = append(sh.payloads, n.Payload...)
-	}
-	sh.words = words
 }
 
 // neighbors returns the results of an answer, as views of its shelf.

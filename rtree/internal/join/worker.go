@@ -11,7 +11,8 @@ import (
 // A worker answers queries on one goroutine.
 type worker struct {
 	*pipeline
-	searcher query.Searcher
+	series   *query.Series
+	rows     []float64 // the queries of a share, in their order
 	options  query.Options
 	stats    query.Stats
 	panicked any
@@ -26,9 +27,15 @@ type worker struct {
 	_ [128]byte // keeps the next worker off these cache lines
 }
 
-func (w *worker) init(p *pipeline) {
+func (w *worker) init(p *pipeline) (err error) {
 	w.pipeline, w.options = p, p.Options
 	w.options.Stats = &w.stats
+	k := p.K
+	if p.self && 0 < k && k < math.MaxInt {
+		k++ // for the point itself
+	}
+	w.series, err = query.NewSeries(p.Tree, k, p.Radius, &w.options)
+	return err
 }
 
 // work answers shares of a stretch until none is left.
@@ -39,15 +46,18 @@ func (w *worker) work(s *stretch) {
 		if share >= s.shares() {
 			return
 		}
-		sh := &s.shelves[share]
-		w.shelf, w.charged = shelf{sh.words[:0], sh.payloads[:0], nil}, 0
-		for _, i := range s.order[share*s.shareSize : min((share+1)*s.shareSize, len(s.order))] {
+		sh, order := &s.shelves[share], s.order[share*s.shareSize:min((share+1)*s.shareSize, len(s.order))]
+		w.shelf, w.charged, w.rows = shelf{sh.words[:0], sh.payloads[:0], nil}, 0, w.rows[:0]
+		for _, i := range order {
+			w.rows = append(w.rows, s.coords[(s.from+int(i))*s.dims:][:s.dims]...)
+		}
+		for row, i := range order {
 			if s.overflowed.Load() {
 				return
 			}
 			i := s.from + int(i)
 			a := answer{at: len(w.shelf.words), shelf: int32(share)}
-			if err := w.answer(i); err != nil {
+			if err := w.answer(i, w.rows[row*s.dims:]); err != nil {
 				a.failed, a.at, w.shelf.errs = true, len(w.shelf.errs), append(w.shelf.errs, err)
 			}
 			a.count = w.count
@@ -58,61 +68,71 @@ func (w *worker) work(s *stretch) {
 	}
 }
 
+// charge counts what the shelf has gained, and reports whether to go on.
 func (w *worker) charge() bool {
 	more := w.shelf.bytes() - w.charged
 	w.charged += more
-	return w.stretch.charge(more)
+	return w.stretch.charge(more) && w.ctx.Err() == nil
 }
 
-// answer puts the results of a query on the shelf, and their number in w.count.
-func (w *worker) answer(i int) (err error) {
-	w.stored, w.count = w.stretch.queries[i], 0
-	if err := w.ctx.Err(); err != nil {
-		return err
+// answer puts the results of query i on the shelf, and their number in w.count.
+// rows has its coordinates, and then those of the queries that come next.
+func (w *worker) answer(i int, rows []float64) (err error) {
+	if w.count = 0; w.self {
+		w.stored = w.stretch.queries[i]
 	}
-	q, k := w.stretch.query(i), w.K
-	switch {
-	case w.Pairs && !w.admits(q):
-	case w.CountOnly && k == math.MaxInt && !w.Pairs:
-		if w.count, err = w.searcher.CountWithin(w.Tree, q.Coords, w.Radius, &w.options); err == nil && w.self && w.admits(q) {
+	switch err = w.ctx.Err(); {
+	case err != nil, w.Pairs && !w.admits(i):
+	case w.CountOnly && w.K == math.MaxInt && !w.Pairs:
+		if w.count, err = w.series.Nearest(rows, nil); err == nil && w.self && w.admits(i) {
 			w.count--
 		}
 	default:
-		if w.self && 0 < k && k < math.MaxInt {
-			k++ // for the point itself
-		}
-		err = w.searcher.Nearest(w.Tree, q.Coords, k, w.Radius, &w.options, w.take)
+		_, err = w.series.Nearest(rows, w.take)
 	}
-	if w.self && errors.Is(err, storage.ErrInvalid) {
+	if err != nil && w.self && errors.Is(err, storage.ErrInvalid) {
 		return nil // the arguments were judged at the start, so the point is off the globe
 	}
 	return err
 }
 
-// admits reports whether a point of the index meets the conditions.
-func (w *worker) admits(p storage.Point) bool {
+// admits reports whether query i, a point of the index, meets the conditions.
+func (w *worker) admits(i int) bool {
+	p := w.stretch.query(i)
 	return (w.options.Region == nil || w.options.Region.Contains(p.Coords)) && (w.options.Filter == nil || w.options.Filter(p))
 }
 
-func (w *worker) take(n query.Neighbor, _ error) bool {
-	if w.self && w.leavesOut(&n) {
-		return true
-	}
-	if w.count++; !w.CountOnly {
-		w.shelf.put(&n, w.options.Payloads)
-		if w.shelf.bytes()-w.charged > 64<<10 && !(w.charge() && w.ctx.Err() == nil) {
-			return false
+// take puts the next results of a query on the shelf, and reports whether to go on.
+func (w *worker) take(neighbors []query.Neighbor) bool {
+	from := 0
+	for i := 0; w.self && i < len(neighbors); i++ {
+		if w.leavesOut(neighbors[i].ID, i) {
+			w.keep(neighbors[from:i])
+			from = i + 1
 		}
 	}
-	return w.count < int64(w.K)
+	w.keep(neighbors[from:])
+	return w.count < int64(w.K) && (w.shelf.bytes()-w.charged < 64<<10 || w.charge())
 }
 
-// leavesOut reports whether a self-join passes over n: because it is the query
-// itself, or because their pair is given the other way round.
-func (w *worker) leavesOut(n *query.Neighbor) bool {
-	if n.ID != w.stored.id {
-		return w.Pairs && n.ID < w.stored.id
+func (w *worker) keep(neighbors []query.Neighbor) {
+	neighbors = neighbors[:min(int64(len(neighbors)), int64(w.K)-w.count)]
+	if w.count += int64(len(neighbors)); !w.CountOnly {
+		w.shelf.put(neighbors, w.stretch.stride(w.options.Payloads))
 	}
-	from := sourceOf(w.searcher.Source())
+}
+
+// leavesOut reports whether a self-join passes over the i-th result just handed
+// over: because it is the query itself, or because their pair is given the other
+// way round.
+func (w *worker) leavesOut(id uint64, i int) bool {
+	if id != w.stored.id {
+		return w.Pairs && id < w.stored.id
+	}
+	return w.leavesOutNamesake(i)
+}
+
+func (w *worker) leavesOutNamesake(i int) bool {
+	from := sourceOf(w.series.Source(i))
 	return from == w.stored.source || w.Pairs && from < w.stored.source
 }
