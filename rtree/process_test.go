@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/storage"
 )
 
 // roles are what the test binary can do as a child process, to the index at path.
@@ -211,6 +212,7 @@ func TestLockedByAnotherProcess(t *testing.T) {
 		func() error {
 			return rtree.Build(t.Context(), path, rtree.Points(uniform(0, 1, 2)), &rtree.BuildOptions{Replace: true})
 		},
+		func() error { return storage.WriteFile(path, func(io.Writer) error { return nil }) },
 	}
 	failures := make(chan error)
 	for _, attempt := range attempts {

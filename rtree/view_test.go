@@ -3,15 +3,18 @@ package rtree_test
 import (
 	"bytes"
 	"errors"
+	"io"
 	"iter"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/storage"
 )
 
 func TestViewStaysAtItsCommit(t *testing.T) {
@@ -82,4 +85,27 @@ func TestBackupWhileWritesGoOn(t *testing.T) {
 	full := errors.New("full")
 	size, err = ix.WriteTo(writerFunc(func([]byte) (int, error) { return 5, full }))
 	require.Equal(t, []any{int64(5), full}, []any{size, err})
+}
+
+// Other processes read from a copy, which the writer replaces now and then.
+func TestRefreshingACopyBesideItsReader(t *testing.T) {
+	points := uniform(0, 100, 2)
+	ix, path := build(t, points, nil), filepath.Join(t.TempDir(), "copy.rt")
+	refresh := func() error {
+		return storage.WriteFile(path, func(w io.Writer) error {
+			_, err := ix.WriteTo(w)
+			return err
+		})
+	}
+	require.NoError(t, refresh())
+	reader := open(t, path, nil)
+	update(t, ix, deleting(points[0]))
+	if err := refresh(); runtime.GOOS == "windows" {
+		require.ErrorIs(t, err, rtree.ErrLocked)
+	} else {
+		require.NoError(t, err)
+	}
+	requireAnswers(t, reader, points)
+	require.NoError(t, errors.Join(reader.Close(), refresh()))
+	requireAnswers(t, open(t, path, nil), points[1:])
 }

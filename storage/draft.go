@@ -1,11 +1,8 @@
 package storage
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"path/filepath"
-	"time"
 
 	"github.com/hortree/hortree/storage/internal/osfile"
 	"github.com/hortree/hortree/storage/internal/pages"
@@ -16,7 +13,6 @@ import (
 // Discard it at the end. It is for one goroutine at a time.
 type Draft struct {
 	path    string
-	replace bool
 	temp    *osfile.Temp
 	builder *pages.Builder
 	root    root
@@ -28,7 +24,7 @@ type Draft struct {
 var extentSizes = [kinds]int{summaryKind: 8 << 20, sketchKind: 256 << 10, leafKind: 256 << 10, payloadKind: 256 << 10}
 
 // Create starts a file that will appear at path. Unless replace is set, it
-// fails with [fs.ErrExist] if something is there already. A file that is
+// fails with [io/fs.ErrExist] if something is there already. A file that is
 // replaced passes on its owner, group and permissions, as with [WriteFile].
 func Create(path string, replace bool) (*Draft, error) {
 	if !littleEndian() {
@@ -38,7 +34,7 @@ func Create(path string, replace bool) (*Draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Draft{path: temp.Path(), replace: replace, temp: temp, builder: pages.NewBuilder(temp, extentSizes[:]...)}
+	d := &Draft{path: temp.Path(), temp: temp, builder: pages.NewBuilder(temp, extentSizes[:]...)}
 	d.root = root{commit: pages.FirstTxID, first: NoLeaf}
 	return d, nil
 }
@@ -123,30 +119,7 @@ func (d *Draft) Publish() error {
 	if d.builder != nil {
 		return errUnfinished
 	}
-	if d.replace && osfile.RenamesOpenFiles {
-		old, err := openLocked(d.path, false)
-		if err == nil {
-			defer old.Close() //nolint:errcheck // it was only locked
-		} else if !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	if err := d.takePlace(); err != nil {
-		return err
-	}
-	return d.temp.SyncName()
-}
-
-// takePlace gives the file its name. Where an open file cannot be replaced, it
-// waits for others to close the old one, as long as it would for a lock.
-func (d *Draft) takePlace() error {
-	for deadline := time.Now().Add(lockTimeout); ; time.Sleep(10 * time.Millisecond) {
-		if err := d.temp.Publish(); !osfile.InUse(err) {
-			return err
-		} else if time.Now().After(deadline) {
-			return locked(d.path)
-		}
-	}
+	return publish(d.temp, false)
 }
 
 var errUnfinished = fmt.Errorf("%w: the draft is not finished", ErrInvalid)

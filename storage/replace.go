@@ -46,7 +46,7 @@ func (f *File) replaceClosed(d *Draft) error {
 	if err := f.handle.close(); err != nil {
 		return err
 	}
-	published := d.takePlace()
+	published := publish(d.temp, false)
 	h, err := openPath(d.path, true)
 	if err == nil {
 		f.handle = h

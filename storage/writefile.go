@@ -9,13 +9,14 @@ import (
 	"github.com/hortree/hortree/storage/internal/osfile"
 )
 
-// WriteFile makes what write writes the content of the file at path, in the way
-// that an index is published: the file appears complete and durable, or the path
-// stays as it was. It is for exports, backups and other files made from an index.
+// WriteFile creates or replaces the file at path with the output of write, in the
+// way that an index is published: either the file appears complete and durable, or
+// the path stays as it was. It is for backups, exports and the like.
 //
-// A link is followed. A file that is replaced passes on its owner, group and
-// permissions, as far as the system lets this process set them. A device or pipe
-// cannot be replaced, and is written directly.
+// It fails with [ErrLocked] rather than replace an index that is open for writing,
+// or on Windows any file that is open. A link is followed. A file that is replaced
+// passes on its owner, group and permissions, as far as the system lets this
+// process set them. A device or pipe cannot be replaced, and is written directly.
 func WriteFile(path string, write func(io.Writer) error) error {
 	if old, err := os.Stat(path); err == nil && !old.Mode().IsRegular() {
 		f, err := os.OpenFile(path, os.O_WRONLY, 0)
@@ -35,10 +36,7 @@ func WriteFile(path string, write func(io.Writer) error) error {
 	if err := temp.Sync(); err != nil {
 		return err
 	}
-	if err := temp.Publish(); err != nil {
-		return err
-	}
-	return temp.SyncName()
+	return publish(temp, true)
 }
 
 func writeBuffered(to io.Writer, write func(io.Writer) error) error {

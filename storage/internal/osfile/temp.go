@@ -62,6 +62,9 @@ func create(path string, replace bool, mode fs.FileMode) (*Temp, error) {
 // Path returns where the file will appear, after following links.
 func (t *Temp) Path() string { return t.path }
 
+// Replaces reports whether the file may take the place of another.
+func (t *Temp) Replaces() bool { return t.replace }
+
 func (t *Temp) freshName() string {
 	return filepath.Join(filepath.Dir(t.path), ".hortree-"+rand.Text()[:12]+".tmp")
 }
