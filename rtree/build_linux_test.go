@@ -151,7 +151,7 @@ const smallBudget = 16 << 20
 type heavyShape struct{ dims, leafSize, light, heavy, payload int }
 
 var heavyShapes = map[string]heavyShape{
-	"throughout":   {dims: 2, heavy: 2500, payload: 60000},
+	"throughout":   {dims: 2, heavy: 5000, payload: 60000},
 	"at the limit": {dims: 1, heavy: 1500, payload: rtree.MaxPayload},
 	"large leaves": {dims: 2, leafSize: 2000, heavy: 2000, payload: 60000},
 	"in one area":  {dims: 2, light: 200000, heavy: 1500, payload: 60000},
@@ -182,7 +182,7 @@ func printPeakMemory() error {
 
 func TestLargePayloadsStayWithinTheBudget(t *testing.T) {
 	if build, _ := debug.ReadBuildInfo(); testing.Short() || slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		t.Skip("it writes 900 MB, and the race detector's memory would count too")
+		t.Skip("it writes over 1 GB, and the race detector's memory would count too")
 	}
 	for name, shape := range heavyShapes {
 		t.Run(name, func(t *testing.T) {

@@ -1,6 +1,7 @@
 package rtree_test
 
 import (
+	"context"
 	"runtime"
 	"slices"
 	"testing"
@@ -75,6 +76,44 @@ func TestPutHidesWhatItReplaces(t *testing.T) {
 			return err
 		})
 		requireHolds(t, ix, []rtree.Point{point(1, 2, 2), point(2, 9, 9), point(3, 3, 3)})
+	}
+}
+
+// A readCounter counts the leaves that a transaction reads, as it asks before each
+// whether its context has ended.
+type readCounter struct {
+	context.Context
+	reads int
+}
+
+func (c *readCounter) Err() error {
+	c.reads++
+	return nil
+}
+
+func TestChangesByIDScanAtMostOnce(t *testing.T) {
+	const changed, perChange = 20, 4 // reads for finding, placing and writing
+	var ids []uint64
+	moves := uniform(0, changed, 2)
+	for i := range moves {
+		moves[i].ID = uint64(200 * i)
+		ids = append(ids, moves[i].ID+1)
+	}
+	for _, options := range []*rtree.OpenOptions{writable, byID} {
+		ix := open(t, buildFile(t, uniform(0, 5000, 2), smallLeaves), options)
+		for _, change := range []func(*rtree.Tx) error{putting(moves...), func(tx *rtree.Tx) error {
+			_, err := tx.DeleteIDs(ids...)
+			return err
+		}} {
+			ctx, scan := &readCounter{Context: t.Context()}, info(t, ix).Leaves
+			if options.IndexIDs {
+				scan = 0
+			}
+			require.NoError(t, ix.Update(ctx, change))
+			require.GreaterOrEqual(t, ctx.reads, scan+changed/2)
+			require.LessOrEqual(t, ctx.reads, scan+perChange*changed+5)
+		}
+		require.EqualValues(t, 5000-changed, info(t, ix).Points)
 	}
 }
 

@@ -3,6 +3,7 @@ package rtree_test
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"iter"
 	"math/rand/v2"
@@ -19,19 +20,30 @@ import (
 
 // This file is about writers that run for a long time.
 
+var long = flag.Bool("long", false, "make all the commits in the tests of growth, and not a share of them")
+
+func sized(full, share int) int {
+	if *long {
+		return full
+	}
+	return share
+}
+
 func TestCommitsInsideALoopGrowTheFileLinearly(t *testing.T) {
-	points := uniform(0, 1200, 2)
-	ix, deleted := build(t, points, nil), int64(0)
+	ix, deleted, size := build(t, uniform(0, sized(6000, 1500), 2), nil), int64(0), int64(0)
 	for p, err := range ix.Window(everywhere(2), nil) {
 		require.NoError(t, errors.Join(err, ix.Update(t.Context(), deleting(p))))
-		deleted++
-		require.Less(t, info(t, ix).FileBytes, 1<<20+deleted*8<<10)
+		deleted, size = deleted+1, info(t, ix).FileBytes
+		require.Less(t, size, 1<<20+deleted*8<<10)
 	}
+	t.Logf("%.1f MB after %d commits", float64(size)/1e6, deleted)
 	requireAnswers(t, ix, nil)
 }
 
+// 20,000 points come and go in one corner of 200,000, 100 a commit.
 func TestChurnLeavesTheHeapFlat(t *testing.T) {
-	ix := open(t, buildFile(t, uniform(0, 2000, 2), smallLeaves), byID)
+	const passing = 200 // batches
+	ix, commits := open(t, buildFile(t, uniform(0, 200_000, 2), nil), byID), sized(10_000, 1000)
 	batch := func(i int) []rtree.Point {
 		points := uniform(uint64(1e6+100*i), 100, 2)
 		for _, p := range points {
@@ -40,18 +52,20 @@ func TestChurnLeavesTheHeapFlat(t *testing.T) {
 		return points
 	}
 	var heaps []int64
-	for i := range 1001 {
+	for i := range commits + 1 {
 		require.NoError(t, ix.Update(t.Context(), func(tx *rtree.Tx) error {
-			if i < 10 {
+			if i < passing {
 				return inserting(batch(i)...)(tx)
 			}
-			return errors.Join(inserting(batch(i)...)(tx), deleting(batch(i-10)...)(tx))
+			return errors.Join(inserting(batch(i)...)(tx), deleting(batch(i-passing)...)(tx))
 		}))
-		if i == 100 || i == 1000 {
+		if i > 0 && i%(commits/4) == 0 {
 			heaps = append(heaps, liveHeap())
 		}
 	}
-	require.Less(t, heaps[1]-heaps[0], int64(1<<20), "%v", heaps)
+	t.Logf("the heap after each quarter: %v", heaps)
+	// The changed leaves come and go with the checkpoints, and take up to 1.5 MB.
+	require.Less(t, heaps[3]-heaps[0], int64(2<<20))
 }
 
 func TestChangedLeavesKeepToTheirBudget(t *testing.T) {

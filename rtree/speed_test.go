@@ -1,6 +1,7 @@
 package rtree_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -119,6 +120,63 @@ func BenchmarkInsert(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(added), "ns/point")
 		})
+	}
+}
+
+// BenchmarkByID times changes to half a million points whose ids are indexed, 100
+// a transaction, beside the same changes by place. Each reports the time a point.
+func BenchmarkByID(b *testing.B) {
+	const n, batch = benchPoints / 2, 100
+	deleteID := func(tx *rtree.Tx, id uint64) error { _, err := tx.DeleteIDs(id); return err }
+	for _, way := range []struct {
+		name    string
+		options *rtree.OpenOptions
+		move    func(tx *rtree.Tx, from, to rtree.Point) error
+	}{
+		{"Delete+Insert,no-table", writable, func(tx *rtree.Tx, from, to rtree.Point) error { return errors.Join(tx.Delete(from), tx.Insert(to)) }},
+		{"Delete+Insert", byID, func(tx *rtree.Tx, from, to rtree.Point) error { return errors.Join(tx.Delete(from), tx.Insert(to)) }},
+		{"DeleteIDs+Insert", byID, func(tx *rtree.Tx, _, to rtree.Point) error { return errors.Join(deleteID(tx, to.ID), tx.Insert(to)) }},
+		{"Put", byID, func(tx *rtree.Tx, _, to rtree.Point) error { return tx.Put(to) }},
+		{"Put,no-table", writable, func(tx *rtree.Tx, _, to rtree.Point) error { return tx.Put(to) }},
+	} {
+		b.Run(way.name, func(b *testing.B) {
+			points, random := uniform(0, n, 2), rand.New(rand.NewPCG(1, 1))
+			ix := open(b, buildFile(b, points, nil), way.options)
+			for b.Loop() {
+				require.NoError(b, ix.Update(b.Context(), func(tx *rtree.Tx) (err error) {
+					for i := 0; i < batch && err == nil; i++ {
+						p := &points[random.IntN(n)]
+						to := point(p.ID, random.Float64(), random.Float64())
+						err, *p = way.move(tx, *p, to), to
+					}
+					return err
+				}))
+			}
+			b.ReportMetric(b.Elapsed().Seconds()*1e6/float64(b.N*batch), "µs/point")
+		})
+	}
+}
+
+// BenchmarkRecovery times opening half a million points as a crash leaves them, with
+// 50,000 moves in the log.
+func BenchmarkRecovery(b *testing.B) {
+	const n, batch, moves = benchPoints / 2, 1000, 50_000
+	path := buildFile(b, uniform(0, n, 2), nil)
+	ix := open(b, path, byID)
+	// A large transaction is a checkpoint, and starts a log with room for more than that.
+	require.NoError(b, ix.Update(b.Context(), putting(uniform(0, moves, 2)...)))
+	points, random := uniform(n, moves, 2), rand.New(rand.NewPCG(1, 1))
+	for i := range points {
+		points[i].ID = random.Uint64N(n)
+	}
+	size := info(b, ix).FileBytes
+	for moves := range slices.Chunk(points, batch) {
+		require.NoError(b, ix.Update(b.Context(), putting(moves...)))
+	}
+	require.Equal(b, size, info(b, ix).FileBytes, "a checkpoint would have grown the file")
+	path = place(b, readFile(b, path))
+	for b.Loop() {
+		require.NoError(b, open(b, path, nil).Close())
 	}
 }
 
