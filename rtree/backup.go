@@ -4,12 +4,12 @@ import "io"
 
 // WriteTo writes a backup to w, and returns its size. The backup is an index
 // file with the last commit that returned before the call. Queries and writes go
-// on meanwhile, as they do beside an iteration.
+// on meanwhile.
 //
-// The backup has format 1 and no free space. Every checksum is verified on the
-// way, so a damaged index gives [ErrCorrupt] and not a damaged backup. It is for
-// the caller to sync w, and to discard what was written before an error;
-// [storage.WriteFile] does both for a file.
+// The backup has no log and no free space. Every checksum is verified on the way,
+// so a damaged index gives [ErrCorrupt] and not a damaged backup. The caller must
+// sync w, and discard what was written before an error;
+// [github.com/hortree/hortree/storage.WriteFile] does both for a file.
 func (ix *Index) WriteTo(w io.Writer) (int64, error) {
 	v, err := ix.enter()
 	if err != nil {

@@ -14,9 +14,9 @@ import (
 // one that is listed twice gives its points twice. The options about distance
 // are ignored.
 //
-// If the index was opened with [OpenOptions.IndexIDs], Get reads one leaf for
-// each point. Otherwise each call reads every leaf once, so ask for many ids at
-// a time.
+// If the index was opened with [OpenOptions.IndexIDs], Get reads only the leaves
+// of those points. Otherwise each call reads every leaf once, so ask for many
+// ids at a time.
 func (ix *Index) Get(ids []uint64, options *QueryOptions) iter.Seq2[Point, error] {
 	return func(yield func(Point, error) bool) {
 		if err := ix.get(ids, cmp.Or(options, &QueryOptions{}), yield); err != nil {

@@ -40,19 +40,20 @@ type OpenOptions struct {
 	// reads every leaf once. The table takes 9 to 16 bytes a point, and 8 more
 	// while it is being made.
 	IndexIDs bool
-	// Memory is the most bytes that changed leaves may take; the default is 64 MiB.
-	// A commit writes only its edits, to a log within the file, and keeps the leaves
-	// that it changed in memory. Once they exceed this, or the log is full, a commit
-	// is a checkpoint instead: it writes them all to the file and empties the log.
+	// Memory is the most bytes of changed leaves that a writer keeps between commits;
+	// the default is 64 MiB. A commit writes only its edits, to a log within the
+	// file, and keeps the leaves that it changed in memory. If they would exceed
+	// this, or the log is full, the commit is a checkpoint instead: it writes them
+	// all to the file and empties the log.
 	Memory int64
 }
 
 const defaultMemory = 64 << 20
 
-// Open opens the index at path, which it never creates. It reads the summaries
-// of the leaves, but no leaf. If a writer left the file without closing it, Open
-// also replays the commits in its log, in memory. If the file is in use it waits
-// up to a second, and then fails with [ErrLocked].
+// Open opens the index at path, which it never creates. It reads the box of each
+// leaf, but no points unless IndexIDs is set. If a writer left the file without
+// closing it, Open also replays, in memory, the commits in the file's log. If the
+// file is in use it waits up to a second, and then fails with [ErrLocked].
 func Open(path string, options *OpenOptions) (*Index, error) {
 	ix := &Index{path: path, options: *cmp.Or(options, &OpenOptions{}), turn: make(chan struct{}, 1)}
 	if ix.options.Memory = cmp.Or(ix.options.Memory, defaultMemory); ix.options.Memory < 0 {
@@ -118,8 +119,9 @@ func (ix *Index) load(c *contents) (err error) {
 // until the last has. A transaction under way fails with [ErrClosed]. Closing
 // again does nothing.
 //
-// Closing a writable index makes a checkpoint, so that the next opening has no
-// log to replay and the file has format 1. If that fails, no commit is lost.
+// Closing a writable index writes the leaves that its commits have changed (see
+// [OpenOptions.Memory]), so that the next opening has no log to replay. If that
+// fails, the log stays and no commit is lost.
 func (ix *Index) Close() error {
 	ix.mu.Lock()
 	defer ix.mu.Unlock()

@@ -19,20 +19,21 @@ type Info struct {
 	// or Scale and takes no updates until it is compacted.
 	Ordered  bool
 	Curve    Curve
-	Scale    Scale // as chosen: never automatic, and with every unit
-	LeafSize int
+	Scale    Scale // the one in use: its Mode is never ScaleAuto, and its Units are filled in
+	LeafSize int   // the most points in a leaf
 	Leaves   int
 	Sketches bool
 
 	FileBytes    int64
 	SketchBytes  int64
 	PayloadBytes int64 // with 4 more for each point of a leaf that has any
-	// FormatVersion is the file's own. It is 2 while the file has a log, which is
-	// from a commit until the index is closed or compacted, and otherwise 1.
+	// FormatVersion is the format that the file has now. It is 2 from the first
+	// commit until the writer closes or compacts the index, also if it crashes
+	// before that, and otherwise 1.
 	FormatVersion int
 }
 
-// Info describes the index as it is now. It reads the summaries but no leaf.
+// Info describes the index as it is now. It reads no leaf.
 func (ix *Index) Info() (Info, error) {
 	v, err := ix.enter()
 	if err != nil {

@@ -18,10 +18,10 @@ import (
 // and then a commit takes longer, as it is also a checkpoint: see
 // [OpenOptions.Memory].
 //
-// Writes take turns. One that is started from inside another, and would have to
-// wait, fails with [ErrBusy]. On Windows a commit that outgrows the room that was
-// mapped for the file also waits for running queries, for up to two seconds, and
-// then fails with ErrBusy.
+// One write runs at a time, and the others wait. A write that is started from
+// inside another fails with [ErrBusy] if it would have to wait. On Windows a commit
+// that outgrows the room that was mapped for the file also waits for running
+// queries, for up to two seconds, and then fails with ErrBusy.
 func (ix *Index) Update(ctx context.Context, fn func(*Tx) error) error {
 	return ix.write(ctx, func() error {
 		c, err := ix.transact(ctx, fn)

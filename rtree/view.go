@@ -7,8 +7,9 @@ import "errors"
 // view, from any number of goroutines, agree with each other. View returns fn's
 // error.
 //
-// The view is closed when fn returns. Until then it holds on to what an open
-// iteration does: the leaves that it sees, in the file and in memory.
+// The view is closed when fn returns. Until then, like an open iteration, it keeps
+// the space of the leaves that it sees from being reused, so the file grows if
+// writes go on.
 func (ix *Index) View(fn func(view *Index) error) (err error) {
 	v, err := ix.enter()
 	if err != nil {

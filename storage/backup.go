@@ -9,7 +9,7 @@ import (
 
 // WriteTo writes a file of format 1 with the snapshot's content to w, and returns
 // its size. The copy has neither a log nor free pages. Each value is verified on
-// the way, so damage ends it with an [ErrCorrupt].
+// the way, and a damaged one gives [ErrCorrupt].
 func (s *Snapshot) WriteTo(w io.Writer) (int64, error) {
 	r, err := s.rootOfCopy()
 	if err != nil {

@@ -10,8 +10,8 @@ import (
 // [File.Log]. The snapshot must stay open while edits are made, but not for the
 // commit.
 //
-// [Change.Splice] is the one edit that a log can record. Put, Delete and Link
-// are its parts, and whoever uses those keeps the leaves linked in one list.
+// [Change.Splice] is the only edit that a log can record, and it keeps the leaves
+// linked in one list. With Put, Delete and Link, that is left to the caller.
 type Change struct {
 	from   *Snapshot
 	reader Reader
@@ -41,8 +41,9 @@ func (s *Snapshot) Change() *Change {
 // must stay as they are.
 func (c *Change) Header() *Header { return &c.root.Header }
 
-// Read appends a leaf's points to rows. ref is the snapshot's, or else the last
-// that this change gave for that leaf. See [Snapshot.Recover].
+// Read appends a leaf's points to rows. If this change has written the leaf, ref
+// must come from the summary that it returned last, and otherwise from the
+// snapshot. See [Snapshot.Recover].
 func (c *Change) Read(rows *Rows, ref *Ref) error {
 	old, err := c.read(ref)
 	if err == nil {

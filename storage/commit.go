@@ -22,10 +22,11 @@ func (f *File) Commit(c *Change) error {
 	return f.checkpoint(next, 0)
 }
 
-// Log is like [File.Commit], but much cheaper for a small change that consists of
-// splices. It writes only those, to a log within the file, and keeps the changed
-// leaves in memory. It makes a checkpoint instead if the log has no room, or if
-// those leaves would take more than the given bytes of memory.
+// Log is like [File.Commit], but much cheaper for a small change that was made with
+// [Change.Splice] alone. It writes only the splices, to a log within the file, and
+// keeps the changed leaves in memory. It makes a checkpoint instead if there is no
+// log yet, if the log is full, or if the leaves that have changed since the last
+// checkpoint would take more than the given bytes of memory.
 //
 // From then until it is closed, the file has format 2.
 func (f *File) Log(c *Change, memory int64) error {

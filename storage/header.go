@@ -36,7 +36,7 @@ type Header struct {
 	Metadata []byte   // the application's own
 	Order    []byte   // how the points are sorted; empty if they are not
 	Fitted   int64    // how many points there were when Order was chosen
-	NextID   uint64   // above every id ever stored, or else the largest id there is
+	NextID   uint64   // above every id ever stored, unless that was the largest uint64
 }
 
 // Validate returns an [ErrInvalid] unless h can be stored.
@@ -58,7 +58,7 @@ func (h *Header) Validate() error {
 	return nil
 }
 
-// Reserve raises NextID above id.
+// Reserve raises NextID above id, or to id if no uint64 is larger.
 func (h *Header) Reserve(id uint64) { h.NextID = max(h.NextID, min(id, math.MaxUint64-1)+1) }
 
 // A root is the Header and the way into the rest of the file:

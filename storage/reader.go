@@ -2,8 +2,9 @@ package storage
 
 // A Reader fetches values from a snapshot for one goroutine. A value's first
 // use looks it up and verifies its checksum; later uses cost a few nanoseconds,
-// also in later snapshots, until a checkpoint moves it. When leaves are read in order, the Reader has the system fetch
-// ahead of them, and drops what lies far behind from resident memory.
+// also in later snapshots, until a checkpoint moves it. When leaves are read in
+// order, the Reader has the system fetch ahead of them, and drops what lies far
+// behind from resident memory.
 //
 // Each Ref must come from the Reader's snapshot. See [Snapshot.Recover].
 type Reader struct {

@@ -2,8 +2,9 @@ package storage
 
 import "slices"
 
-// Rows holds the columns of leaves turned back into points. Their payloads are
-// views, and their coordinates last until Reset. The zero value is empty.
+// Rows holds the points of leaves, as [Change.Read] decodes them. Their payloads
+// last as long as the snapshot, and their coordinates until Reset. The zero value
+// is empty.
 type Rows struct {
 	Points []Point
 	coords []float64

@@ -123,7 +123,7 @@ func (s *Snapshot) Header() *Header { return &s.root.Header }
 // a log, and otherwise 1.
 func (s *Snapshot) FormatVersion() int { return s.stored.version() }
 
-// MaxLeaves returns a number that the leaves do not exceed.
+// MaxLeaves returns a number above the id of every leaf, and so at least their count.
 func (s *Snapshot) MaxLeaves() int { return int(s.root.slots) }
 
 // FileSize returns the size of the file now, in bytes. It leaves out the padding

@@ -13,9 +13,9 @@ type Splice struct {
 	Parts    []Part // one for each new leaf, in order
 }
 
-// A Part is a new leaf, which takes the next Count points.
+// A Part is one new leaf of a [Splice]. It takes the next Count points.
 type Part struct {
-	Leaf  uint32 // the id of an old one, a free one, or the lowest never used
+	Leaf  uint32 // its id: that of an edited leaf, a free one, or the lowest never used
 	Count int
 }
 
@@ -27,7 +27,8 @@ type Edit struct {
 	Added   []Addition
 }
 
-// An Addition puts a point before a position of a leaf, or at its end.
+// An Addition puts a point before a position of a leaf. The position after the
+// leaf's last point stands for its end.
 type Addition struct {
 	Before int
 	Point  *Point
@@ -36,9 +37,10 @@ type Addition struct {
 var errBadSplice = fmt.Errorf("%w: the splice does not fit its leaves", ErrInvalid)
 
 // Splice makes the splice, and returns the summaries of the new leaves, whose
-// slices must not be modified. If moved is not nil, it is told of each point
-// that changes its leaf; [NoLeaf] is where a new one comes from and a removed one
-// goes. After an error the change cannot be committed. See [Snapshot.Recover].
+// slices must not be modified. If moved is not nil, it is called with the id and
+// the two leaves of each point that changes its leaf: from is [NoLeaf] for an added
+// point, and to for a removed one. After an error the change cannot be committed.
+// See [Snapshot.Recover].
 func (c *Change) Splice(s *Splice, moved func(id uint64, from, to uint32)) ([]Summary, error) {
 	c.stretches = c.stretches[:0]
 	after, points := uint32(NoLeaf), 0
