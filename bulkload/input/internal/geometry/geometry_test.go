@@ -83,6 +83,32 @@ func TestReadsWhatGoGeomWrites(t *testing.T) {
 	}
 }
 
+func TestPolygonsInWKT(t *testing.T) {
+	triangle := Polygons{{{{0, 0}, {4, 0}, {0, 4}}}}
+	for text, want := range map[string]Polygons{
+		"POLYGON ((0 0, 4 0, 0 4))":                            triangle,
+		"MultiPolygon(EMPTY,((0 0 1,4 0 1,0 4 1)))":            triangle,
+		"POLYGON (\r\n  (\n\t0 0,\n\t4e0 0 ,\n\t0 4.0\n  )\n)": triangle,
+		"POLYGON Z EMPTY":                                      nil,
+	} {
+		got, err := ParsePolygons([]byte(text))
+		require.NoError(t, err, text)
+		assert.Equal(t, want, got, text)
+	}
+	for text, want := range map[string]string{
+		"POLYGON (0 0, 4 0, 0 4)":                   `want an opening parenthesis, but found "0 0, 4 0, 0 4)"`,
+		"POLYGON ((0,0, 4,0, 0,4))":                 "want a vertex",
+		"POLYGON ((0 0, 4 0, 0 4)":                  "closing parenthesis, but found the end",
+		"POLYGON ((0 0, 4 0, 0 4)) 7":               `want nothing more, but found "7"`,
+		"POLYGON ((0 0, 4 0, 0 1e999))":             "vertex",
+		"GEOMETRYCOLLECTION (POINT (1 2))":          `want a polygon, but found a "Point"`,
+		strings.Repeat("GEOMETRYCOLLECTION(", 1000): "want POLYGON",
+	} {
+		_, err := ParsePolygons([]byte(text))
+		assert.ErrorContains(t, err, want, text)
+	}
+}
+
 func TestCode(t *testing.T) {
 	for crs, want := range map[string]string{
 		"epsg:32631":                                  "EPSG:32631",

@@ -4,12 +4,11 @@ import (
 	"bytes"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"math"
-	"strings"
 
 	"github.com/twpayne/go-geom"
 	"github.com/twpayne/go-geom/encoding/geojson"
-	"github.com/twpayne/go-geom/encoding/wkt"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
@@ -87,34 +86,33 @@ func (s *Shape) asBinary(text []byte) ([]byte, bool) {
 	return s.binary, err == nil
 }
 
-// errLibrary reports go-geom's complaint, without the excerpt below it.
+// errLibrary reports go-geom's complaint about GeoJSON.
 func errLibrary(err error) error {
-	cause, _, _ := strings.Cut(err.Error(), "\n")
-	return table.Errorf("the geometry is damaged (%s)", strings.Replace(cause, " at line 1, pos ", " at character ", 1))
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok { // which would speak of Go's types
+		return table.Errorf("the geometry is damaged (its coordinates have a JSON %s in the wrong place)", wrong.Value)
+	}
+	return table.Errorf("the geometry is damaged (%v)", err)
 }
 
 // Polygons are polygons, each made of rings, each made of vertices.
 type Polygons = [][][][2]float64
 
 // ParsePolygons reads a polygon, a multipolygon or a collection of those, in
-// any encoding that [Shape.Parse] reads. Heights and measures are dropped.
+// any encoding that [Shape.Parse] reads. Heights and measures are dropped, and
+// rings need not be closed.
 func ParsePolygons(text []byte) (polygons Polygons, err error) {
 	if wkb, ok := new(Shape).asBinary(text); ok {
 		r := wkbReader{rest: wkb}
 		polygons = r.polygons(nil, 0)
 		err = r.finish()
-	} else {
+	} else if bytes.HasPrefix(text, []byte{'{'}) {
 		var g geom.T
-		if bytes.HasPrefix(text, []byte{'{'}) {
-			err = geojson.Unmarshal(text, &g)
-		} else {
-			_, text = cutSRID(text)
-			g, err = wkt.Unmarshal(string(text))
-		}
-		if err != nil {
+		if err := geojson.Unmarshal(text, &g); err != nil {
 			return nil, errLibrary(err)
 		}
 		polygons, err = appendPolygons(nil, g)
+	} else {
+		polygons, err = parsePolygonsWKT(text)
 	}
 	for _, rings := range polygons {
 		for _, ring := range rings {

@@ -28,16 +28,21 @@ func cutSRID(text []byte) (srid int, rest []byte) {
 
 var errNoShape = table.Errorf("the value is not a geometry such as POINT (4.35 50.85)")
 
-func (s *Shape) parseWKT(text []byte) error {
-	s.SRID, text = cutSRID(text)
+// cutType drops a start such as "POINT ZM". The name is empty if there is none.
+func cutType(text []byte) (name string, measured bool, rest []byte) {
 	for _, name := range types[point:] {
 		if rest, ok := cutFold(text, name); ok {
-			s.Type, text = name, rest
-			break
+			rest, _ = cutFold(rest, "Z")
+			rest, measured = cutFold(rest, "M")
+			return name, measured, rest
 		}
 	}
-	text, _ = cutFold(text, "Z")
-	text, s.Measured = cutFold(text, "M")
+	return "", false, text
+}
+
+func (s *Shape) parseWKT(text []byte) error {
+	s.SRID, text = cutSRID(text)
+	s.Type, s.Measured, text = cutType(text)
 	if rest, empty := cutFold(text, "EMPTY"); s.Type != "" && empty && len(rest) == 0 {
 		return nil
 	}
