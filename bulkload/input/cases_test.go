@@ -209,6 +209,16 @@ func TestGeometryInOneColumn(t *testing.T) {
 		{name: "pair that names its order", content: "k;LngLat\n7;(1, 2)\n", want: `lon,lat|k: 0 [1 2] integer:"7"`, warns: "as (lon, lat)"},
 		{name: "pair in metres", content: "k;pos\n7;(595000, 56)\n", want: `x,y|k: 0 [595000 56] integer:"7"`, warns: "as (x, y)"},
 		{name: "pairs alone", content: "(1.5, 2.5)\n", want: "lon,lat|: 0 [2.5 1.5]"},
+		{
+			name: "pair below an address", content: "k,at\n7,\"(1.5, 2.5)\"\n8,\"Main St\n(3.5, 4.5)\"\n",
+			want: `lon,lat|k,at: 0 [2.5 1.5] integer:"7" text:"(1.5, 2.5)"; 1 [4.5 3.5] integer:"8" text:"Main St\n(3.5, 4.5)"`,
+		},
+		{name: "object within another", content: `{"k":7,"home":{"a":{},"geo":{"lat":2,"lng":1}}}`, opts: input.Options{Keep: list("k")}, want: `lon,lat|k: 0 [1 2] integer:"7"`},
+		{name: "which gives way to axes", content: `{"a":1,"b":2,"by":{"home":{"lat":2,"lng":1}}}`, opts: input.Options{Keep: list("none")}, want: "a,b|: 0 [1 2]", warns: "Options.Columns by"},
+		{name: "a missing one is named as in the file", content: "k,g\n7,POINT (1 2)\n8,\n", fails: `line 3: column "g" has no value`},
+		{name: "an unknown form", content: "k;geometry\n7;c(1, 2)\n", opts: input.Options{Keep: list("none")}, want: "k|: 0 [7]", warns: `found no points in "geometry"`},
+		{name: "hours of right ascension", content: "k;RA;Dec\n7;0h42m44s;+41d16m09s\n", opts: input.Options{Keep: list("none")}, want: "k|: 0 [7]", warns: `found no points in "RA", "Dec"`},
+		{name: "angles in pieces", content: "lat,lat_dir,lon,lon_dir\n1,S,2,W\n", opts: input.Options{Keep: list("none")}, want: "lat,lon|: 0 [1 2]", warns: `if "lat_dir", "lon_dir" hold`},
 		{name: "a range is no place", content: "a;b;range\n1;2;(3, 4)\n", want: `a,b|range: 0 [1 2] text:"(3, 4)"`, warns: "Options.Columns range"},
 		{name: "nor is a document", content: "k;val\n7;" + point("1,2") + "\n", opts: input.Options{Keep: list("none")}, want: "k|: 0 [7]", warns: "Options.Columns val"},
 	})

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"slices"
@@ -41,6 +42,7 @@ func (c *shapeCensus) count(cell *table.Cell, shape *geometry.Shape) {
 	if c.shapes == 0 {
 		c.Encoding, ok = geometry.EncodingOf(text)
 	}
+	c.Partial = c.Partial || c.Pair && bytes.IndexByte(text, '\n') >= 0
 	if !ok || c.Parse(shape, text) != nil {
 		c.others++
 		return
@@ -96,9 +98,10 @@ func (f *file) embed(source int, c *shapeCensus, primary bool) {
 	}
 	// Two numbers could as well be a size or a range, and a document is often
 	// just cargo. Other numbers go before them, unless the name says otherwise.
-	if isDoubtful := c.Pair || c.opener == '{' && c.Keys == nil; primary && isDoubtful && f.opts.Queries == NoQueries {
+	isWeak := c.Pair || c.Path != nil
+	if isDoubtful := isWeak || c.opener == '{' && c.Keys == nil; primary && isDoubtful && f.opts.Queries == NoQueries {
 		measures := len(f.measures(f.byName("id")))
-		primary = soundsLikePlace(name) || measures == 0 || measures == 1 && c.Pair && !c.Projected
+		primary = soundsLikePlace(name) || measures == 0 || measures == 1 && isWeak && !c.Projected
 	}
 	var derived table.Head
 	c.AddTo(&derived, name, true)
@@ -113,14 +116,14 @@ func (f *file) embed(source int, c *shapeCensus, primary bool) {
 		if isTaken || !primary {
 			d.Name = name + "." + d.Name
 		}
-		f.columns = append(f.columns, column{field: field{index: len(f.columns), name: d.Name, kind: Number}, Column: d, derived: true})
+		f.columns = append(f.columns, column{field: field{index: len(f.columns), name: d.Name, source: name, kind: Number}, Column: d, derived: true})
 	}
 	f.embedded = append(f.embedded, e)
 }
 
 func soundsLikePlace(name string) bool {
 	return slices.ContainsFunc(place.Words(name), func(word string) bool {
-		return slices.ContainsFunc([]string{"loc", "coord", "geo", "gps", "pos", "point", "place", "cent", "lat", "lon", "lng", "xy"},
+		return slices.ContainsFunc([]string{"loc", "coord", "geo", "gps", "pos", "point", "place", "cent", "lat", "lon", "lng", "xy", "wkt", "shape"},
 			func(start string) bool { return strings.HasPrefix(word, start) })
 	})
 }

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -12,6 +13,7 @@ import (
 type field struct {
 	index    int // among the cells, or -1 if the file lacks the column
 	name     string
+	source   string // the name of the column that it is derived from, if any
 	kind     Kind
 	notation scalar.Notation
 
@@ -32,13 +34,14 @@ var (
 
 // fail returns an error about a cell.
 func (f *field) fail(c *table.Cell, cause error) error {
+	name := cmp.Or(f.source, f.name)
 	if c.Type == table.Null || errors.Is(cause, errMissing) {
 		if errors.Is(cause, errID) {
-			return table.Errorf("column %q: an empty value %w", f.name, cause)
+			return table.Errorf("column %q: an empty value %w", name, cause)
 		}
-		return table.Errorf("column %q %w", f.name, errMissing)
+		return table.Errorf("column %q %w", name, errMissing)
 	}
-	return table.Errorf("column %q: %s %w", f.name, table.Quote(c.Append(nil)), cause)
+	return table.Errorf("column %q: %s %w", name, table.Quote(c.Append(nil)), cause)
 }
 
 // coordinate reads a cell as a number or as Unix seconds. In a query it may be

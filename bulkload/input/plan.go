@@ -58,7 +58,9 @@ func (f *file) plan(first *plan) (*plan, error) {
 		polygons: -1, id: field{index: -1, notation: f.notation}, named: f.named, headWidth: len(f.head.Columns),
 		delimited: f.head.Delimiter != 0, queries: opts.Queries != NoQueries,
 		skipBad: opts.SkipBad, keepsAll: f.keepsAll(), revisable: opts.revisable,
-		hint: "; Options.SkipBad skips such records",
+	}
+	if opts.Queries != IDQueries {
+		p.hint = "; Options.SkipBad skips such records"
 	}
 	want := opts.target()
 	if first != nil {

@@ -116,7 +116,7 @@ func TestIDQueries(t *testing.T) {
 		{name: "nothing", opts: ids, want: "|: "},
 		{name: "header alone", content: "id\n", opts: ids, want: "|: "},
 		{name: "no column", content: "1,2,3\n", opts: ids, fails: "one id on each line"},
-		{name: "bad", content: "1\n2\n-3\n", opts: input.Options{Queries: input.IDQueries, SkipBad: true}, fails: `line 3: column "x": "-3" is not an id`},
+		{name: "bad", content: "1\n2\n-3\n", opts: input.Options{Queries: input.IDQueries, SkipBad: true}, fails: `line 3: column "c1": "-3" is not an id`},
 	})
 }
 

@@ -132,7 +132,7 @@ func (f *file) settle(chunk table.Chunk) {
 			c.kind = declaredKind(c.Type)
 		}
 	}
-	if !f.named && len(f.columns) <= 3 && len(f.measures(-1)) == len(f.columns) {
+	if !f.named && f.opts.Queries != IDQueries && len(f.columns) <= 3 && len(f.measures(-1)) == len(f.columns) {
 		for i := range f.columns {
 			f.columns[i].name = "xyz"[i : i+1]
 		}

@@ -37,8 +37,8 @@ type family struct {
 }
 
 var (
-	longitudes = []string{"longitude", "longitud", "long", "lon", "lng", "längengrad"}
-	latitudes  = []string{"latitude", "latitud", "lat", "breitengrad"}
+	longitudes = []string{"longitude", "longitud", "long", "lon", "lng", "längengrad", "долгота", "经度", "經度", "経度", "경도"}
+	latitudes  = []string{"latitude", "latitud", "lat", "breitengrad", "широта", "纬度", "緯度", "위도"}
 
 	// families are in order of preference.
 	families = []family{
@@ -50,7 +50,10 @@ var (
 		},
 		{east: longitudes, north: latitudes, degrees: true, glued: true},
 		{east: []string{"lo"}, north: []string{"la"}, degrees: true},
-		{east: []string{"x", "xcoord", "xpos", "easting", "eastings"}, north: []string{"y", "ycoord", "ypos", "northing", "northings"}},
+		{
+			east:  []string{"x", "xcoord", "xpos", "easting", "eastings", "rechtswert"},
+			north: []string{"y", "ycoord", "ypos", "northing", "northings", "hochwert"},
+		},
 	}
 
 	heights = []string{"z", "zcoord", "zpos", "height", "elevation", "elev", "ele", "altitude", "alt"}

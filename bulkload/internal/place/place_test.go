@@ -23,6 +23,9 @@ func TestAll(t *testing.T) {
 		"LAT_DD83,LONG_DD83":                "earth LONG_DD83 LAT_DD83",
 		"Latitude (°N),Longitude (°E)":      "earth Longitude (°E) Latitude (°N)",
 		"latitudine,longitudine":            "earth longitudine latitudine",
+		"名称,纬度,经度":                          "earth 经度 纬度",
+		"Широта,Долгота":                    "earth Долгота Широта",
+		"Hochwert,Rechtswert":               "plane Rechtswert Hochwert",
 		"dropoff_la,dropoff_lo":             "earth dropoff_lo dropoff_la",
 		"lat_error,lon_error,lat,stop_lon":  "earth stop_lon lat",
 		"to_lat,from_lat,from_lng,to_lng":   "earth from_lng from_lat; earth to_lng to_lat",
@@ -49,6 +52,21 @@ func TestAll(t *testing.T) {
 			got = append(got, text)
 		}
 		assert.Equal(t, want, strings.Join(got, "; "), header)
+	}
+}
+
+func TestParts(t *testing.T) {
+	for header, want := range map[string][]int{
+		"lat,lat_dir,lon,lon_dir,wind_dir":                        {1, 3},
+		"lat_deg,lat_min,NS,lon_deg,lon_min,EW":                   {1, 2, 4, 5},
+		"GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef": {1, 3},
+		"lat,lon,lat_min,lat_max,news":                            nil,
+		"x,y,ns":                                                  nil,
+	} {
+		names := strings.Split(header, ",")
+		p, ok := place.Find(names)
+		assert.True(t, ok, header)
+		assert.Equal(t, want, place.Parts(names, p), header)
 	}
 }
 

@@ -17,35 +17,61 @@ type Encoding struct {
 	Pair     bool     // numbers with commas, like (50.85, 4.35)
 	LatFirst bool     // of a pair
 	Keys     []string // of the axes in a JSON object, like {"lat": 50.85, "lon": 4.35}
-	Partial  bool     // that object has other keys too
+	Path     []string // the keys that lead to that object, if it lies within others
+	Partial  bool     // the cell holds more than the point: other keys, or lines above a pair
 }
 
 // EncodingOf returns the encoding of a value, if it holds a geometry.
 func EncodingOf(text []byte) (Encoding, bool) {
 	var s Shape
-	if s.parsePair(text) == nil {
-		return Encoding{Pair: true}, true
+	if last := lastLine(text); s.parsePair(last) == nil {
+		return Encoding{Pair: true, Partial: len(last) < len(text)}, true
 	}
 	var members map[string]json.RawMessage
 	if bytes.HasPrefix(text, []byte{'{'}) && json.Unmarshal(text, &members) == nil && members["coordinates"] == nil && members["geometries"] == nil {
-		var e Encoding
-		keys := slices.Sorted(maps.Keys(members))
-		for _, i := range place.Usual(keys) {
-			e.Keys = append(e.Keys, keys[i])
-		}
-		e.Partial = len(e.Keys) < len(keys)
-		return e, e.Keys != nil
+		return findKeys(members, nil)
 	}
 	return Encoding{}, s.Parse(text) == nil
+}
+
+// findKeys looks for the axes in an object that path leads to, or in those within it.
+func findKeys(members map[string]json.RawMessage, path []string) (e Encoding, ok bool) {
+	const deepest = 3
+	keys := slices.Sorted(maps.Keys(members))
+	for _, i := range place.Usual(keys) {
+		e.Keys = append(e.Keys, keys[i])
+	}
+	if e.Keys != nil {
+		e.Path, e.Partial = path, len(e.Keys) < len(keys)
+		return e, true
+	}
+	for _, key := range keys {
+		var inner map[string]json.RawMessage
+		if len(path) < deepest && json.Unmarshal(members[key], &inner) == nil {
+			if e, ok = findKeys(inner, append(path, key)); ok {
+				e.Partial = true
+				break
+			}
+		}
+	}
+	return e, ok
+}
+
+// lastLine returns what is in parentheses on a line of its own at the end of text,
+// as open-data portals put a pair below an address; or else all of text.
+func lastLine(text []byte) []byte {
+	return text[bytes.LastIndex(text, []byte("\n("))+1:]
 }
 
 // Parse sets s to the geometry in text.
 func (e *Encoding) Parse(s *Shape, text []byte) error {
 	switch {
 	case e.Keys != nil:
-		return s.parseMembers(text, e.Keys)
+		return s.parseMembers(text, e.Path, e.Keys)
 	case !e.Pair:
 		return s.Parse(text)
+	case e.Partial:
+		text = lastLine(text)
 	}
 	err := s.parsePair(text)
 	if err == nil && e.LatFirst {
@@ -72,10 +98,14 @@ func (s *Shape) parsePair(text []byte) error {
 	return nil
 }
 
-func (s *Shape) parseMembers(text []byte, keys []string) error {
+func (s *Shape) parseMembers(text []byte, path, keys []string) error {
 	*s = Shape{Type: types[point], Coords: s.Coords[:0], binary: s.binary}
 	var members map[string]json.RawMessage
 	_ = json.Unmarshal(text, &members) // on an error there are no members
+	for _, key := range path {
+		text, members = members[key], nil
+		_ = json.Unmarshal(text, &members)
+	}
 	for _, key := range keys {
 		number := bytes.Trim(members[key], `"`)
 		x, end := scalar.Prefix(number, 0, '.')

@@ -1,0 +1,82 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hortree/hortree/bulkload/internal/place"
+)
+
+// advise returns what to tell someone who did not choose the axes: that they hold
+// no place, that the place alone would serve better, or that the file has more
+// to say about where a record is.
+func (f *file) advise(axes []int) (advice []string) {
+	p, ok := f.placeOf(axes)
+	if !ok || !f.named && !f.hasGeometry() {
+		return f.adviseWithoutPlace(axes)
+	}
+	if own := slices.Sorted(slices.Values(p.Axes())); len(f.head.Point) == 0 && len(own) < len(axes) {
+		advice = append(advice, fmt.Sprintf("the place is %s, and the other coordinates were taken only because they hold numbers; "+
+			"to search by place alone, give %s", f.list(own), f.asOption(own)))
+	}
+	if parts := place.Parts(f.names(), p); parts != nil && len(f.head.Point) == 0 {
+		advice = append(advice, fmt.Sprintf("the place is read from %s alone; if %s hold its degrees, minutes or hemispheres, first join each angle into one column",
+			f.list([]int{p.East, p.North}), f.list(parts)))
+	} else if other := f.otherPlace(axes, p); other != nil {
+		advice = append(advice, fmt.Sprintf("there is a second place in %s; to use that one, give %s", f.list(other), f.asOption(other)))
+	}
+	return advice
+}
+
+// adviseWithoutPlace names the columns that may say where a record is, though
+// other numbers have become the axes.
+func (f *file) adviseWithoutPlace(axes []int) []string {
+	if len(f.embedded) > 0 {
+		source := []int{f.embedded[0].source}
+		return []string{fmt.Sprintf("%s may hold points; to use those, give %s", f.list(source), f.asOption(source))}
+	}
+	names := f.names()
+	p, isPlaced := place.Find(names)
+	unread := f.where(func(c *column) bool {
+		isNamed := soundsLikePlace(names[c.index]) || isPlaced && slices.Contains(p.Axes(), c.index)
+		return isNamed && c.words > c.numbers && !slices.Contains(axes, c.index)
+	})
+	if unread == nil || len(f.head.Point) > 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("found no points in %s, so the coordinates are just the columns that hold numbers", f.list(unread))}
+}
+
+// otherPlace returns the columns of a place that could stand in for p, or nil.
+func (f *file) otherPlace(axes []int, p place.Place) []int {
+	for _, e := range f.embedded {
+		if f.columns[axes[0]].derived && !slices.Contains(axes, e.at) && e.Pair == f.embeddingsOf(axes)[0].Pair {
+			return []int{e.source}
+		}
+	}
+	for _, other := range place.All(f.names()) {
+		if len(f.head.Point) == 0 && other.East != p.East && other.Degrees == p.Degrees && f.holdsPlace(other) {
+			return []int{min(other.East, other.North), max(other.East, other.North)}
+		}
+	}
+	return nil
+}
+
+// asOption spells a choice of columns so that it can be pasted into a shell.
+func (f *file) asOption(columns []int) string {
+	var names []string
+	for _, i := range columns {
+		name := f.columns[i].name
+		if strings.ContainsAny(name, `,'"\`) || strconv.Quote(name) != `"`+name+`"` {
+			name = strconv.Itoa(i + 1)
+		}
+		names = append(names, name)
+	}
+	list := strings.Join(names, ",")
+	if strings.ContainsAny(list, " !#$&()*;<>?[]^`{|}~") {
+		list = "'" + list + "'"
+	}
+	return "Options.Columns " + list
+}
