@@ -57,6 +57,11 @@ func buildIndex(cmd *cobra.Command, path string, inputs []string, in *inputFlags
 		return err
 	}
 	return withIndex(path, forReading, func(ix *openIndex) error {
+		if ix.place.Degrees {
+			if err := ix.noteOffGlobe(cmd, "; look for a fill value, or for columns that are swapped or not in degrees"); err != nil {
+				return err
+			}
+		}
 		notef(cmd, "built %s: %s", path, summary(&ix.info))
 		return nil
 	})

@@ -68,7 +68,6 @@ func (f *distanceFlags) makeCommand(cmd *cobra.Command) *queryCommand {
 	where := new(whereFlags)
 	where.register(cmd)
 	f.register(cmd, where)
-	textFlag(cmd, &f.periods, "period", "axes that wrap round, and their `lengths`, as x=10,y=10")
 	q := makeQueryCommand(cmd, f, "--at, --self")
 	cmd.Flags().BoolVar(&q.self, "self", false, "run one query from each point of the index, which is not its own result")
 	return q
@@ -81,6 +80,7 @@ func (f *distanceFlags) register(cmd *cobra.Command, where *whereFlags) {
 	textFlag(cmd, &f.metric, "metric", "`distance`: euclidean, manhattan, chebyshev or great-circle",
 		"euclidean", "manhattan", "chebyshev", "great-circle")
 	textFlag(cmd, &f.weights, "weights", "`factors` for each axis's difference, as w1,w2,... or name=w")
+	textFlag(cmd, &f.periods, "period", "axes that wrap round, and their `lengths`, as x=10,y=10")
 }
 
 func (f *distanceFlags) registerK(cmd *cobra.Command) {
@@ -120,7 +120,7 @@ func (f *distanceFlags) spec(cmd *cobra.Command, ix *openIndex, absent []int) (s
 		return spec, err
 	}
 	if f.metric == rtree.GreatCircle {
-		return spec, ix.noteOffGlobe(cmd)
+		return spec, ix.noteOffGlobe(cmd, ", and left out")
 	}
 	if ix.place.Degrees && !cmd.Flags().Changed("metric") {
 		east, north := ix.placeNames()

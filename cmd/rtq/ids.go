@@ -39,6 +39,9 @@ func (f *idFlags) ways(cmd *cobra.Command) (n int) {
 // read returns the ids, in the order given, for an index with some columns.
 func (f *idFlags) read(cmd *cobra.Command, columns *input.Schema) (ids []uint64, err error) {
 	if f.path == "" {
+		if cmd.Flags().Changed("id") {
+			return nil, usagef("--id names a column of --ids-from, and there is no such file")
+		}
 		return parseIDs(f.texts)
 	}
 	f.in.options.Queries, f.in.options.Match = input.IDQueries, columns

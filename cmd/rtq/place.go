@@ -28,8 +28,9 @@ func (ix *openIndex) noteGlobe(cmd *cobra.Command) {
 	}
 }
 
-// noteOffGlobe counts the points that great-circle distance cannot measure.
-func (ix *openIndex) noteOffGlobe(cmd *cobra.Command) error {
+// noteOffGlobe counts the points that great-circle distance cannot measure, and
+// says what follows from that.
+func (ix *openIndex) noteOffGlobe(cmd *cobra.Command, consequence string) error {
 	lat := ix.place.North
 	if ix.info.Points == 0 || ix.info.Min[lat] >= -90 && ix.info.Max[lat] <= 90 {
 		return nil
@@ -38,7 +39,7 @@ func (ix *openIndex) noteOffGlobe(cmd *cobra.Command) error {
 	globe.Min[lat], globe.Max[lat] = -90, 90
 	on, err := ix.Count(globe, nil)
 	if err == nil {
-		notef(cmd, "%s off the globe and left out, as %s is not from -90 to 90", plural(ix.info.Points-on, "point is", "points are"), ix.schema.Coords[lat].Name)
+		notef(cmd, "%s off the globe, as %s is not from -90 to 90%s", plural(ix.info.Points-on, "point is", "points are"), ix.schema.Coords[lat].Name, consequence)
 	}
 	return err
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/cmd/rtq/internal/chart"
 	"github.com/hortree/hortree/cmd/rtq/internal/search"
 	"github.com/hortree/hortree/rtree"
@@ -19,7 +18,7 @@ import (
 
 type plotCommand struct {
 	path     string
-	polygons string
+	file     queryFile
 	axes     []string
 	window   windowFlags
 	distance distanceFlags
@@ -39,7 +38,7 @@ the points that it finds.`,
   rtq plot cloud.rtq -o side.png --axes x,z --at 1,2,3 -k 100`,
 		Args: indexOnly,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := cmp.Or(p.check(cmd), refuseOverwrite(cmd, p.path, args[0], p.polygons)); err != nil {
+			if err := cmp.Or(p.check(cmd), refuseOverwrite(cmd, p.path, args[0], p.file.polygons)); err != nil {
 				return err
 			}
 			return withIndex(args[0], forReading, func(ix *openIndex) error { return p.draw(cmd, ix) })
@@ -48,7 +47,8 @@ the points that it finds.`,
 	cmd.Flags().StringVarP(&p.path, "output", "o", "", "write to `FILE`, which ends in .svg or .png")
 	must(cmd.MarkFlagRequired("output"))
 	cmd.Flags().StringSliceVar(&p.axes, "axes", nil, "the two `axes` to show, by name or 1-based number (default: the place, such as lon and lat, else the first two)")
-	cmd.Flags().StringVar(&p.polygons, "in", "", "find the points in the polygons of `FILE`, in GeoJSON or WKT; - is standard input")
+	cmd.Flags().StringVar(&p.file.polygons, "in", "", "find the points in the polygons of `FILE`, in GeoJSON or WKT; - is standard input")
+	p.file.registerReading(cmd)
 	p.window.register(cmd)
 	p.distance.register(cmd, &p.window.where)
 	p.distance.registerK(cmd)
@@ -61,6 +61,8 @@ func (p *plotCommand) check(cmd *cobra.Command) error {
 	switch {
 	case chart.Format(p.path) == "":
 		return usagef("--output needs a file that ends in .svg or .png, not %q", p.path)
+	case changed("in") && p.file.polygons == "":
+		return usagef("--in is empty")
 	case changed("axes") && len(p.axes) != 2:
 		return usagef("--axes needs two axes, as in x,z")
 	case p.window.given() && p.distance.given(), changed("in") && (p.window.given() || p.distance.given()):
@@ -140,31 +142,28 @@ func (p *plotCommand) tracePolygons(cmd *cobra.Command, ix *openIndex, scene *ch
 	if err != nil {
 		return err
 	}
-	parts, err := readParts(cmd, ix, p.polygons)
+	parts, err := p.file.readParts(cmd, ix)
 	if err != nil {
 		return err
 	}
 	region, err := polygon.New(parts, ix.place.East, ix.place.North)
 	if err != nil {
-		return fmt.Errorf("%s: %w", p.polygons, dataError{cause(err)})
+		return fmt.Errorf("%s: %w", p.file.polygons, dataError{cause(err)})
 	}
 	_, err = trace(cmd, scene, spec, &search.Query{Region: region})
 	scene.Query.Outlines = scene.PolygonOutlines(parts, [2]int{ix.place.East, ix.place.North})
 	return err
 }
 
-// readParts returns the parts of all the polygons in a file.
-func readParts(cmd *cobra.Command, ix *openIndex, path string) (parts []polygon.Part, err error) {
-	if err := checkPolygonAxes(cmd, ix); err != nil {
-		return nil, err
-	}
-	in := inputFlags{options: input.Options{Queries: input.PolygonQueries, Match: &ix.schema}}
-	file, err := in.open(cmd, []string{path})
+// readParts returns the parts of all the polygons in the file.
+func (f *queryFile) readParts(cmd *cobra.Command, ix *openIndex) (parts []polygon.Part, err error) {
+	file, err := f.openFor(cmd, ix, true, nil)
 	if err != nil {
 		return nil, err
 	}
 	for file.Next() {
 		parts = append(parts, file.Record().Polygons...)
 	}
+	noteSkipped(cmd, file.Skipped())
 	return parts, errors.Join(file.Err(), file.Close())
 }

@@ -21,8 +21,13 @@ type queryFile struct {
 }
 
 func (f *queryFile) register(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.queries, "queries", "", "run one query for each row of `FILE`, in any input format; - is standard input")
+	f.registerReading(cmd)
+}
+
+// registerReading adds the flags that say how to read the file.
+func (f *queryFile) registerReading(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.queries, "queries", "", "run one query for each row of `FILE`, in any input format; - is standard input")
 	flags.StringSliceVar(&f.options.Columns, "columns", nil, "the `columns` of the file that hold a query, in the order of the index's axes (default: by name)")
 	flags.BoolVar(&f.options.SkipBad, "skip-bad", false, "skip the rows of the file that hold no valid query, and report how many")
 	f.registerSyntax(cmd)
@@ -33,7 +38,7 @@ func (f *queryFile) path() string { return cmp.Or(f.queries, f.polygons) }
 // runFile reads and runs the queries by turns, so that the runner's time is
 // that of the queries alone.
 func (q *queryCommand) runFile(cmd *cobra.Command, ix *openIndex, r *search.Runner) error {
-	file, err := q.openFile(cmd, ix)
+	file, err := q.file.openFor(cmd, ix, q.isWindow(), q.carry)
 	if err != nil {
 		return err
 	}
@@ -78,18 +83,20 @@ func (q *queryCommand) runFile(cmd *cobra.Command, ix *openIndex, r *search.Runn
 	return nil
 }
 
-func (q *queryCommand) openFile(cmd *cobra.Command, ix *openIndex) (*input.Reader, error) {
-	o := &q.file.options
-	o.Match, o.Keep, o.Queries = &ix.schema, q.carry, input.PointQueries
-	if q.file.polygons != "" {
+// openFor starts reading the file as queries on an index, with the columns to
+// carry. The caller closes the reader.
+func (f *queryFile) openFor(cmd *cobra.Command, ix *openIndex, windows bool, carry []string) (*input.Reader, error) {
+	o := &f.options
+	o.Match, o.Keep, o.Queries = &ix.schema, carry, input.PointQueries
+	if f.polygons != "" {
 		if err := checkPolygonAxes(cmd, ix); err != nil {
 			return nil, err
 		}
 		o.Queries = input.PolygonQueries
-	} else if q.isWindow() {
+	} else if windows {
 		o.Queries = input.WindowQueries
 	}
-	return q.file.open(cmd, []string{q.file.path()})
+	return f.open(cmd, []string{f.path()})
 }
 
 // addQuery adds a record to the block, or says what is wrong with it.

@@ -31,7 +31,7 @@ func (f *whereFlags) options(cmd *cobra.Command, ix *openIndex, metric rtree.Met
 	if err != nil {
 		return rtree.QueryOptions{}, usagef("%s", cause(err))
 	}
-	f.noteRangesOfText(cmd, ix)
+	f.noteMismatches(cmd, ix)
 	if box, ok := o.Region.(rtree.Box); ok {
 		box.Wrap = f.wrap
 		o.Region = box
@@ -42,16 +42,22 @@ func (f *whereFlags) options(cmd *cobra.Command, ix *openIndex, metric rtree.Met
 	return *o, nil
 }
 
-// noteRangesOfText warns of ranges that may miss values such as 1,200 or
-// 03/04/2021, which a kept column holds as they were typed.
-func (f *whereFlags) noteRangesOfText(cmd *cobra.Command, ix *openIndex) {
-	for _, c := range ix.schema.Kept {
-		isRange := func(condition string) bool {
-			value, found := strings.CutPrefix(strings.ToLower(condition), strings.ToLower(c.Name)+"=")
-			return found && strings.Contains(value, "..")
+// noteMismatches warns of conditions that are unlikely to mean what was meant: a
+// range of text, which misses values such as 1,200 or 03/04/2021, and text such
+// as ">5" in a column of numbers or times.
+func (f *whereFlags) noteMismatches(cmd *cobra.Command, ix *openIndex) {
+	for _, condition := range f.conditions {
+		name, value, _ := strings.Cut(condition, "=")
+		i := slices.IndexFunc(ix.schema.Kept, func(c input.Column) bool { return strings.EqualFold(c.Name, strings.TrimSpace(name)) })
+		if i < 0 || value == "" {
+			continue
 		}
-		if c.Kind == input.Text && slices.ContainsFunc(f.conditions, isRange) {
+		_, err := input.ParseCoordinate(value)
+		switch c, isRange := ix.schema.Kept[i], strings.Contains(value, ".."); {
+		case isRange && c.Kind == input.Text:
 			notef(cmd, "%s is kept as text, so only its values that are plain numbers or ISO 8601 times can be in a range", c.Name)
+		case !isRange && err != nil && (c.Kind == input.Integer || c.Kind == input.Number || c.Kind == input.Time):
+			notef(cmd, "%s holds numbers or times, but %q is compared as text; a range is written low..high, low.. or ..high", c.Name, value)
 		}
 	}
 }

@@ -90,6 +90,9 @@ func (s *selection) add(text string) error {
 		if find([]string{"id", t.schema.ID}, name) >= 0 && name != "" {
 			return s.test(idColumn, input.Column{Name: name, Kind: input.Integer}, value)
 		}
+		if strings.HasSuffix(name, "<") || strings.HasSuffix(name, ">") || strings.HasSuffix(name, "!") { // as in mag>=5
+			continue
+		}
 		err = fmt.Errorf("there is no coordinate %q, and no such kept column; the coordinates are %s, and %s",
 			name, strings.Join(t.schema.Names(), ", "), t.describeKept())
 	}
