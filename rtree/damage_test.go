@@ -28,6 +28,12 @@ type victim struct {
 	points  []rtree.Point
 }
 
+// crash returns the file of an open index as a crash would leave it, without the
+// padding that Windows adds.
+func crash(t testing.TB, ix *rtree.Index, path string) []byte {
+	return readFile(t, path)[:info(t, ix).FileBytes]
+}
+
 // newVictim returns a file that was closed, or one as a crash leaves it, with
 // three commits in its log.
 func newVictim(t *testing.T, crashed bool) *victim {
@@ -38,7 +44,7 @@ func newVictim(t *testing.T, crashed bool) *victim {
 	update(t, ix, inserting(points[400:]...))
 	update(t, ix, deleting(points[:10]...))
 	update(t, ix, deleting(points[10]))
-	v.content = readFile(t, v.path)
+	v.content = crash(t, ix, v.path)
 	if require.NoError(t, ix.Close()); !crashed {
 		v.content = readFile(t, v.path)
 	}

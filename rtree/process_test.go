@@ -154,7 +154,7 @@ func TestKilledRecovery(t *testing.T) {
 	for range commits {
 		update(t, ix, childLedger.advance(ix))
 	}
-	crashed := readFile(t, path)
+	crashed := crash(t, ix, path)
 	for range 12 {
 		for n := range files {
 			require.NoError(t, os.WriteFile(fmt.Sprint(path, ".", n), crashed, 0o600))

@@ -174,7 +174,7 @@ func BenchmarkRecovery(b *testing.B) {
 		require.NoError(b, ix.Update(b.Context(), putting(moves...)))
 	}
 	require.Equal(b, size, info(b, ix).FileBytes, "a checkpoint would have grown the file")
-	path = place(b, readFile(b, path))
+	path = place(b, crash(b, ix, path))
 	for b.Loop() {
 		require.NoError(b, open(b, path, nil).Close())
 	}

@@ -114,7 +114,7 @@ func TestCancelledBuildAndCompaction(t *testing.T) {
 		ix := open(t, path, writable)
 		ctx, progress = cancelling()
 		require.ErrorIs(t, ix.Compact(ctx, &rtree.CompactOptions{Memory: 1 << 20, Progress: progress}), context.Canceled)
-		require.Equal(t, before, readFile(t, path))
+		require.True(t, slices.Equal(before, crash(t, ix, path)), "the file is as it was")
 		requireFiles(t, filepath.Dir(path), "index.rt")
 		update(t, ix, deleting(points[0]))
 	}
