@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/delimited"
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/jsonrec"
 	"github.com/hortree/hortree/bulkload/input/internal/las"
 	"github.com/hortree/hortree/bulkload/input/internal/npy"
@@ -60,9 +61,9 @@ func openSource(f *stream.File, name string, s *settings) (table.Source, error) 
 			return nil, err
 		}
 	}
-	layout, limit := s.layout, table.MaxRecord
+	layout, limit, text := s.layout, table.MaxRecord, io.Reader(f.Reader)
 	if s.Queries == PolygonQueries {
-		limit = table.MaxPolygon
+		limit, text = table.MaxPolygon, geometry.Unfold(text, head)
 	}
 	switch {
 	case format == "ply":
@@ -74,7 +75,7 @@ func openSource(f *stream.File, name string, s *settings) (table.Source, error) 
 	case format == "xyz" && layout.Delimiter == 0:
 		layout.Delimiter = ' '
 	}
-	return delimited.Open(f.Reader, layout, limit)
+	return delimited.Open(text, layout, limit)
 }
 
 func peek(f *stream.File) ([]byte, error) {

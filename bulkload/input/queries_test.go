@@ -135,6 +135,8 @@ func TestPolygonQueries(t *testing.T) {
 		{name: "bare", content: holed, opts: opts, want: "|: 0 [] [" + want + "]"},
 		{name: "multipolygon", content: `{"type":"MultiPolygon","coordinates":[` + rings + "," + rings + "]}", opts: opts, want: "|: 0 [] [" + want + " " + want + "]"},
 		{name: "lines of WKT", content: "# shapes\n" + text + "\nMULTIPOLYGON EMPTY\n\n" + text, opts: opts, want: "|: 0 [] [" + want + "]; 1 []; 2 [] [" + want + "]"},
+		{name: "WKT over several lines", content: strings.Repeat(strings.NewReplacer("(", "(\r\n\t", ", ", ",\r\n").Replace(text)+"\r\n", 2), opts: opts, want: "|: 0 [] [" + want + "]; 1 [] [" + want + "]"},
+		{name: "a ring that is not closed", content: "POLYGON ((0 0, 4 0, 0 4))", opts: opts, want: "|: 0 [] [[[[0 0] [4 0] [0 4]]]]"},
 		{name: "a column of WKT", content: "name,lon,lat,WKT\nq,1,2,\"" + text + "\"\n", opts: opts, want: `|name,lon,lat: 0 [] [` + want + `] text:"q" integer:"1" integer:"2"`},
 		{name: "between tabs", content: "q\t" + text + "\nr\t" + text, opts: opts, want: `|c1: 0 [] [` + want + `] text:"q"; 1 [] [` + want + `] text:"r"`},
 		{name: "beside a centre", content: "at;shape\nPOINT (1 1);" + text, opts: skip, want: "|: 0 [] [" + want + "]"},
