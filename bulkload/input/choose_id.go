@@ -1,0 +1,73 @@
+package input
+
+import (
+	"fmt"
+
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// chooseID returns the column of ids, or -1.
+func (f *file) chooseID(first *plan) (int, error) {
+	name := f.opts.ID
+	switch {
+	case name == "" && f.opts.Queries == IDQueries:
+		return f.listedID()
+	case name == "none" && f.opts.Queries != IDQueries && f.byName(name) < 0:
+		return -1, nil
+	case name != "":
+		found, err := f.resolve("Options.ID", []string{name})
+		if err != nil {
+			return -1, err
+		}
+		return found[0], nil
+	case first == nil || first.queries:
+		return f.defaultID(), nil
+	case first.id.index < 0:
+		return -1, nil
+	case f.sameShape(first):
+		return first.id.index, nil
+	}
+	i := f.byName(first.id.name)
+	if i < 0 && f.records > 0 {
+		return -1, table.Errorf("there is no column %q, from which the first file took its ids; Options.ID none numbers all records", first.id.name)
+	}
+	return i, nil
+}
+
+// namedID returns the column that is named like the ids of the index, or -1.
+func (f *file) namedID() int {
+	if match := f.opts.Match; match != nil && match.ID != "" && f.named && f.byName(match.ID) >= 0 {
+		return f.byName(match.ID)
+	}
+	return f.byName("id")
+}
+
+// listedID returns the column of a file that is read for its ids.
+func (f *file) listedID() (int, error) {
+	switch i := f.namedID(); {
+	case i >= 0:
+		return i, nil
+	case len(f.head.Columns) == 0:
+		return -1, table.ErrEmpty
+	case len(f.head.Columns) > 1:
+		return -1, table.Errorf("want one id on each line, or a column called id; %s; choose with Options.ID", f.describe())
+	case f.named:
+		f.notes = append(f.notes, fmt.Sprintf("the first line, %s, is taken for a header", f.list([]int{0})))
+	}
+	return 0, nil
+}
+
+func (f *file) defaultID() int {
+	i := f.namedID()
+	if i < 0 {
+		return -1
+	}
+	c := &f.columns[i]
+	switch {
+	case c.wholes > 0 && c.notWholes == 0, f.records == 0 && (c.Type == table.Null || c.kind == Integer):
+		return i
+	case c.wholes > 0 && f.opts.Queries == NoQueries:
+		f.notes = append(f.notes, fmt.Sprintf("not every value of %q is a whole number, so records are numbered instead", c.name))
+	}
+	return -1
+}
