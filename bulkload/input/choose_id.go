@@ -36,7 +36,9 @@ func (f *file) chooseID(first *plan) (int, error) {
 
 // namedID returns the column that is named like the ids of the index, or -1.
 func (f *file) namedID() int {
-	if match := f.opts.Match; match != nil && match.ID != "" && f.named && f.byName(match.ID) >= 0 {
+	// The results of a join call their ids id, and may carry a query's under the index's name.
+	isJoin := f.byName("query") >= 0 && f.byName("id") >= 0
+	if match := f.opts.Match; match != nil && match.ID != "" && f.named && !isJoin && f.byName(match.ID) >= 0 {
 		return f.byName(match.ID)
 	}
 	return f.byName("id")

@@ -111,6 +111,7 @@ func TestIDQueries(t *testing.T) {
 		{name: "table", content: "x,ID,name\n1.5,7,q\n,8,r\n", opts: ids, want: "|: 7 []; 8 []"},
 		{name: "features", content: feature("null", `,"id":7`), opts: ids, want: "|: 7 []"},
 		{name: "the index's column", content: "id,k\n1,7\n", opts: input.Options{Queries: input.IDQueries, Match: &input.Schema{Coords: schemaOf("x").Coords, ID: "k"}}, want: "|: 7 []"},
+		{name: "the results of a join", content: "query,k,id\n0,1,7\n", opts: input.Options{Queries: input.IDQueries, Match: &input.Schema{Coords: schemaOf("x").Coords, ID: "k"}}, want: "|: 7 []"},
 		{name: "chosen", content: "a,b\n1,7\n", opts: input.Options{Queries: input.IDQueries, ID: "b"}, want: "|: 7 []"},
 		{name: "another header", content: "station\n7\n", opts: ids, want: "|: 7 []", warns: `"station", is taken for a header`},
 		{name: "nothing", opts: ids, want: "|: "},
