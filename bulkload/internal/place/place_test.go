@@ -22,7 +22,7 @@ func TestAll(t *testing.T) {
 		"INTPTLAT,INTPTLON":                 "earth INTPTLON INTPTLAT",
 		"LAT_DD83,LONG_DD83":                "earth LONG_DD83 LAT_DD83",
 		"Latitude (°N),Longitude (°E)":      "earth Longitude (°E) Latitude (°N)",
-		"latitudine,longitudine":            "earth longitudine latitudine",
+		"latitudine,longitudine":            "earth longitudine latitudine", //nolint:misspell // It is Italian.
 		"名称,纬度,经度":                          "earth 经度 纬度",
 		"Широта,Долгота":                    "earth Долгота Широта",
 		"Hochwert,Rechtswert":               "plane Rechtswert Hochwert",

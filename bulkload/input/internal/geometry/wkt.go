@@ -104,9 +104,10 @@ func IsText(text []byte) bool {
 	}
 	depth := 0
 	for i, c := range text {
-		if c == '(' {
+		switch c {
+		case '(':
 			depth++
-		} else if c == ')' {
+		case ')':
 			if depth--; depth == 0 && i < len(text)-1 {
 				return false
 			}

@@ -56,7 +56,7 @@ func (n Notation) Float(text []byte) (float64, error) {
 		return x, nil
 	}
 	var room [40]byte
-	plain, err := n.AppendPlain(room[:0], text)
+	plain, err := n.appendPlain(room[:0], text)
 	if x, end := Prefix(plain, 0, '.'); err == nil && end == len(plain) {
 		return x, nil
 	}
@@ -73,9 +73,9 @@ func (n Notation) Float(text []byte) (float64, error) {
 	return 0, err
 }
 
-// AppendPlain appends a number with ASCII digits and sign, a decimal point,
+// appendPlain appends a number with ASCII digits and sign, a decimal point,
 // and no thousands separators.
-func (n Notation) AppendPlain(dst, text []byte) ([]byte, error) {
+func (n Notation) appendPlain(dst, text []byte) ([]byte, error) {
 	var room [40]byte
 	folded, ok := fold(room[:0], text)
 	if !ok {
@@ -174,7 +174,7 @@ func (n Notation) Uint(text []byte) (uint64, bool) {
 		return id, end > 0
 	}
 	var room [40]byte
-	plain, err := n.AppendPlain(room[:0], text)
+	plain, err := n.appendPlain(room[:0], text)
 	if err != nil {
 		return 0, false
 	}
