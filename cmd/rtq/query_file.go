@@ -28,7 +28,7 @@ func (f *queryFile) register(cmd *cobra.Command) {
 // registerReading adds the flags that say how to read the file.
 func (f *queryFile) registerReading(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.options.Columns, "columns", nil, "the `columns` of the file that hold a query, in the order of the index's axes (default: by name)")
+	flags.StringSliceVar(&f.options.Columns, "columns", nil, "the `columns` of the file that hold a query; unless their names tell, in the order of the axes (default: detected)")
 	flags.BoolVar(&f.options.SkipBad, "skip-bad", false, "skip the rows of the file that hold no valid query, and report how many")
 	f.registerSyntax(cmd)
 }
