@@ -10,7 +10,12 @@ import (
 
 // flat is the ruler of the Euclidean, Manhattan and Chebyshev metrics, which
 // differ only in their norm. It is its own gauge, and its keys are distances.
-type flat struct{ own gauge }
+type flat struct {
+	own gauge
+	// delicate is set if a point could differ from the query by so little that the
+	// square is zero.
+	delicate bool
+}
 
 // Periods within these leave the arithmetic on them room at both ends.
 const minPeriod, maxPeriod = 1e-100, 1e100
@@ -23,7 +28,7 @@ func (f *flat) set(norm kernel.Norm, at []float64, o *Options) error {
 		return invalid("%d periods, but the index has %d dimensions", len(o.Periods), len(at))
 	}
 	g := &f.own
-	g.norm, g.terms, g.extreme = norm, g.terms[:0], false
+	g.norm, g.terms, g.extreme, f.delicate = norm, g.terms[:0], false, len(o.Periods) != 0
 	for axis, x := range at {
 		t := kernel.Term{Axis: axis, At: x, Weight: 1}
 		if len(o.Periods) != 0 && o.Periods[axis] != 0 {
@@ -38,9 +43,10 @@ func (f *flat) set(norm kernel.Norm, at []float64, o *Options) error {
 			case t.Weight == 0:
 				continue
 			case t.Weight < minFactor || t.Weight > maxFactor:
-				g.extreme = true
+				g.extreme, f.delicate = true, true
 			}
 		}
+		f.delicate = f.delicate || math.Abs(x) < minFactor
 		g.terms = append(g.terms, t)
 	}
 	return nil
@@ -73,7 +79,7 @@ func (f *flat) measure(leaf *storage.Leaf, points []candidate, bound float64) []
 	beyond := false
 	for i := range points {
 		p := &points[i]
-		if p.distance < kernel.MinSquare || p.distance > math.MaxFloat64 {
+		if (p.distance < kernel.MinSquare || p.distance > math.MaxFloat64) && (p.distance != 0 || f.delicate) {
 			p.distance = f.rescaled(p.distance, leaf, int(p.index))
 		} else {
 			p.distance = math.Sqrt(p.distance)

@@ -45,7 +45,9 @@ func (s *Searcher) Nearest(t *Tree, at []float64, k int, radius float64, options
 		return err
 	}
 	s.begin(k, radius, yield == nil)
-	s.search(t, func(found []candidate) bool { return s.yieldNeighbors(found, yield) })
+	s.search(t, func(found []candidate, payload []byte) bool {
+		return yield == nil || s.yieldNeighbors(found, payload, yield)
+	})
 	return s.err
 }
 
@@ -74,7 +76,7 @@ func (s *Searcher) prepare(t *Tree, k int, radius float64, options *Options) err
 // begin starts a search with no candidates.
 func (s *Searcher) begin(k int, radius float64, countOnly bool) {
 	q, filtered := &s.nearest, s.options.Filter != nil
-	q.k, q.counting, q.leaves = int64(k), countOnly && !filtered, q.leaves[:q.kept]
+	q.k, q.counting, q.leaves = int64(k), countOnly && !filtered && k == math.MaxInt, q.leaves[:q.kept]
 	q.narrow(radius, math.MaxUint64)
 	// The filter is asked last, so any number of candidates may be needed.
 	q.found.reset(k, filtered || k > maxListed && radius > math.MaxFloat64)

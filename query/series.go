@@ -5,6 +5,7 @@ import (
 	"runtime/debug"
 
 	"github.com/hortree/hortree/query/internal/kernel"
+	"github.com/hortree/hortree/storage"
 )
 
 // A Series runs many searches by distance that differ only in where they start.
@@ -16,9 +17,8 @@ type Series struct {
 	k        int
 	radius   float64
 
-	batch  [32]Neighbor // each with room for its coordinates
-	single [1]Neighbor  // for results that need more than those
 	handed []candidate
+	rows   [batchSize * (2 + storage.MaxDims)]float64
 
 	patch     patch
 	patchable bool
@@ -31,6 +31,7 @@ type Series struct {
 }
 
 const (
+	batchSize = 32 // results that are handed over at once
 	// A patch reaches this many times the usual distance beyond its queries.
 	patchReach = 1.35
 	// It serves a run of queries that is no wider than so many times that reach.
@@ -51,20 +52,17 @@ func NewSeries(t *Tree, k int, radius float64, options *Options) (*Series, error
 	}
 	r.patchable = s.options.Filter == nil && t.Points() > 0 && (k <= kernel.MaxCutoff || k == math.MaxInt)
 	r.patch.init(len(s.coords))
-	for i := range r.batch {
-		r.batch[i].Coords = make([]float64, len(s.coords))
-	}
 	return r, nil
 }
 
 // Nearest answers the first of the queries, which are rows of coordinates. The
 // others must be those of the next calls, as far as they are known. It hands the
-// results to take, some at a time and in order, until that returns false. They are
-// valid until it returns.
+// results to take, some at a time and in order, until that returns false. Each is a
+// row with the bits of its id, its distance and its coordinates. With
+// [Options.Payloads] they come one by one, each with its payload.
 //
-// Nearest returns the number of results. If take is nil it only counts them, for
-// which k must be [math.MaxInt].
-func (r *Series) Nearest(queries []float64, take func([]Neighbor) bool) (_ int64, err error) {
+// Nearest returns the number of results. If take is nil it only counts them.
+func (r *Series) Nearest(queries []float64, take func(rows []float64, payload []byte) bool) (_ int64, err error) {
 	defer r.tree.snapshot.Recover(&err, debug.SetPanicOnFault(true))
 	s, q := &r.searcher, &r.searcher.nearest
 	s.err, s.count, r.covered, r.wait = nil, 0, r.covered-1, r.wait-1
@@ -75,7 +73,15 @@ func (r *Series) Nearest(queries []float64, take func([]Neighbor) bool) (_ int64
 		r.gather(queries)
 	}
 	s.begin(r.k, r.radius, take == nil)
-	hand := func(found []candidate) bool { return r.hand(found, take) }
+	hand := func(found []candidate, payload []byte) bool {
+		for take != nil && len(found) > 0 {
+			r.handed = found[:min(len(found), batchSize)]
+			if found = found[len(r.handed):]; !take(r.rowsOf(r.handed), payload) {
+				return false
+			}
+		}
+		return true
+	}
 	if r.covered > 0 && r.searchPatch(queries[:len(s.coords)]) {
 		s.finish(hand)
 	} else if s.err == nil {
@@ -89,35 +95,17 @@ func (r *Series) Nearest(queries []float64, take func([]Neighbor) bool) (_ int64
 	return s.counted(s.err)
 }
 
-// hand is the candidateFunc of a Series.
-func (r *Series) hand(found []candidate, take func([]Neighbor) bool) bool {
-	s, q := &r.searcher, &r.searcher.nearest
-	if s.selective() || take == nil {
-		for i := range found {
-			r.handed = found[i:]
-			if !s.yieldNeighbors(found[i:i+1], func(n Neighbor, _ error) bool {
-				r.single[0] = n
-				return take == nil || take(r.single[:])
-			}) {
-				return false
-			}
-		}
-		return true
-	}
-	for len(found) > 0 {
-		some := found[:min(len(found), len(r.batch))]
-		for i := range some {
-			c, n := &some[i], &r.batch[i]
-			leaf := &q.leaves[c.leaf]
-			n.ID, n.Distance = c.id, c.distance
-			leaf.Coords(n.Coords, int(c.index))
-			s.credit(leaf)
-		}
-		if r.handed, found = some, found[len(some):]; !take(r.batch[:len(some)]) {
-			return false
+func (r *Series) rowsOf(found []candidate) []float64 {
+	rows, leaves, at := &r.rows, r.searcher.nearest.leaves, uint(0)
+	for i := range found {
+		c := &found[i]
+		rows[at], rows[at+1], at = math.Float64frombits(c.id), c.distance, at+2
+		columns, n := leaves[c.leaf].Columns, uint(len(leaves[c.leaf].IDs))
+		for from := uint(c.index); from < uint(len(columns)); from += n {
+			rows[at], at = columns[from], at+1
 		}
 	}
-	return s.count < q.k
+	return rows[:at]
 }
 
 // Source says where the i-th of the results just handed over is stored: the id of

@@ -4,14 +4,18 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/hortree/hortree/query/internal/kernel"
 )
 
 // A sorter sorts candidates. A comparison sort would spend most of its time on
-// branches that the processor guesses wrong. So the candidates are first dealt
-// into buckets by distance, which leaves an insertion sort little to do.
+// branches that the processor guesses wrong. So many candidates are dealt into
+// buckets by distance, and a few are put in place by their ranks. Either leaves an
+// insertion sort little to do.
 type sorter struct {
-	spare []candidate
-	ends  []uint32
+	spare       []candidate
+	ends        []uint32
+	keys, ranks [kernel.MaxRanked]int64
 }
 
 const (
@@ -26,18 +30,40 @@ const (
 // before sorted are in order already.
 func (s *sorter) extend(items []candidate, sorted, limit int) []candidate {
 	added := items[sorted:]
-	if len(added) <= fewItems/2 {
+	if len(s.spare) < len(added)+kernel.MaxRanked {
+		size := 2*len(added) + kernel.MaxRanked
+		s.spare, s.ends = make([]candidate, size), make([]uint32, (maxDeals+1)*size)
+	}
+	switch {
+	case len(added) <= 2:
 		insert(items, sorted)
-		return items[:min(len(items), limit)]
-	}
-	if len(s.spare) < len(added) {
-		s.spare, s.ends = make([]candidate, 2*len(added)), make([]uint32, 2*(maxDeals+1)*len(added))
-	}
-	sortFirst(added, limit, s.spare, s.ends, maxDeals)
-	if added = added[:min(len(added), limit)]; sorted > 0 {
-		merge(items[:sorted+len(added)], sorted, s.spare[:copy(s.spare, added)])
+	case len(items) <= kernel.MaxRanked:
+		s.rank(items)
+	default:
+		s.sortFirst(added, limit, s.ends, maxDeals)
+		if added = added[:min(len(added), limit)]; sorted > 0 {
+			merge(items[:sorted+len(added)], sorted, s.spare[:copy(s.spare, added)])
+		}
 	}
 	return items[:min(len(items), limit)]
+}
+
+// rank sorts a few items.
+func (s *sorter) rank(items []candidate) {
+	// A key has the high bits of the distance, the low bits of the id, and the item's
+	// place, which makes it unique.
+	const places, ids = kernel.MaxRanked, 1 << 27
+	for i := range items {
+		c := &items[i]
+		s.keys[i%places] = int64(math.Float64bits(c.distance)&^(ids*places-1) | c.id%ids*places | uint64(i))
+	}
+	kernel.Rank(&s.keys, &s.ranks, len(items))
+	spare := (*[places]candidate)(s.spare)
+	for i := range items {
+		spare[s.ranks[i%places]&(places-1)] = items[i]
+	}
+	copy(items, spare[:])
+	insert(items, 0)
 }
 
 // insert is an insertion sort of items that are in order up to sorted.
@@ -54,6 +80,15 @@ func insert(items []candidate, sorted int) {
 	}
 }
 
+func inOrder(items []candidate) bool {
+	for i := 1; i < len(items); i++ {
+		if items[i].before(&items[i-1]) {
+			return false
+		}
+	}
+	return true
+}
+
 // merge puts added among the first n items, which have room for them at the end.
 func merge(items []candidate, n int, added []candidate) {
 	for j := len(added) - 1; j >= 0; j-- {
@@ -66,17 +101,22 @@ func merge(items []candidate, n int, added []candidate) {
 }
 
 // sortFirst puts the first limit of the items in order, and may lose the others.
-func sortFirst(items []candidate, limit int, spare []candidate, ends []uint32, deals int) {
+func (s *sorter) sortFirst(items []candidate, limit int, ends []uint32, deals int) {
 	n := len(items)
-	if n <= fewItems {
+	switch {
+	case n <= 3:
 		insert(items, 0)
 		return
-	}
-	if deals == 0 || !pickBuckets(items, ends[n:]) {
+	case inOrder(items): // as twins are
+		return
+	case n <= kernel.MaxRanked:
+		s.rank(items)
+		return
+	case deals == 0 || !pickBuckets(items, ends[n:]):
 		slices.SortFunc(items, compare)
 		return
 	}
-	spare, ends, rest := spare[:n], ends[:n], ends[n:]
+	spare, ends, rest := s.spare[:n], ends[:n], ends[n:]
 	buckets := rest[:n]
 	clear(ends)
 	for _, b := range buckets {
@@ -97,7 +137,7 @@ func sortFirst(items []candidate, limit int, spare []candidate, ends []uint32, d
 	}
 	for from, b := 0, 0; from < min(limit, n); from, b = int(ends[b]), b+1 {
 		if to := int(ends[b]); to-from > 1 {
-			sortFirst(items[from:to], limit-from, spare, rest, deals-1)
+			s.sortFirst(items[from:to], limit-from, rest, deals-1)
 		}
 	}
 }

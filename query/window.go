@@ -57,10 +57,12 @@ func (s *Searcher) report(t *Tree, yield pointFunc) error {
 	default:
 		s.sweep(t, func(_ *storage.Ref, leaf *storage.Leaf, mask kernel.Mask) bool {
 			s.count += int64(mask.Count())
-			if len(s.coords) == 2 {
-				return yieldPairs(leaf, mask, (*[2]float64)(s.coords), yield)
+			for w, word := range mask {
+				if word != 0 && !yieldWord(leaf, uint(64*w), word, s.coords, yield) {
+					return false
+				}
 			}
-			return yieldPoints(leaf, mask, s.coords, yield)
+			return true
 		})
 	}
 	return s.err
@@ -164,32 +166,23 @@ func (s *Searcher) scanLeaf(ref *storage.Ref, inside bool, mask kernel.Mask, tak
 	return more
 }
 
-// yieldPoints is most of a small window's time, and so does nothing but yield.
-func yieldPoints(leaf *storage.Leaf, mask kernel.Mask, coords []float64, yield pointFunc) bool {
-	for w, word := range mask {
-		for ; word != 0; word &= word - 1 {
-			i := 64*w + bits.TrailingZeros64(word)
-			leaf.Coords(coords, i)
-			if !yield(storage.Point{ID: leaf.IDs[i], Coords: coords}, nil) {
-				return false
-			}
+// yieldWord yields the points from first on that have a bit in word. It is
+// half of a small window's time, and so keeps little that a call would spill.
+func yieldWord(leaf *storage.Leaf, first uint, word uint64, coords []float64, yield pointFunc) bool {
+	p := storage.Point{Coords: coords}
+	for ; word != 0; word &= word - 1 {
+		i := first + uint(bits.TrailingZeros64(word))
+		p.ID = leaf.IDs[i]
+		switch columns, n, c := leaf.Columns, uint(len(leaf.IDs)), p.Coords; len(c) {
+		case 2:
+			c[0], c[1] = columns[i], columns[i+n]
+		case 3:
+			c[0], c[1], c[2] = columns[i], columns[i+n], columns[i+2*n]
+		default:
+			leaf.Coords(c, int(i))
 		}
-	}
-	return true
-}
-
-// yieldPairs is yieldPoints in two dimensions, where a window finds the most
-// points for its work.
-func yieldPairs(leaf *storage.Leaf, mask kernel.Mask, coords *[2]float64, yield pointFunc) bool {
-	for w, word := range mask {
-		ids := leaf.IDs[64*w:]
-		xs, ys := leaf.Columns[64*w:][:len(ids)], leaf.Columns[len(leaf.IDs)+64*w:][:len(ids)]
-		for ; word != 0; word &= word - 1 {
-			i := bits.TrailingZeros64(word)
-			id := ids[i]
-			if coords[0], coords[1] = xs[i], ys[i]; !yield(storage.Point{ID: id, Coords: coords[:]}, nil) {
-				return false
-			}
+		if !yield(p, nil) {
+			return false
 		}
 	}
 	return true

@@ -192,6 +192,19 @@ func TestCutoffMatchesTwin(t *testing.T) {
 	})
 }
 
+func TestRankMatchesTwin(t *testing.T) {
+	forTrials(t, func(tr trial) {
+		var keys, got, want [MaxRanked]int64
+		for i := range keys {
+			keys[i] = tr.Int64() >> tr.IntN(64)
+		}
+		n := 1 + tr.IntN(MaxRanked)
+		Rank(&keys, &got, n)
+		rankPlain(&keys, &want, n)
+		require.Equal(t, want[:n], got[:n])
+	})
+}
+
 func TestSketchKernelsMatchTwins(t *testing.T) {
 	forTrials(t, func(tr trial) {
 		size := (tr.dims + 1) / 2 * tr.n

@@ -104,3 +104,27 @@ func gapsPlain(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys) u
 	}
 	return keys.fill(&totals, live)
 }
+
+// MaxRanked is the most keys that [Rank] takes.
+const MaxRanked = 32
+
+// Rank sets each of the first n ranks, where n is at least 1, to how many of the
+// first n keys are less than its own. That sorts a few keys with no branch for the
+// processor to guess wrong. It may overwrite the other ranks.
+func Rank(keys, ranks *[MaxRanked]int64, n int) {
+	if vector {
+		rankVector(keys, ranks, n)
+		return
+	}
+	rankPlain(keys, ranks, n)
+}
+
+func rankPlain(keys, ranks *[MaxRanked]int64, n int) {
+	for i, key := range keys[:n] {
+		var less uint64
+		for _, other := range keys[:n] {
+			less += bit(other < key)
+		}
+		ranks[i] = int64(less)
+	}
+}

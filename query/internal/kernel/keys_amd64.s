@@ -44,6 +44,50 @@ TEXT ·upToVector(SB), NOSPLIT, $0-20
 	VZEROUPPER
 	RET
 
+// EXCEEDING counts, in ranks, the lanes of keys that are above Y8.
+#define EXCEEDING(keys, ranks) \
+	VPCMPGTQ Y8, keys, Y9 \
+	VPSUBQ   Y9, ranks, ranks
+
+// func rankVector(keys, ranks *[32]int64, n int)
+//
+// It holds sixteen keys at a time, and passes all n by them.
+TEXT ·rankVector(SB), NOSPLIT, $0-24
+	MOVQ keys+0(FP), SI
+	MOVQ ranks+8(FP), DI
+	MOVQ n+16(FP), CX
+	XORL AX, AX
+
+sixteen:
+	VMOVDQU (SI)(AX*8), Y0
+	VMOVDQU 32(SI)(AX*8), Y1
+	VMOVDQU 64(SI)(AX*8), Y2
+	VMOVDQU 96(SI)(AX*8), Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+	MOVQ    CX, BX
+
+other:
+	VPBROADCASTQ -8(SI)(BX*8), Y8
+	EXCEEDING(Y0, Y4)
+	EXCEEDING(Y1, Y5)
+	EXCEEDING(Y2, Y6)
+	EXCEEDING(Y3, Y7)
+	DECQ         BX
+	JNZ          other
+
+	VMOVDQU Y4, (DI)(AX*8)
+	VMOVDQU Y5, 32(DI)(AX*8)
+	VMOVDQU Y6, 64(DI)(AX*8)
+	VMOVDQU Y7, 96(DI)(AX*8)
+	ADDQ    $16, AX
+	CMPQ    AX, CX
+	JB      sixteen
+	VZEROUPPER
+	RET
+
 // These take the gaps in Y10 into a total under each norm.
 #define SQUARES(total, widest) \
 	VMAXPD Y10, widest, widest \

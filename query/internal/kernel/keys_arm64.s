@@ -39,6 +39,40 @@ TEXT ·upToVector(SB), NOSPLIT, $0-20
 	MOVW R0, ret+16(FP)
 	RET
 
+// EXCEEDING counts, in ranks, the lanes of keys that are above V16.
+#define EXCEEDING(keys, ranks) \
+	CMGT_D(16, keys, 17) \
+	SUB_D(17, ranks, ranks)
+
+// func rankVector(keys, ranks *[32]int64, n int)
+//
+// It holds sixteen keys at a time, and passes all n by them.
+TEXT ·rankVector(SB), NOSPLIT, $0-24
+	MOVD keys+0(FP), R0
+	MOVD ranks+8(FP), R1
+	MOVD n+16(FP), R2
+	ADD  R2<<3, R0, R3 // the end of the keys
+	MOVD R0, R4
+
+sixteen:
+	VLD1.P 64(R4), [V0.D2, V1.D2, V2.D2, V3.D2]
+	VLD1.P 64(R4), [V4.D2, V5.D2, V6.D2, V7.D2]
+	FILL4(0, V8, V9, V10, V11)
+	FILL4(0, V12, V13, V14, V15)
+	MOVD   R0, R5
+
+other:
+	VLD1R.P 8(R5), [V16.D2]
+	EACH(EXCEEDING)
+	CMP     R3, R5
+	BLO     other
+
+	VST1.P [V8.D2, V9.D2, V10.D2, V11.D2], 64(R1)
+	VST1.P [V12.D2, V13.D2, V14.D2, V15.D2], 64(R1)
+	CMP    R3, R4
+	BLO    sixteen
+	RET
+
 // ROOT turns a total of squares into a bound. V8 is math.MaxFloat64 and V9 minRoot.
 #define ROOT(total) \
 	FMIN_D(8, total, total) \

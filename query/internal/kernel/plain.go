@@ -17,6 +17,7 @@ var (
 	spreadsVector   = spreadsPlain
 	afterVector     = afterPlain
 	upToVector      = upToPlain
+	rankVector      = rankPlain
 	keepVector      = keepPlain
 	cutoffVector    = cutoffPlain
 	costsVector     = costsPlain

@@ -19,6 +19,7 @@ func BenchmarkKernels(b *testing.B) {
 		terms         []Term
 		w             Window
 		keys          Keys
+		few, ranks    [MaxRanked]int64
 	)
 	for axis := range tr.dims {
 		w.Ranges, terms = append(w.Ranges, Range{axis, -5, 5}), append(terms, Term{Axis: axis, At: 1, Weight: 1})
@@ -48,6 +49,7 @@ func BenchmarkKernels(b *testing.B) {
 			func() { spreadsPlain(columns[:tr.n], columns[tr.n:], &Place{}, 1, mask, totals) },
 		},
 		{"after", func() { keys[0] = keys.After(5) }, func() { keys[0] = afterPlain(&keys, 5) }},
+		{"rank", func() { Rank(&few, &ranks, 16) }, func() { rankPlain(&few, &ranks, 16) }},
 		{"keep", func() { Keep(totals, 1, mask) }, func() { keepPlain(totals, 1, mask) }},
 		{"cutoff", func() { Cutoff(totals[:112], 10) }, func() { cutoffPlain(totals[:112], 10) }},
 		{"costs", func() { Costs(lookups, Squares) }, func() { costsPlain(lookups, Squares) }},

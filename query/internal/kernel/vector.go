@@ -32,6 +32,9 @@ func afterVector(keys *Keys, key uint64) uint64
 func upToVector(keys *Keys, key uint64) uint32
 
 //go:noescape
+func rankVector(keys, ranks *[MaxRanked]int64, n int)
+
+//go:noescape
 func keepVector(totals []float64, limit float64, mask Mask)
 
 //go:noescape

@@ -113,34 +113,20 @@ func (s *stretch) stride(payloads bool) int {
 
 func (sh *shelf) bytes() int { return 8*len(sh.words) + len(sh.payloads) }
 
-func (sh *shelf) put(neighbors []query.Neighbor, stride int) {
-	at := len(sh.words)
-	sh.words = slices.Grow(sh.words, stride*len(neighbors))[:at+stride*len(neighbors)]
-	for i := range neighbors {
-		n, words := &neighbors[i], sh.words[at+i*stride:][:stride]
-		words[0], words[1] = math.Float64frombits(n.ID), n.Distance
-		for axis, x := range n.Coords {
-			words[2+axis] = x
-		}
-		if stride > 2+len(n.Coords) {
-			words[stride-2], words[stride-1] = float64(len(sh.payloads)), float64(len(sh.payloads)+len(n.Payload))
-			sh.payloads = append(sh.payloads, n.Payload...)
-		}
-	}
-}
-
 // neighbors returns the results of an answer, as views of its shelf.
 func (s *stretch) neighbors(into []query.Neighbor, a *answer, payloads bool) []query.Neighbor {
 	into = slices.Grow(into[:0], int(a.count))[:a.count]
 	sh, stride, end := &s.shelves[a.shelf], s.stride(payloads), s.dims+2
 	words := sh.words[a.at:]
 	for i := range into {
-		n := &into[i]
-		n.ID, n.Distance, n.Coords, n.Payload = math.Float64bits(words[0]), words[1], words[2:end:end], nil
-		if payloads && words[end] < words[end+1] {
-			n.Payload = slices.Clip(sh.payloads[int(words[end]):int(words[end+1])])
+		n, row := &into[i], words[i*stride:][:end:end]
+		n.ID, n.Distance, n.Coords = math.Float64bits(row[0]), row[1], row[2:]
+	}
+	for i := 0; payloads && i < len(into); i++ {
+		from, to := int(words[i*stride+end]), int(words[i*stride+end+1])
+		if into[i].Payload = nil; from < to {
+			into[i].Payload = sh.payloads[from:to:to]
 		}
-		words = words[stride:]
 	}
 	return into
 }

@@ -29,7 +29,9 @@ type worker struct {
 
 func (w *worker) init(p *pipeline) (err error) {
 	w.pipeline, w.options = p, p.Options
-	w.options.Stats = &w.stats
+	if w.options.Stats != nil {
+		w.options.Stats = &w.stats
+	}
 	k := p.K
 	if p.self && 0 < k && k < math.MaxInt {
 		k++ // for the point itself
@@ -103,36 +105,37 @@ func (w *worker) admits(i int) bool {
 }
 
 // take puts the next results of a query on the shelf, and reports whether to go on.
-func (w *worker) take(neighbors []query.Neighbor) bool {
-	from := 0
-	for i := 0; w.self && i < len(neighbors); i++ {
-		if w.leavesOut(neighbors[i].ID, i) {
-			w.keep(neighbors[from:i])
-			from = i + 1
+func (w *worker) take(rows []float64, payload []byte) bool {
+	width, from := 2+w.dims, 0
+	for at := 0; w.self && at < len(rows); at += width {
+		if id := math.Float64bits(rows[at]); w.Pairs && id < w.stored.id || id == w.stored.id && w.leavesOut(at/width) {
+			w.keep(rows[from:at], payload)
+			from = at + width
 		}
 	}
-	w.keep(neighbors[from:])
+	w.keep(rows[from:], payload)
 	return w.count < int64(w.K) && (w.shelf.bytes()-w.charged < 64<<10 || w.charge())
 }
 
-func (w *worker) keep(neighbors []query.Neighbor) {
-	neighbors = neighbors[:min(int64(len(neighbors)), int64(w.K)-w.count)]
-	if w.count += int64(len(neighbors)); !w.CountOnly {
-		w.shelf.put(neighbors, w.stretch.stride(w.options.Payloads))
+func (w *worker) keep(rows []float64, payload []byte) {
+	if len(rows) == 0 {
+		return
+	}
+	n := min(int64(uint32(len(rows))/uint32(2+w.dims)), int64(w.K)-w.count)
+	if w.count += n; w.CountOnly {
+		return
+	}
+	sh := &w.shelf
+	if sh.words = append(sh.words, rows[:int(n)*(2+w.dims)]...); w.options.Payloads && n > 0 {
+		sh.words = append(sh.words, float64(len(sh.payloads)), float64(len(sh.payloads)+len(payload)))
+		sh.payloads = append(sh.payloads, payload...)
 	}
 }
 
 // leavesOut reports whether a self-join passes over the i-th result just handed
-// over: because it is the query itself, or because their pair is given the other
-// way round.
-func (w *worker) leavesOut(id uint64, i int) bool {
-	if id != w.stored.id {
-		return w.Pairs && id < w.stored.id
-	}
-	return w.leavesOutNamesake(i)
-}
-
-func (w *worker) leavesOutNamesake(i int) bool {
+// over, which has the query's id: because it is the query itself, or because their
+// pair is given the other way round.
+func (w *worker) leavesOut(i int) bool {
 	from := sourceOf(w.series.Source(i))
 	return from == w.stored.source || w.Pairs && from < w.stored.source
 }
