@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -23,10 +24,11 @@ func newInfoCommand() *cobra.Command {
 		Args:    indexOnly,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return withIndex(args[0], forReading, func(ix *openIndex) (err error) {
-				facts := factsOf(ix)
-				text := facts.text()
+				// Scripts may rely on the number of each line, and on how the JSON ends.
+				version := factList{countFact("format_version", ix.info.FormatVersion)}
+				text := slices.Concat(factsOf(ix), version, placeFacts(ix)).text()
 				if asJSON {
-					text = facts.json()
+					text = slices.Concat(factsOf(ix), placeFacts(ix), version).json()
 				}
 				_, err = cmd.OutOrStdout().Write(text)
 				return err
@@ -54,7 +56,7 @@ func factsOf(ix *openIndex) factList {
 			times = append(times, c.Name)
 		}
 	}
-	return append(factList{
+	return factList{
 		countFact("points", info.Points),
 		countFact("dims", info.Dims),
 		namesFact("columns", s.Names()),
@@ -71,8 +73,7 @@ func factsOf(ix *openIndex) factList {
 		sizeFact("file_bytes", info.FileBytes),
 		sizeFact("sketch_bytes", info.SketchBytes),
 		sizeFact("payload_bytes", info.PayloadBytes),
-		countFact("format_version", info.FormatVersion),
-	}, placeFacts(ix)...)
+	}
 }
 
 // placeFacts are the names of the place's axes, if any names say which they
