@@ -12,7 +12,8 @@
 // columns. Query it with the options from [Table.Options], and read a result's
 // columns with [Table.Text] or [Table.Values]. [Table.Insert] adds the rows of
 // more files, [Table.Export] writes all rows, and a [Writer] writes those that
-// queries find.
+// queries find. To match the rows of another file to a table, read them with
+// package input and hand them to [rtree.Index.Join], as the example Join does.
 //
 // Every error that is due to an argument or an option matches
 // [rtree.ErrInvalid], and every one that is due to an input file's content

@@ -2,11 +2,15 @@ package table_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
+	"math"
 	"os"
 	"path/filepath"
+	"strings"
 
+	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table"
 )
@@ -40,16 +44,58 @@ func Example() {
 	// Output: Leuven, 25 km
 }
 
-// This writes the two nearest cities of at least half a million people.
-func ExampleWriter() {
+// buildCities returns the table of the first example, and a function that removes it.
+func buildCities() (cities *table.Table, remove func()) {
 	folder, err := os.MkdirTemp("", "example")
 	check(err)
-	defer func() { check(os.RemoveAll(folder)) }()
 	path := filepath.Join(folder, "cities.rtq")
 	check(table.Build(context.Background(), path, []string{"testdata/cities.csv"}, nil, nil))
-	cities, err := table.Open(path, nil)
+	cities, err = table.Open(path, nil)
 	check(err)
-	defer func() { check(cities.Close()) }()
+	return cities, func() { check(errors.Join(cities.Close(), os.RemoveAll(folder))) }
+}
+
+// This finds the city nearest to each row of a second file, whose columns have
+// other names and another order. The row's shop travels in its query's payload.
+func Example_join() {
+	cities, remove := buildCities()
+	defer remove()
+
+	ctx, schema := context.Background(), cities.Schema()
+	shops, err := input.Open(ctx, []string{"-"}, &input.Options{
+		Stdin: strings.NewReader("shop,Longitude,Latitude\nNorth,5.1,52.1\nSouth,2.1,48.8\n"),
+		Match: &schema, Queries: input.PointQueries, Keep: []string{"shop"},
+	})
+	check(err)
+	defer func() { check(shops.Close()) }()
+	queries := func(yield func(rtree.Point, error) bool) {
+		for shops.Next() {
+			if row := shops.Record(); !yield(rtree.Point{Coords: row.Coords, Payload: row.Kept[0].Text}, nil) {
+				return
+			}
+		}
+		if err := shops.Err(); err != nil {
+			yield(rtree.Point{}, err)
+		}
+	}
+
+	options, err := cities.Options(rtree.GreatCircle)
+	check(err)
+	for match, err := range cities.Join(ctx, queries, 1, math.Inf(1), &rtree.JoinOptions{QueryOptions: *options}) {
+		check(err)
+		name, err := cities.Text(match.Neighbors[0].Point, "name")
+		check(err)
+		fmt.Printf("%s: %s\n", match.Query.Payload, name)
+	}
+	// Output:
+	// North: Amsterdam
+	// South: Paris
+}
+
+// This writes the two nearest cities of at least half a million people.
+func ExampleWriter() {
+	cities, remove := buildCities()
+	defer remove()
 
 	large, err := cities.Options(rtree.GreatCircle, "population=500000..")
 	check(err)
