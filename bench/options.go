@@ -37,9 +37,9 @@ type Options struct {
 
 	// LeafSize is the points in a leaf. The default fills a block.
 	LeafSize int
-	// Scale is that of the indexes. For generated data automatic means the same
-	// on all axes. QueryScale says what counts as a cube or a ball, and automatic
-	// means as in the indexes.
+	// Scale is that of the indexes. An automatic one knows no column names, and so
+	// favours no place; for generated data it is the same on all axes. QueryScale
+	// gives the units in which queries are cubes and balls. The default is Scale.
 	Scale, QueryScale curve.Scale
 
 	// Progress, if set, is told how many of the indexes have been measured. It

@@ -21,7 +21,8 @@ type Report struct {
 	Seeds        int         `json:"seeds"`
 	Queries      int         `json:"queries"` // for each seed and workload
 
-	// Leaves and SketchBytes are the same in every order.
+	// Leaves and SketchBytes are those of Butz's order. The others have the same, but
+	// for the one or two leaves that a curve gives to outliers.
 	Leaves      int   `json:"leaves"`
 	SketchBytes int64 `json:"sketch_bytes"`
 

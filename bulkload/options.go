@@ -13,7 +13,7 @@ type Options struct {
 	Dims     int      // default: the number of Columns, or else that of the first point
 	Columns  []string // optional names of the axes
 	Metadata []byte   // the caller's own
-	NextID   uint64   // the least value for [storage.Header.NextID]
+	NextID   uint64   // the least value for [storage.Header.NextID], which is above every id
 	LeafSize int      // default: as many points as fill a block
 	Sketch   Sketch
 
@@ -50,8 +50,9 @@ func (o *Options) header(dims int) (*storage.Header, error) {
 	return h, h.Validate()
 }
 
-// Sketch says whether to keep a sketch of each leaf: four bits for each point
-// and axis, with which queries skip most leaves that hold no result.
+// Sketch says whether each leaf has a sketch, which is a coarse copy of its points
+// with four bits for each coordinate. From the sketches a query can tell, for
+// most leaves that hold no result, that it need not read them.
 type Sketch uint8
 
 const (

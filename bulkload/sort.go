@@ -15,7 +15,8 @@ import (
 
 // Sort orders the points along a curve that it fits to them, cuts them into
 // leaves, and finishes the draft. It uses all cores. Outliers get leaves of their
-// own, as [curve.Order.Side] advises, so up to three leaves may not be full.
+// own, at the two ends of the curve, so up to three leaves may not be full. A leaf
+// larger than the default also ends early once it holds 16 MiB of payloads.
 //
 // Points that do not fit in the memory budget go to a temporary file in the
 // draft's folder, a little larger than they are. It is gone when Sort returns.

@@ -1,9 +1,12 @@
 // Package curve orders points along space-filling curves in 1 to 32 dimensions.
+// Such a curve is a path through every cell of a grid, on which cells that are
+// close along the path are close in space. To build or query an index, use
+// package rtree instead.
 //
-// It has the two self-similar hyperorthogonal well-folded Hilbert curves of
-// Bos and Haverkort (arXiv:1508.02517), on which the bounding box of any
-// section has at most four times the section's volume, and for comparison the
-// curves of Butz and Moore, of Skilling, and of Morton.
+// The package has the two self-similar hyperorthogonal well-folded Hilbert curves
+// of Bos and Haverkort (arXiv:1508.02517). On those, the bounding box of any
+// stretch of the path has at most four times the volume of its cells. For
+// comparison it has the curves of Butz and Moore, of Skilling, and of Morton.
 //
 // A [Curve] works on an integer grid or on the unit cube:
 //
@@ -12,6 +15,7 @@
 //	point to index  [Curve.Index]         [Curve.Position]
 //	index to point  [Curve.Cell]          [Curve.Point]
 //
-// An [Order] lays a curve over all of float64. [Fit] makes one from a [Sample]
-// of the data, so that the curve is finest where the points are.
+// An [Order] sorts points with any float64 coordinates. [Fit] makes one from a
+// [Sample] of the data. It lays the curve's grid over the box around the data,
+// which is called the frame, so that the grid is finest where the points are.
 package curve

@@ -17,11 +17,13 @@ const (
 	blindWidth = 1 << 16
 )
 
-// Fit lays a curve over the points of a sample. The bulk of them, which is all
-// but the outliers, fills one cell of the curve as tightly as the scale
-// allows, and in that home cell the curve has its canonical orientation. Any
-// sample will do, even an empty one; it is left unchanged. The result is the
-// same on every processor.
+// Fit lays a curve over the points of a sample. It finds the frame, which is the
+// smallest box that has the proportions of the scale and holds all the points
+// but the outliers. The frame becomes one cell of the curve, called the home
+// cell, inside which the curve runs as a [Curve] does through the unit cube.
+//
+// Any sample will do, even an empty one, and it is left unchanged. The result is
+// the same on every processor.
 func Fit(kind Kind, scale Scale, s *Sample) (*Order, error) {
 	if s == nil {
 		return nil, invalid("sample: it is nil")

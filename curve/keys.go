@@ -16,12 +16,14 @@ const (
 	depthBits  = 5
 )
 
-// Keys stores in dst a sort key below 2^bits for each row of coords. If one
-// key is less than another, its point comes first by [Order.Compare]; equal
-// keys say nothing, and [Order.Refine] can split them. Keys of the same bits
-// are comparable across calls, but are not for storing: another version of
-// this package may compute others. The bulk of the fitted data gets 31/32 of
-// their range.
+// Keys stores in dst a sort key below 2^bits for each point in coords, which has
+// the points' coordinates one point after another. Sorting by keys is much faster
+// than by [Order.Compare]. If one key is less than another, its point comes
+// first. Equal keys say nothing about the order, and [Order.Refine] splits them.
+//
+// Keys with the same number of bits can be compared across calls. Do not store
+// them, since another version of this package may compute others. The points in
+// the frame share 31/32 of their range.
 //
 // Keys does not allocate, apart from the tables of a curve on first use. It
 // panics unless bits is 34 to 64, coords is whole rows and dst has room.
@@ -66,10 +68,11 @@ func (o *Order) outerKey(point []float64) uint64 {
 	return ^uint64(depth)<<indexBits | index
 }
 
-// Refine is like [Order.Keys], but its keys are comparable only with each
-// other. It spends them inside the smallest cell of the curve that holds all
-// the rows, so at least two of them differ. If there are no two rows that
-// [Order.Compare] can tell apart, it returns false and leaves dst alone.
+// Refine computes finer keys for points to which [Order.Keys] gave the same one.
+// They can be compared only with each other, since they are positions within the
+// smallest cell of the curve that holds all these points. At least two of them
+// differ. If [Order.Compare] can tell no two of the points apart, Refine returns
+// false and leaves dst alone.
 func (o *Order) Refine(dst []uint64, coords []float64, bits int) bool {
 	dst = o.keysFor(dst, coords, bits)
 	if len(dst) < 2 {

@@ -2,23 +2,9 @@ package curve
 
 import (
 	"fmt"
-	"io/fs"
 	"slices"
 	"strings"
 )
-
-// ErrInvalid is matched by every error of this package. Those errors also match
-// [fs.ErrInvalid], which is the ErrInvalid of packages rtree and storage.
-var ErrInvalid error = invalidError{}
-
-type invalidError struct{}
-
-func (invalidError) Error() string { return "invalid" }
-func (invalidError) Unwrap() error { return fs.ErrInvalid }
-
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("%w "+format, append([]any{ErrInvalid}, args...)...)
-}
 
 // A Kind names a curve. In one dimension every kind is plain numeric order,
 // and in two all but Morton are Hilbert's curve.

@@ -7,9 +7,9 @@ import (
 	"github.com/hortree/hortree/curve/internal/cube"
 )
 
-// An Order is a curve laid over all points with finite float64 coordinates. A
-// frame maps each axis onto the curve's 64-bit grid: linearly over the data it
-// was fitted to and far around it, and logarithmically beyond. The order of
+// An Order is a curve laid over all points with finite float64 coordinates. It
+// maps each axis onto the curve's 64-bit grid. The map is linear over the data
+// that it was fitted to and far around it, and logarithmic beyond. The order of
 // points with NaN or infinite coordinates is unspecified.
 //
 // Make one with [Fit] or [Order.UnmarshalBinary]. From then on it is immutable
@@ -84,11 +84,13 @@ func (o *Order) Compare(p, q []float64) int {
 	return compareFrom(o.path[depth], pCell[:len(p)], qCell[:len(q)], MaxBits-depth)
 }
 
-// Side returns 0 for a point in the home cell, which holds all the points that
-// the order was fitted to except outliers. For any other it returns -1 if it
-// comes before that cell, and +1 if it comes after. A leaf should not hold points
-// of two sides, since one far point would stretch its box over all the others.
-// Side panics unless p has Dims coordinates.
+// Side returns 0 for a point in the frame, which is the box that [Fit] found
+// around the data without its outliers. The curve passes through the frame once.
+// Side returns -1 for a point that the curve reaches before that, and +1 for one
+// that it reaches after. It panics unless p has Dims coordinates.
+//
+// An index keeps points of different sides in different leaves, since one far
+// point would stretch a leaf's box over the boxes of all the others.
 func (o *Order) Side(p []float64) int {
 	mustHaveDims(o.Dims(), len(p), len(p))
 	var cell, home [MaxDims]uint64

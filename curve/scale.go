@@ -18,13 +18,14 @@ const (
 	// other axes are cut only once the place has been cut into small cells. An
 	// index finds its place from its column names; see also [Sample.SetPlace].
 	//
-	// Without a place it is ScaleSame, unless the spread of one axis is over a
-	// hundred times that of another; then it is ScaleSpread. Flat axes do not count.
+	// Without a place it is ScaleSame, unless the range of one axis is over a
+	// hundred times that of another; then it is ScaleSpread. Outliers, and axes
+	// with a single value, do not count.
 	ScaleAuto ScaleMode = iota
 	// ScaleSame gives all axes one unit, which suits Euclidean distance.
 	ScaleSame
-	// ScaleSpread measures each axis by its own spread, outliers aside, which
-	// suits windows over axes of unrelated units.
+	// ScaleSpread measures each axis by its own spread, which is its range without
+	// the outliers. That suits windows over axes of unrelated units.
 	ScaleSpread
 	// ScaleUnits takes the units from [Scale.Units].
 	ScaleUnits
@@ -32,9 +33,10 @@ const (
 
 var scaleNames = [...]string{"auto", "same", "spread"}
 
-// A Scale sets the shape of the curve's cells, which should be the shape of
-// the queries. It changes how fast an index answers, never what it answers.
-// The zero value is automatic.
+// A Scale gives each axis a unit. The curve's cells are equally many units long
+// on every axis, and the leaves of an index take about their shape. A query reads
+// the fewest leaves when it has that shape too. So a scale changes how fast an
+// index answers, but never what it answers. The zero value is automatic.
 type Scale struct {
 	Mode ScaleMode
 	// Units has the sides of a cell, one for each axis; only their ratios

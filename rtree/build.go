@@ -20,18 +20,25 @@ type BuildOptions struct {
 	Columns  []string
 	Metadata []byte
 
-	// Curve orders the points, and Scale shapes its cells. Like LeafSize and
-	// Sketch they change how many blocks a query reads, never its answer.
+	// The next four change how many leaves a query reads, but never its answer. A
+	// leaf is a block of neighbouring points that is read as a whole.
+
+	// Curve is the order in which points fill the leaves.
 	Curve Curve
+	// Scale gives each axis a unit, and so sets the shape of the leaves. See also
+	// [Index.SuggestScale].
 	Scale Scale
-	// LeafSize is the points in a full leaf. The default fills a 4 KiB block. A
+	// LeafSize is the number of points in a full leaf. The default fills 4 KiB. A
 	// larger leaf is ended early once it holds 16 MiB of payloads.
 	LeafSize int
-	Sketch   Sketch
+	// Sketch says whether to store a coarse copy of each leaf's points, by which
+	// queries skip leaves. The default does so in two or more dimensions.
+	Sketch Sketch
 
 	// Memory is the budget in bytes, at least 1 MiB; the default is 256 MiB.
 	// Points beyond it are spilled to a temporary file beside the index. A leaf
-	// is written in one piece, so the largest payloads take up to 64 MiB more.
+	// is written in one piece, so with very large payloads a build may exceed the
+	// budget, by up to 64 MiB.
 	Memory int64
 	// Replace allows an existing file to be replaced, unless it is open for
 	// writing. The new file keeps its owner, group and permissions, as far as

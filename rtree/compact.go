@@ -19,9 +19,10 @@ type CompactOptions struct {
 }
 
 // Compact builds the index again from its own points, and atomically puts the
-// new file in place of the old. That fills the leaves, fits the curve to the
-// points there are now, and gives back free space. Queries go on meanwhile;
-// other writes wait. The folder needs room for the second file.
+// new file in place of the old. That fills the leaves, lays them out for the
+// points there are now, and gives back free space. The index must be writable.
+// Queries go on meanwhile, and other writes wait. The folder needs room for the
+// second file. [Index.Outgrown] tells when inserts have made this worth doing.
 //
 // On Windows the last step waits for running queries, as in [Index.Update].
 func (ix *Index) Compact(ctx context.Context, options *CompactOptions) error {

@@ -15,9 +15,9 @@ import (
 const refitShare, refitDistortion = 1.0 / 3, 1.5
 
 // Outgrown reports whether inserts have outgrown the frame, which is the box
-// that the curve was laid over when the index was last built. Queries then read
-// more leaves than they need to, until [Index.Compact] fits a new frame. That
-// happens, for instance, when points are appended in the order of a time axis.
+// around the points for which the leaves were last laid out. That happens, for
+// instance, when points are appended in the order of a time axis. Queries then
+// read more leaves than they need to, until [Index.Compact] fits a new frame.
 //
 // It reports true only once about a third of the points are new. So a program
 // that compacts whenever it does rewrites about three points for each that it

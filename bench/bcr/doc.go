@@ -1,8 +1,8 @@
-// Package bcr computes the worst box-to-curve ratio of a space-filling curve:
-// the most by which the volume of a section's bounding box can exceed the
-// volume of the section. The box of an R-tree leaf packed along the curve is at
-// most that many times the space that the curve fills from its first point to
-// its last.
+// Package bcr computes the worst box-to-curve ratio of a space-filling curve.
+// A section is the part of the curve between two points, and its ratio is the
+// volume of its bounding box over the volume that it fills. A leaf of an index
+// holds the points of one section, so the ratio bounds how much larger than
+// necessary the leaf's box can be.
 //
 // [Worst] computes the ratio from the curves of package curve. [Published] and
 // [LowerBounds] give the figures of Bos and Haverkort (arXiv:1508.02517) to

@@ -14,14 +14,6 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-// rtqNotes runs a command that must succeed, and returns its standard error.
-func rtqNotes(t *testing.T, stdin string, args ...string) string {
-	t.Helper()
-	var stdout, stderr bytes.Buffer
-	require.Equal(t, exitSuccess, run(t.Context(), args, strings.NewReader(stdin), &stdout, &stderr), stderr.String())
-	return stderr.String()
-}
-
 // sightings returns rows of longitude, latitude and time, one for each second.
 func sightings(from, to int) string {
 	var rows strings.Builder

@@ -14,8 +14,8 @@ func newCompactCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compact INDEX",
 		Short: "Repack an index and give back its free space",
-		Long: `Build an index again from its own points, with full leaves and the curve fitted
-to the points there are now, and put it in place of the old one atomically. The
+		Long: `Build an index again from its own points, with full leaves that are laid out
+for the points there are now, and put it in place of the old one atomically. The
 folder needs room for the second file.
 
 --scale gives the axes new units, which changes how many leaves a query reads,

@@ -21,9 +21,22 @@ import (
 // rtq runs a command that must succeed, in this process, and returns its output.
 func rtq(t *testing.T, stdin string, args ...string) string {
 	t.Helper()
+	output, _ := succeed(t, stdin, args)
+	return output
+}
+
+// rtqNotes is like rtq, but returns the command's standard error.
+func rtqNotes(t *testing.T, stdin string, args ...string) string {
+	t.Helper()
+	_, notes := succeed(t, stdin, args)
+	return notes
+}
+
+func succeed(t *testing.T, stdin string, args []string) (output, notes string) {
+	t.Helper()
 	var stdout, stderr bytes.Buffer
 	require.Equal(t, exitSuccess, run(t.Context(), args, strings.NewReader(stdin), &stdout, &stderr), stderr.String())
-	return stdout.String()
+	return stdout.String(), stderr.String()
 }
 
 func csvRow(numbers ...float64) string {
