@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"iter"
 	"runtime"
 	"slices"
@@ -226,10 +227,26 @@ func (l ledger) read(ix *rtree.Index) (commits int, err error) {
 	return commits, nil
 }
 
+// readByID returns an error unless the view has, by id, the points of its commit.
+func (l ledger) readByID(view *rtree.Index) error {
+	commits, err := l.read(view)
+	if err != nil {
+		return err
+	}
+	for _, want := range l.state(commits) {
+		got, err := gather(view.Get([]uint64{want.ID}, &rtree.QueryOptions{Payloads: true}))
+		if err != nil || len(got) != 1 || identity(got[0]) != identity(want) {
+			return errors.Join(err, fmt.Errorf("id %d gives %v after %d commits", want.ID, got, commits))
+		}
+	}
+	return nil
+}
+
 func TestReadersBesideWriters(t *testing.T) {
 	l := ledger{batch: 20, batches: 10}
 	path := buildFile(t, l.state(0), smallLeaves)
-	ix := open(t, path, writable)
+	// With so little memory, some commits are logged and others are checkpoints.
+	ix := open(t, path, &rtree.OpenOptions{Writable: true, IndexIDs: true, Memory: 32 << 10})
 	var (
 		everyone     errgroup.Group
 		acknowledged atomic.Int64
@@ -257,6 +274,11 @@ func TestReadersBesideWriters(t *testing.T) {
 		})
 	}
 	repeat(func() error { return ix.Check(t.Context()) })
+	repeat(func() error { return ix.View(l.readByID) })
+	repeat(func() error {
+		_, err := ix.WriteTo(io.Discard)
+		return err
+	})
 	for range 2 {
 		repeat(func() error {
 			if err := ix.Update(t.Context(), l.advance(ix)); err != nil {
