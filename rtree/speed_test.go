@@ -123,21 +123,25 @@ func BenchmarkInsert(b *testing.B) {
 	}
 }
 
-// BenchmarkByID times changes to half a million points whose ids are indexed, 100
-// a transaction, beside the same changes by place. Each reports the time a point.
+// BenchmarkByID times the ways to move points among half a million, 100 a
+// transaction. Each reports the time for one point.
 func BenchmarkByID(b *testing.B) {
 	const n, batch = benchPoints / 2, 100
-	deleteID := func(tx *rtree.Tx, id uint64) error { _, err := tx.DeleteIDs(id); return err }
+	byPlace := func(tx *rtree.Tx, from, to rtree.Point) error { return errors.Join(tx.Delete(from), tx.Insert(to)) }
+	put := func(tx *rtree.Tx, _, to rtree.Point) error { return tx.Put(to) }
 	for _, way := range []struct {
 		name    string
 		options *rtree.OpenOptions
 		move    func(tx *rtree.Tx, from, to rtree.Point) error
 	}{
-		{"Delete+Insert,no-table", writable, func(tx *rtree.Tx, from, to rtree.Point) error { return errors.Join(tx.Delete(from), tx.Insert(to)) }},
-		{"Delete+Insert", byID, func(tx *rtree.Tx, from, to rtree.Point) error { return errors.Join(tx.Delete(from), tx.Insert(to)) }},
-		{"DeleteIDs+Insert", byID, func(tx *rtree.Tx, _, to rtree.Point) error { return errors.Join(deleteID(tx, to.ID), tx.Insert(to)) }},
-		{"Put", byID, func(tx *rtree.Tx, _, to rtree.Point) error { return tx.Put(to) }},
-		{"Put,no-table", writable, func(tx *rtree.Tx, _, to rtree.Point) error { return tx.Put(to) }},
+		{"Delete+Insert", writable, byPlace},
+		{"Put", writable, put},
+		{"Put,IndexIDs", byID, put},
+		{"DeleteIDs+Insert,IndexIDs", byID, func(tx *rtree.Tx, _, to rtree.Point) error {
+			_, err := tx.DeleteIDs(to.ID)
+			return errors.Join(err, tx.Insert(to))
+		}},
+		{"Put,IndexIDs,Memory=2MiB", &rtree.OpenOptions{Writable: true, IndexIDs: true, Memory: 2 << 20}, put},
 	} {
 		b.Run(way.name, func(b *testing.B) {
 			points, random := uniform(0, n, 2), rand.New(rand.NewPCG(1, 1))

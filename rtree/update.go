@@ -13,10 +13,9 @@ import (
 // panics, or ctx ends before the commit, nothing changes. Queries, also those
 // made inside fn, see none of the changes until they see all.
 //
-// A transaction is held in memory. Its commit costs one sync and a few
-// microseconds for each leaf that it changes, so batch changes where you can. Now
-// and then a commit takes longer, as it is also a checkpoint: see
-// [OpenOptions.Memory].
+// A transaction is held in memory. Its commit costs one sync, and a copy in memory
+// of each leaf that it changes, so batch changes where you can. Now and then a
+// commit takes longer, as it also writes those leaves: see [OpenOptions.Memory].
 //
 // One write runs at a time, and the others wait. A write that is started from
 // inside another fails with [ErrBusy] if it would have to wait. On Windows a commit

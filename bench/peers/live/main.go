@@ -21,7 +21,7 @@ import (
 )
 
 var (
-	dimsFlag   = flag.String("dims", "2,3,4", "the `numbers` of dimensions, each at most 5")
+	dimsFlag   = flag.String("dims", "2,3", "the `numbers` of dimensions, each at most 5")
 	pointsFlag = flag.Int("points", 500_000, "how many points an index starts with")
 	partFlag   = flag.String("part", "commits,queries", "which `tables` to make")
 )

@@ -17,7 +17,7 @@ import (
 
 const (
 	queriesPerCommit = 100
-	// The ways of querying take turns, so that they share the machine's moods.
+	// The ways of querying take turns, so that they share any change in the machine's speed.
 	turns, commitsPerTurn = 10, 300
 )
 
