@@ -104,3 +104,35 @@ func ExampleIndex_Update() {
 	fmt.Println(must(ix.CountWithin([]float64{6, 51}, 1.5, nil)))
 	// Output: 2
 }
+
+func ExampleTx_Put() {
+	ix, done := openCities()
+	defer done()
+
+	check(ix.Update(context.Background(), func(tx *rtree.Tx) error {
+		return tx.Put(rtree.Point{ID: 1, Coords: []float64{4.76, 52.31}, Payload: []byte("Schiphol")})
+	}))
+	for p, err := range ix.Get([]uint64{1}, &rtree.QueryOptions{Payloads: true}) {
+		check(err)
+		fmt.Printf("%s %v\n", p.Payload, p.Coords)
+	}
+	// Output: Schiphol [4.76 52.31]
+}
+
+func ExampleIndex_View() {
+	ix, done := openCities()
+	defer done()
+
+	check(ix.View(func(view *rtree.Index) error {
+		check(ix.Update(context.Background(), func(tx *rtree.Tx) error {
+			_, err := tx.DeleteIDs(3, 4)
+			return err
+		}))
+		fmt.Println("the view:", must(view.Count(rtree.Everywhere(2), nil)))
+		fmt.Println("the index:", must(ix.Count(rtree.Everywhere(2), nil)))
+		return nil
+	}))
+	// Output:
+	// the view: 4
+	// the index: 2
+}
