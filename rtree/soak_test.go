@@ -103,9 +103,11 @@ func BenchmarkSoak(b *testing.B) {
 		fmt.Println("| Moves | Parked | File, MB | Heap, MB | Commit: median, ms | 99th percentile | Longest |")
 		for row := range rows {
 			parked := 2 <= row && row < rows-2
-			if row == 2 {
-				next()
-			} else if row == rows-2 {
+			switch row {
+			case 2:
+				_, err, _ := next()
+				require.NoError(b, err)
+			case rows - 2:
 				unpark()
 			}
 			ms := make([]float64, commitsPerRow)

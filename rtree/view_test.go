@@ -34,7 +34,8 @@ func TestViewStaysAtItsCommit(t *testing.T) {
 		requireEveryID(t, view, points)
 		kept = view
 		next, stop = iter.Pull2(view.Window(everywhere(2), nil))
-		next()
+		_, err, _ := next()
+		require.NoError(t, err)
 		return errAbandoned
 	}))
 	_, err := kept.Info()

@@ -38,8 +38,9 @@ func Open(path string, writable bool) (*File, error) {
 	return &File{path: path, handle: h}, nil
 }
 
-// Snapshot returns the latest commit. The first reads the header and, in a file
-// that a writer left without closing it, replays the log in memory.
+// Snapshot returns the file as of its latest commit. The first call reads the
+// header and, if a writer left the file without closing it, replays the log in
+// memory.
 func (f *File) Snapshot() (*Snapshot, error) {
 	if err := f.load(); err != nil {
 		return nil, err

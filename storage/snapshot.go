@@ -139,7 +139,8 @@ func (s *Snapshot) FileSize() (int64, error) {
 	return stat.Size(), nil
 }
 
-// Close ends the snapshot, and every view of it. It must be called once.
+// Close ends the snapshot, after which no leaf, sketch or payload that was read
+// from it may be used. It must be called once.
 func (s *Snapshot) Close() error {
 	if s.users.Add(-1) > 0 {
 		return nil
@@ -149,7 +150,7 @@ func (s *Snapshot) Close() error {
 
 // Recover turns a fault in the mapped file into an [ErrCorrupt] in *err. Such
 // a fault means that the disk failed or the file was cut short while open. Any
-// other panic goes on. A goroutine that reads views protects itself with
+// other panic goes on. A goroutine that reads leaves protects itself with
 //
 //	defer s.Recover(&err, debug.SetPanicOnFault(true))
 func (s *Snapshot) Recover(err *error, panicOnFault bool) {

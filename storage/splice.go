@@ -6,7 +6,8 @@ import (
 )
 
 // A Splice edits some consecutive leaves, and divides the points that they then
-// have among new leaves, which take their place.
+// have among new leaves, which take their place. It must edit at least one existing
+// leaf, unless there are none.
 type Splice struct {
 	Previous uint32 // the leaf before them, or NoLeaf
 	Edits    []Edit // one for each old leaf, in order
@@ -31,7 +32,7 @@ type Edit struct {
 // leaf's last point stands for its end.
 type Addition struct {
 	Before int
-	Point  *Point
+	Point  *Point // it must pass [Point.Validate]
 }
 
 var errBadSplice = fmt.Errorf("%w: the splice does not fit its leaves", ErrInvalid)
