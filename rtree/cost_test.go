@@ -236,6 +236,22 @@ func TestConditionsAndLimitsPrune(t *testing.T) {
 	}
 }
 
+// There a box spans parallels of very different lengths.
+func TestGreatCirclePrunesNearThePoles(t *testing.T) {
+	points := uniform(0, 200_000, 2)
+	for _, p := range points {
+		p.Coords[0], p.Coords[1] = 360*p.Coords[0]-180, 180*p.Coords[1]-90
+	}
+	const queries = 500
+	ix := build(t, points, nil)
+	reads := readsOf(rtree.QueryOptions{Metric: rtree.GreatCircle}, func(o *rtree.QueryOptions) {
+		for _, q := range uniform(1, queries, 2) {
+			require.Len(t, neighborIDs(t, ix, []float64{360 * q.Coords[0], 80 + 10*q.Coords[1]}, 10, o), 10)
+		}
+	})
+	require.LessOrEqual(t, reads, int64(3.5*queries))
+}
+
 func TestGreatCirclePrunesFromTheAntipode(t *testing.T) {
 	points := uniform(0, 50_000, 2)
 	for i := range points {

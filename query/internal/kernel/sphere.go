@@ -25,10 +25,16 @@ const (
 //	hav(Δlat) + cos(from.Lat)·cos(lat)·hav(Δlon), where hav(x) = sin²(x/2).
 //
 // That grows with Δlon, so the nearest place in a box is on its nearest meridian.
-// Along that, the bound is the greater of two. One takes each factor at its
-// least, and is tight near the query. The other takes the nearer corner, less
-// the sag, and is tight far from it. Neither has a special case at the poles or
-// the antimeridian. The parts of a box beyond the poles do not count.
+// Along that, the bound is the greatest of three:
+//
+//   - near takes each factor at its least, and is tight near the query;
+//   - far takes the nearer corner, less the sag, and is tight far from it;
+//   - polar is half the sine of the arc to the whole meridian, which is
+//     cos(from.Lat)·sin(Δlon) with Δlon at most 90°. It is tight near a pole, where
+//     cos(lat) has no useful least value.
+//
+// None has a special case at the poles or the antimeridian. The parts of a box
+// beyond the poles do not count.
 func Chords(lon, lat *Sides, from *Place, live uint32, keys *Keys) uint64 {
 	if vector {
 		return chordsVector(lon, lat, from, live, keys)
@@ -48,7 +54,9 @@ func chordsPlain(lon, lat *Sides, from *Place, live uint32, keys *Keys) uint64 {
 		gap, height := max(toSouth, toNorth, 0), north-south
 		near := float64(gap*gap) + min(atSouth, atNorth)
 		far := min(float64(toSouth*toSouth)+atSouth, float64(toNorth*toNorth)+atNorth) - float64(float64(height*height)*bend)
-		bounds[i] = math.Sqrt(max(near, far))
+		capped := min(across, float64(from.CosLat*0.5))
+		polar := float64(capped * (from.CosLat - capped))
+		bounds[i] = math.Sqrt(max(near, far, polar))
 	}
 	return keys.fill(&bounds, live)
 }

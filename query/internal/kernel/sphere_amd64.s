@@ -65,6 +65,10 @@ four:
 	VBROADCASTSD Place_CosLat(BX), Y1
 	VMULPD       Y0, Y0, Y0
 	VMULPD       Y1, Y0, Y0               // across
+	VMULPD       half<>(SB), Y1, Y15
+	VMINPD       Y0, Y15, Y15             // capped
+	VSUBPD       Y15, Y1, Y1
+	VMULPD       Y1, Y15, Y15             // polar
 	VMINPD       Sides_Low(SI), Y7, Y1
 	VMINPD       Sides_High(SI), Y7, Y2
 	VMAXPD       southPole<>(SB), Y1, Y1  // south
@@ -94,6 +98,7 @@ four:
 	VMINPD       Y3, Y4, Y3
 	VSUBPD       Y5, Y3, Y3               // far
 	VMAXPD       Y3, Y0, Y0
+	VMAXPD       Y15, Y0, Y0
 	VSQRTPD      Y0, Y0
 	VMOVUPD      Y0, (DI)
 	ADDQ         $32, DX

@@ -55,6 +55,7 @@
 #define TO_SOUTH 3
 #define TO_NORTH 4
 #define SAG      18
+#define POLAR    19
 
 // func chordsVector(lon, lat *Sides, from *Place, live uint32, keys *Keys) uint64
 //
@@ -75,6 +76,11 @@ two:
 	SINE(ACROSS)
 	FMUL_D(ACROSS, ACROSS, ACROSS)
 	FMUL_D(COS_LAT, ACROSS, ACROSS)
+
+	FMUL_D(HALF, COS_LAT, POLAR)
+	FMIN_D(ACROSS, POLAR, POLAR)
+	FSUB_D(POLAR, COS_LAT, 16)
+	FMUL_D(16, POLAR, POLAR)
 
 	FMOVQ   Sides_High(R1), F2
 	FMOVQ.P 16(R1), F1
@@ -113,6 +119,7 @@ two:
 	FSUB_D(SAG, 17, 17)
 
 	FMAX_D(17, 16, 16)
+	FMAX_D(POLAR, 16, 16)
 	FSQRT_D(16, 16)
 	VST1.P [V16.D2], 16(R3)
 	LSR    $2, R4
