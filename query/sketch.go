@@ -12,21 +12,6 @@ import (
 // whose costs add up to kernel.Excluded cannot be a result, and a leaf with no
 // other points is not read.
 
-// rangeCosts[from][to] excludes the cells outside from..to, which wraps round
-// if from is above to.
-var rangeCosts = func() (costs [16][16][16]uint8) {
-	for from := range costs {
-		for to := range costs[from] {
-			for cell := range costs[from][to] {
-				if (cell-from)&15 > (to-from)&15 {
-					costs[from][to][cell] = kernel.Excluded
-				}
-			}
-		}
-	}
-	return costs
-}()
-
 // score sums the costs in s.lookups for the points of a leaf, sets mask to those
 // that are not excluded, and returns the least sum. It may set s.err.
 func (s *Searcher) score(ref *storage.Ref, mask kernel.Mask) int {
@@ -58,24 +43,8 @@ func (s *Searcher) sketchWindow(n *node, i int, mask kernel.Mask) bool {
 
 // lookUpRanges adds a lookup for each range of the scope.
 func (s *Searcher) lookUpRanges(n *node, i int) {
-	lookups := s.moreLookups(len(s.scope.window.Ranges))
-	for j, r := range s.scope.window.Ranges {
-		low, high := n.sides[r.Axis].Low[i], n.sides[r.Axis].High[i]
-		grid := storage.NewGrid(low, high)
-		from, to := grid.Cell(r.Min), grid.Cell(r.Max)
-		if r.Min > r.Max {
-			switch {
-			case r.Min > high:
-				from = 0
-			case r.Max < low:
-				to = 15
-			case from == to:
-				from, to = 0, 15
-			}
-		}
-		lookups[j].Costs = rangeCosts[from&15][to&15]
-		lookups[j].Locate(r.Axis, int(n.leaves[i].Count))
-	}
+	w := &s.scope.window
+	w.Cells(n.sides, i, int(n.leaves[i].Count), s.moreLookups(len(w.Ranges)))
 }
 
 const (

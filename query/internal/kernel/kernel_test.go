@@ -118,6 +118,19 @@ func TestPointsMatchesTwin(t *testing.T) {
 	})
 }
 
+func TestCellsMatchesTwin(t *testing.T) {
+	forTrials(t, func(tr trial) {
+		node, w, box := tr.node(), tr.window(), tr.IntN(Fanout)
+		if len(w.Ranges) > 1 {
+			w.Ranges[0].Min, w.Ranges[1].Max = math.Inf(-1), math.Inf(1)
+		}
+		got, want := make([]Lookup, 3), make([]Lookup, 3)
+		w.Cells(node, box, tr.n, got)
+		cellsPlain(node, box, tr.n, w.Ranges, want)
+		require.Equal(t, want, got)
+	})
+}
+
 func TestGapsMatchesTwin(t *testing.T) {
 	forTrials(t, func(tr trial) {
 		node, norm, terms, live := tr.node(), tr.norm(), tr.terms(), tr.live()

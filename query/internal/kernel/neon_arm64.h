@@ -13,6 +13,7 @@
 #define FSUB_D(m, n, d)   THREE(0x4ee0d400, m, n, d)
 #define FABD_D(m, n, d)   THREE(0x6ee0d400, m, n, d) // the size of the difference
 #define FMUL_D(m, n, d)   THREE(0x6e60dc00, m, n, d)
+#define FDIV_D(m, n, d)   THREE(0x6e60fc00, m, n, d)
 #define FMAX_D(m, n, d)   THREE(0x4e60f400, m, n, d) // NaN if either is
 #define FMIN_D(m, n, d)   THREE(0x4ee0f400, m, n, d)
 #define FMAXNM_D(m, n, d) THREE(0x4e60c400, m, n, d) // the other if one is NaN
@@ -24,6 +25,7 @@
 #define FABS_D(n, d)      TWO(0x4ee0f800, n, d)
 #define FSQRT_D(n, d)     TWO(0x6ee1f800, n, d)
 #define FRINTN_D(n, d)    TWO(0x4e618800, n, d) // the nearest whole number, or the even one
+#define FCVTZU_D(n, d)    TWO(0x6ee1b800, n, d) // to an unsigned integer, rounding down
 
 #define FADD_S(m, n, d) THREE(0x4e20d400, m, n, d)
 #define FSUB_S(m, n, d) THREE(0x4ea0d400, m, n, d)
@@ -39,6 +41,7 @@
 #define USHL_D(m, n, d)  THREE(0x6ee04400, m, n, d) // shifts Vn by Vm, rightwards if that is negative
 #define SMAX_S(m, n, d)  THREE(0x4ea06400, m, n, d)
 #define SMIN_S(m, n, d)  THREE(0x4ea06c00, m, n, d)
+#define CMGT_B(m, n, d)  THREE(0x4e203400, m, n, d)
 #define AND_B(m, n, d)   THREE(0x4e201c00, m, n, d)
 #define BIT_B(m, n, d)   THREE(0x6ea01c00, m, n, d) // copies the bits of Vn that are set in Vm
 #define USHL_B(m, n, d)  THREE(0x6e204400, m, n, d)

@@ -10,6 +10,7 @@ const vector = false
 var (
 	boxesVector     = boxesPlain
 	pointsVector    = pointsPlain
+	cellsVector     = cellsPlain
 	gapsVector      = gapsPlain
 	chordsVector    = chordsPlain
 	totalsVector    = totalsPlain

@@ -16,6 +16,7 @@ func BenchmarkKernels(b *testing.B) {
 		mask, totals  = make(Mask, Words(tr.n)), make([]float64, 128)
 		sketch        = make([]byte, 2*tr.n, 2*tr.n+31)
 		lookups       = make([]Lookup, tr.dims)
+		ranged        = make([]Lookup, tr.dims)
 		terms         []Term
 		w             Window
 		keys          Keys
@@ -36,6 +37,7 @@ func BenchmarkKernels(b *testing.B) {
 	}{
 		{"boxes", func() { w.Boxes(node) }, func() { boxesPlain(node, w.Ranges) }},
 		{"points", func() { w.Points(columns, tr.n, mask) }, func() { pointsPlain(columns, tr.n, w.Ranges, mask) }},
+		{"cells", func() { w.Cells(node, 0, tr.n, ranged) }, func() { cellsPlain(node, 0, tr.n, w.Ranges, ranged) }},
 		{"gaps", func() { Gaps(node, Squares, terms, live, &keys) }, func() { gapsPlain(node, Squares, terms, live, &keys) }},
 		{
 			"totals",

@@ -11,6 +11,9 @@ func boxesVector(node []Sides, ranges []Range) (meets, within uint32)
 func pointsVector(columns []float64, n int, ranges []Range, mask Mask)
 
 //go:noescape
+func cellsVector(node []Sides, box, n int, ranges []Range, lookups []Lookup)
+
+//go:noescape
 func gapsVector(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys) uint64
 
 //go:noescape
