@@ -39,7 +39,7 @@ func holds(atMin, atMax, wraps bool) bool { return atMin && atMax || wraps && (a
 // Contains reports whether b holds a point of as many dimensions.
 func (b Box) Contains(coords []float64) bool { return b.Relate(coords, coords) != Outside }
 
-// Validate returns a ErrInvalid unless b is a box in dims dimensions.
+// Validate returns an error that matches [storage.ErrInvalid] unless b is a box in dims dimensions.
 func (b Box) Validate(dims int) error {
 	if len(b.Min) != dims || len(b.Max) != dims {
 		return invalid("the window has %d minima and %d maxima, but the index has %d dimensions",

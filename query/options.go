@@ -20,7 +20,8 @@ type Options struct {
 	// windows ignore them; see [Box.Wrap].
 	Periods []float64
 	// LonAxis and LatAxis, counted from 0, are where GreatCircle finds
-	// longitude and latitude. If both are 0 it takes axes 0 and 1.
+	// longitude and latitude. If both are 0 it takes axis 0 for the longitude
+	// and axis 1 for the latitude, whatever the axes are called.
 	LonAxis, LatAxis int
 
 	// Region, if set, leaves out the points that are not in it. Unlike Filter it

@@ -1,9 +1,22 @@
-// Package rtree is an on-disk R-tree for points in 1 to 32 dimensions. It is
-// the only package that an embedding program needs.
+// Package rtree is an on-disk R-tree for points in 1 to 32 dimensions.
 //
-// [Build] writes an index file from a stream of points, however large. [Open]
-// opens one for exact window, count, nearest and radius queries from any number
-// of goroutines, and for atomic, durable updates through [Index.Update].
+// [Build] writes an index file from a stream of points, however large. [Open] opens
+// one. Any number of goroutines can then ask it for the points in a box
+// ([Index.Window]) or a shape ([Index.Inside]), for the nearest ([Index.Nearest]) or
+// those within a radius ([Index.Within]), and for the neighbours of many points at
+// once ([Index.Join]). All answers are exact. [Index.Update] changes the index
+// atomically and durably.
+//
+// Two packages build on this one. [github.com/hortree/hortree/rtree/table] indexes
+// files such as CSV and GeoJSON, and keeps their other columns.
+// [github.com/hortree/hortree/rtree/polygon] has polygons to search in.
+//
+// # Terms
+//
+// The points are sorted along a curve that fills space, so that points close on
+// the curve are close in space. That order is cut into leaves, which are blocks of
+// about 4 KiB. A query uses a tree of the leaves' bounding boxes, held in memory, to
+// decide which leaves to read. Its cost is measured in those block reads.
 //
 // # Results
 //
@@ -18,6 +31,12 @@
 // # Errors
 //
 // Match errors with [errors.Is], against the variables of this package,
-// [io/fs.ErrNotExist], [io/fs.ErrExist] or a context's error. A damaged file
-// gives the right answer or [ErrCorrupt], never a wrong answer or a panic.
+// [io/fs.ErrNotExist], [io/fs.ErrExist] or a context's error.
+//
+// Every stored value has a checksum, which is verified when the value is first
+// used. So a damaged file gives the right answer or [ErrCorrupt], and does not panic.
+// That has limits. Damage that comes while the file is open can give wrong answers,
+// one random fault in four billion passes a checksum, and some damage to the newest
+// commit makes the file open as of the commit before. docs/file-format.md has the
+// details.
 package rtree

@@ -1,7 +1,6 @@
 package rtree
 
 import (
-	"errors"
 	"math"
 
 	"github.com/hortree/hortree/bulkload"
@@ -10,16 +9,36 @@ import (
 	"github.com/hortree/hortree/storage"
 )
 
-// A Point has an ID uint64, finite Coords []float64 and an optional Payload
-// []byte, all stored exactly. Neither ids nor coordinates need be unique. Its
-// Clone method copies the slices.
+// A Point is what an index holds. All of it is stored exactly, and neither ids nor
+// coordinates need be unique.
+//
+//	type Point struct {
+//		ID      uint64
+//		Coords  []float64 // finite, one for each axis
+//		Payload []byte    // optional, up to MaxPayload bytes
+//	}
+//
+// Its method Clone returns a copy that shares no memory with it.
 type Point = storage.Point
 
-// A Neighbor is a [Point] and its Distance float64 from the query.
+// A Neighbor is a [Point] and its distance from a query. It too has a method Clone.
+//
+//	type Neighbor struct {
+//		Point
+//		Distance float64
+//	}
 type Neighbor = query.Neighbor
 
-// A Box is a closed window from Min to Max []float64, which may be infinite.
-// With Wrap set, a Min above its Max means everything but the gap between them.
+// A Box is a window: the points from Min to Max on every axis, both included. Its
+// bounds may be infinite. It is also a [Region].
+//
+//	type Box struct {
+//		Min, Max []float64
+//		Wrap     bool
+//	}
+//
+// Wrap lets Min be above Max on an axis, as for longitudes from 170 to -170. The box
+// then holds what is at least Min and what is at most Max.
 type Box = query.Box
 
 // Everywhere returns the [Box] that holds every point of an index with dims
@@ -49,25 +68,48 @@ const (
 	Inside  = query.Inside  // every point of the box is in the region
 )
 
-// QueryOptions choose a query's Metric and Weights, a Filter, whether to read
-// Payloads, and where to add its Stats. Nil is the default. See [query.Options].
+// QueryOptions adjust a query. Nil, like the zero value, asks for Euclidean distance,
+// no conditions and no payloads. [query.Options] says more about each field.
+//
+//	type QueryOptions struct {
+//		Metric           Metric
+//		Weights          []float64 // multiply the difference on each axis; 0 ignores it
+//		Periods          []float64 // after which each axis wraps round; 0 if it does not
+//		LonAxis, LatAxis int       // for GreatCircle; if both are 0, axes 0 and 1
+//
+//		Region   Region           // leaves out the points outside it, mostly unread
+//		Filter   func(Point) bool // leaves out the points for which it is false
+//		Payloads bool             // fills in each point's Payload
+//
+//		Stats  *Stats         // is added to as the query runs
+//		OnRead func(leaf int) // is told of each leaf that is read
+//	}
 type QueryOptions = query.Options
 
-// Stats counts the BlockReads of queries, and the UsefulReads that gave a result.
+// Stats counts the work of queries. Queries that run at the same time need one each.
+//
+//	type Stats struct {
+//		BlockReads  int64 // the leaves whose points were looked at
+//		UsefulReads int64 // those of them that gave a result
+//	}
 type Stats = query.Stats
 
-// A Metric is a way to measure distance.
+// A Metric is a way to measure distance. As text it is a name such as "great-circle".
 type Metric = query.Metric
 
-// The metrics. GreatCircle is metres between longitudes and latitudes in degrees.
+// The metrics.
+//
+// GreatCircle takes axis 0 for the longitude and axis 1 for the latitude, whatever
+// the Columns are called, unless [QueryOptions] names other axes. (Package table does
+// that for you.) It ignores the other axes, and points whose latitude is beyond 90.
 const (
-	Euclidean   = query.Euclidean
-	Manhattan   = query.Manhattan
-	Chebyshev   = query.Chebyshev
-	GreatCircle = query.GreatCircle
+	Euclidean   = query.Euclidean   // the root of the sum of the squared differences
+	Manhattan   = query.Manhattan   // the sum of the differences
+	Chebyshev   = query.Chebyshev   // the largest difference
+	GreatCircle = query.GreatCircle // metres over the Earth, between places in degrees
 )
 
-// A Curve is the order in which points fill the leaves.
+// A Curve is the order in which points fill the leaves. [curve.Kind] describes each.
 type Curve = curve.Kind
 
 // The curves. Hyperorthogonal is the default.
@@ -79,9 +121,15 @@ const (
 	Morton              = curve.Morton
 )
 
-// A Scale gives each axis a unit, by a Mode and for ScaleUnits by Units
-// []float64. Queries are fastest when they are about as many units long on
-// every axis. See [curve.Scale].
+// A Scale says how long a step on each axis counts when points are sorted along the
+// curve, and so gives the leaves their shape. It never changes an answer. Queries are
+// fastest when they are about as many units long on every axis;
+// [Index.SuggestScale] finds such units. [curve.Scale] says more.
+//
+//	type Scale struct {
+//		Mode  curve.ScaleMode
+//		Units []float64 // for ScaleUnits, one for each axis
+//	}
 type Scale = curve.Scale
 
 // The modes of a [Scale]. ScaleAuto favours the place that the Columns name,
@@ -89,23 +137,30 @@ type Scale = curve.Scale
 // 100 times as far as another; then it is ScaleSpread.
 const (
 	ScaleAuto   = curve.ScaleAuto
-	ScaleSame   = curve.ScaleSame
-	ScaleSpread = curve.ScaleSpread
-	ScaleUnits  = curve.ScaleUnits
+	ScaleSame   = curve.ScaleSame   // all axes share one unit
+	ScaleSpread = curve.ScaleSpread // each axis's unit is how far its values spread
+	ScaleUnits  = curve.ScaleUnits  // the units are given
 )
 
-// Sketch says whether to keep four bits for each point and axis beside each
-// leaf, with which queries skip most leaves that hold no result.
+// Sketch says whether the index keeps a sketch of each leaf: a coarse copy of its
+// points, with four bits for each coordinate. From that a query can often tell that
+// the leaf holds no result, without reading it. Sketches make the file about a
+// twentieth larger.
 type Sketch = bulkload.Sketch
 
-// The sketch settings. SketchAuto keeps them where they also save time.
+// The sketch settings. SketchAuto, the default, keeps them from two dimensions on.
 const (
 	SketchAuto = bulkload.SketchAuto
 	SketchOn   = bulkload.SketchOn
 	SketchOff  = bulkload.SketchOff
 )
 
-// Progress gives the Phase of a build, and how many points of its Total are Done.
+// Progress says how far a build has come.
+//
+//	type Progress struct {
+//		Phase       bulkload.Phase // Reading, Sorting or Writing
+//		Done, Total int64          // points; Total is 0 while reading
+//	}
 type Progress = bulkload.Progress
 
 // The phases of a build, in the order they come.
@@ -124,24 +179,3 @@ const (
 
 // Unlimited is the k for which [Index.Nearest] goes on to the last point.
 const Unlimited = math.MaxInt
-
-var (
-	// ErrInvalid reports a point, query or option that cannot be used.
-	ErrInvalid = storage.ErrInvalid
-	// ErrCorrupt reports a file that is damaged, or is not an index at all.
-	ErrCorrupt = storage.ErrCorrupt
-	// ErrVersion reports a file in a newer format than this package reads.
-	ErrVersion = storage.ErrVersion
-	// ErrLocked reports that the file is open elsewhere in a way that
-	// conflicts: a writer excludes everyone else.
-	ErrLocked = storage.ErrLocked
-	// ErrBusy reports a write that was refused because waiting might never
-	// end. Nothing has changed. See [Index.Update].
-	ErrBusy = storage.ErrBusy
-	// ErrClosed reports the use of a closed index or a finished transaction.
-	ErrClosed = errors.New("index or transaction is closed")
-	// ErrReadOnly reports a write to an index that cannot take it.
-	ErrReadOnly = errors.New("index is read-only")
-	// ErrNotFound reports that the point to delete is not in the index.
-	ErrNotFound = errors.New("point not found")
-)
