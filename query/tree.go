@@ -75,23 +75,28 @@ func (t *Tree) Bounds() (b Box) {
 }
 
 // Leaves yields each leaf and its box, in order. The box's slices are reused.
-func (t *Tree) Leaves() iter.Seq2[*storage.Ref, Box] {
+func (t *Tree) Leaves() iter.Seq2[*storage.Ref, Box] { return t.leaves(nil) }
+
+// LeavesMeeting is like Leaves, for those whose boxes meet a valid box.
+func (t *Tree) LeavesMeeting(box Box) iter.Seq2[*storage.Ref, Box] { return t.leaves(box) }
+
+func (t *Tree) leaves(meeting Region) iter.Seq2[*storage.Ref, Box] {
 	return func(yield func(*storage.Ref, Box) bool) {
-		dims := len(t.root.sides)
-		t.root.eachLeaf(Box{Min: make([]float64, dims), Max: make([]float64, dims)}, yield)
+		t.root.eachLeaf(meeting, Everywhere(len(t.root.sides)), yield)
 	}
 }
 
-func (n *node) eachLeaf(box Box, yield func(*storage.Ref, Box) bool) bool {
+func (n *node) eachLeaf(meeting Region, box Box, yield func(*storage.Ref, Box) bool) bool {
 	for i := range n.size {
-		if !n.bottom {
-			if !n.children[i].eachLeaf(box, yield) {
-				return false
-			}
-			continue
+		more := true
+		switch n.box(i, box.Min, box.Max); {
+		case meeting != nil && meeting.Relate(box.Min, box.Max) == Outside:
+		case n.bottom:
+			more = yield(&n.leaves[i], box)
+		default:
+			more = n.children[i].eachLeaf(meeting, box, yield)
 		}
-		n.box(i, box.Min, box.Max)
-		if !yield(&n.leaves[i], box) {
+		if !more {
 			return false
 		}
 	}

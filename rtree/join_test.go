@@ -155,7 +155,8 @@ func TestJoinEndsCleanly(t *testing.T) {
 	panicking := &rtree.JoinOptions{Workers: 4, QueryOptions: rtree.QueryOptions{Filter: func(rtree.Point) bool { panic("filter") }}}
 	require.PanicsWithValue(t, "filter", func() { collect(t, ix.SelfJoin(t.Context(), 1, 1, panicking)) })
 	require.PanicsWithValue(t, "body", func() {
-		for range ix.Join(t.Context(), endless(new(int)), 1, 1, &rtree.JoinOptions{Workers: 4}) {
+		for _, err := range ix.Join(t.Context(), endless(new(int)), 1, 1, &rtree.JoinOptions{Workers: 4}) {
+			require.NoError(t, err)
 			panic("body")
 		}
 	})
