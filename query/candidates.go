@@ -1,5 +1,7 @@
 package query
 
+import "slices"
+
 // A candidate is a measured point that has not been yielded.
 type candidate struct {
 	distance float64
@@ -12,6 +14,11 @@ type origin struct{ leaf, index uint32 }
 
 func (c *candidate) before(other *candidate) bool {
 	return c.distance < other.distance || c.distance == other.distance && c.id < other.id
+}
+
+// upTo returns, in the same memory, the points that are no farther than bound.
+func upTo(points []candidate, bound float64) []candidate {
+	return slices.DeleteFunc(points, func(p candidate) bool { return !(p.distance <= bound) })
 }
 
 // maxListed is the most candidates that a search gathers before it yields any.

@@ -2,7 +2,6 @@ package query
 
 import (
 	"math"
-	"slices"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
@@ -69,7 +68,7 @@ func (f *flat) reach(distance float64) (key, total float64) {
 func (f *flat) gauge(*node, int) *gauge { return &f.own }
 
 func (f *flat) screen(leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
-	kernel.Totals(leaf.Columns, len(leaf.IDs), f.own.norm, f.own.terms, limit, mask, totals)
+	f.own.screen(leaf, limit, mask, totals)
 }
 
 func (f *flat) measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate {
@@ -87,7 +86,7 @@ func (f *flat) measure(leaf *storage.Leaf, points []candidate, bound float64) []
 		beyond = beyond || p.distance > bound
 	}
 	if beyond { // only by a rounding error
-		return slices.DeleteFunc(points, func(p candidate) bool { return p.distance > bound })
+		return upTo(points, bound)
 	}
 	return points
 }

@@ -2,6 +2,7 @@ package query
 
 import (
 	"github.com/hortree/hortree/query/internal/kernel"
+	"github.com/hortree/hortree/storage"
 )
 
 // A gauge is a flat distance, which is what a sketch can bound. Every metric
@@ -11,6 +12,9 @@ type gauge struct {
 	terms []kernel.Term
 	// extreme is set if a weight is too large or small for the sketches.
 	extreme bool
+	// loose is set if the gauge may fall short of the keys by more than a few percent.
+	// Otherwise it also screens the leaf's points, sooner than the ruler would.
+	loose bool
 }
 
 // size returns roughly how far apart the points of entry i of n can be.
@@ -22,4 +26,9 @@ func (g *gauge) size(n *node, i int) (widest float64) {
 		}
 	}
 	return widest
+}
+
+// screen is that of a ruler, with the gauge's own totals.
+func (g *gauge) screen(leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
+	kernel.Totals(leaf.Columns, len(leaf.IDs), g.norm, g.terms, limit, mask, totals)
 }

@@ -23,7 +23,8 @@ type readLeaf struct {
 func (s *Searcher) visitLeaf(e entry, bound float64) {
 	q, ref := &s.nearest, &e.node.leaves[e.i]
 	mask := s.masks[:kernel.Words(int(ref.Count))]
-	if mask.Fill(int(ref.Count)); s.sketches && !s.worthReading(e, bound, mask) {
+	g := q.ruler.gauge(e.node, e.i)
+	if mask.Fill(int(ref.Count)); s.sketches && !g.extreme && !s.worthReading(e, g, bound, mask) {
 		return
 	}
 	leaf, ok := s.read(ref)
@@ -36,6 +37,11 @@ func (s *Searcher) visitLeaf(e entry, bound float64) {
 		kernel.Prefetch(s.reader.PeekLeaf(ref))
 	}
 	q.leaves = append(q.leaves, readLeaf{Leaf: leaf, ref: ref})
+	if leaf := &q.leaves[len(q.leaves)-1].Leaf; g.loose {
+		q.ruler.screen(leaf, q.limit, mask, q.totals)
+	} else {
+		g.screen(leaf, q.limit, mask, q.totals)
+	}
 	if s.scan(e.inside, mask); q.counting {
 		s.tally()
 		q.leaves = q.leaves[:q.kept]
@@ -44,14 +50,10 @@ func (s *Searcher) visitLeaf(e entry, bound float64) {
 
 // worthReading asks a leaf's sketch whether to read the leaf now, and may narrow
 // mask. If not, the leaf is ruled out, or back on the frontier, or s.err is set.
-func (s *Searcher) worthReading(e entry, bound float64, mask kernel.Mask) bool {
+func (s *Searcher) worthReading(e entry, g *gauge, bound float64, mask kernel.Mask) bool {
 	q := &s.nearest
 	bounded, reach, rival := q.reach <= maxFactor, q.reach, q.frontier.rival()
 	if e.sketched && !bounded {
-		return true
-	}
-	g := q.ruler.gauge(e.node, e.i)
-	if g.extreme {
 		return true
 	}
 	if !bounded {
@@ -73,11 +75,11 @@ func (s *Searcher) worthReading(e entry, bound float64, mask kernel.Mask) bool {
 	return true
 }
 
-// scan offers the masked points of the leaf that was read last.
+// scan offers the masked points of the leaf that was read last, which have been
+// screened.
 func (s *Searcher) scan(inside bool, mask kernel.Mask) {
 	q := &s.nearest
 	leaf := &q.leaves[len(q.leaves)-1].Leaf
-	q.ruler.screen(leaf, q.limit, mask, q.totals)
 	if !inside {
 		s.scope.points(leaf, mask)
 	}

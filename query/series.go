@@ -139,6 +139,7 @@ func (r *Series) searchPatch(at []float64) bool {
 	if n := len(p.origins); n > 0 {
 		mask := s.masks[:kernel.Words(n)]
 		mask.Fill(n)
+		q.ruler.screen(&q.leaves[q.kept-1].Leaf, q.limit, mask, q.totals)
 		s.scan(true, mask)
 	}
 	if !q.ruler.margins(q.bound, &r.data, p.margins) || !p.holds(at) {

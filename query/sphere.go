@@ -14,6 +14,8 @@ const (
 	// maxLon degrees those are off by under 1e-12, which is 0.1 micrometres.
 	leeway = 1e-6
 	maxLon = 1024
+	// nearby is the degrees within which a sine is within 1% of its angle.
+	nearby = 25
 )
 
 // sphere is the ruler of great circles, by the haversine formula. Its keys are
@@ -105,14 +107,16 @@ func (s *sphere) screen(leaf *storage.Leaf, limit float64, mask kernel.Mask, tot
 func (s *sphere) gauge(n *node, i int) *gauge {
 	west, east, south, north := s.sides(n, i)
 	lon, lat := &s.plane.terms[0], &s.plane.terms[1]
-	lat.Weight = degree / 2 * kernel.Sinc(min(max(north-s.from.Lat, s.from.Lat-south), 180)*(degree/2))
+	tallest := min(max(north-s.from.Lat, s.from.Lat-south), 180)
+	lat.Weight = degree / 2 * kernel.Sinc(tallest*(degree/2))
 	widest := max(east-s.from.Lon, s.from.Lon-west)
 	if lon.Period, lon.Turns = 0, 0; widest > 180 {
 		widest, lon.Period, lon.Turns = s.lon.Span(west, east), s.lon.Period, s.lon.Turns
 	}
-	if lon.Weight = 0; max(east, -west) <= maxLon {
+	if lon.Weight, s.plane.loose = 0, true; max(east, -west) <= maxLon {
 		cosLat := kernel.Cosine(min(max(north, -south), 90))
 		lon.Weight = degree / 2 * kernel.Sinc(widest*(degree/2)) * math.Sqrt(s.from.CosLat*cosLat)
+		s.plane.loose = widest > nearby || tallest > nearby || (north-south)*degree > cosLat/8
 	}
 	return &s.plane
 }
@@ -123,23 +127,28 @@ func (s *sphere) sides(n *node, i int) (west, east, south, north float64) {
 }
 
 func (s *sphere) measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate {
+	// In two short loops the processor can overlap the work for several points.
 	lons, lats := s.columns(leaf)
-	kept := 0
-	for _, p := range points {
-		lat := lats[p.index]
-		if math.Abs(lat) > 90 {
-			continue
-		}
-		apart := math.Abs(reduce(lons[p.index]) - s.from.Lon)
+	for i := range points {
+		p := &points[i]
+		apart, lat := math.Abs(reduce(lons[p.index])-s.from.Lon), lats[p.index]
 		if apart > 180 {
 			apart = 360 - apart
 		}
-		if p.distance = metres(s.spread(apart, lat-s.from.Lat, lat)); p.distance <= bound {
-			points[kept] = p
-			kept++
+		if p.distance = s.spread(apart, lat-s.from.Lat, lat); math.Abs(lat) > 90 {
+			p.distance = math.NaN()
 		}
 	}
-	return points[:kept]
+	beyond := false
+	for i := range points {
+		p := &points[i]
+		p.distance = metres(p.distance)
+		beyond = beyond || !(p.distance <= bound)
+	}
+	if beyond {
+		return upTo(points, bound)
+	}
+	return points
 }
 
 func (s *sphere) margins(distance float64, data *Box, margins []float64) bool {
