@@ -24,8 +24,17 @@ func publish(temp *osfile.Temp, blind bool) error {
 			return err
 		}
 	}
-	// Where an open file cannot be replaced, wait as long as for a lock.
+	return rename(temp, func() error { return nil })
+}
+
+// rename gives the file its name. Where an open file cannot be replaced, it keeps
+// trying for as long as one waits for a lock. It calls check before each try, and
+// gives up if that fails.
+func rename(temp *osfile.Temp, check func() error) error {
 	for deadline := time.Now().Add(lockTimeout); ; time.Sleep(10 * time.Millisecond) {
+		if err := check(); err != nil {
+			return err
+		}
 		switch err := temp.Publish(); {
 		case err == nil:
 			return temp.SyncName()

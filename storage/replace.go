@@ -4,14 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 
 	"github.com/hortree/hortree/storage/internal/osfile"
+	"github.com/hortree/hortree/storage/internal/pages"
 )
 
 // Replace atomically puts the finished draft, created for the same path, in
 // the place of f, which must be writable. Open snapshots keep the old content.
 // Windows cannot replace a file in use: there it fails with [ErrBusy] unless
-// every snapshot is closed.
+// every snapshot is closed, and with [ErrLocked] if another opening gets in while
+// the file is closed to be replaced.
 //
 // If it fails, a new snapshot shows which content f has.
 func (f *File) Replace(d *Draft) error {
@@ -42,14 +45,35 @@ func (f *File) replaceClosed(d *Draft) error {
 	if f.inUse() {
 		return ErrBusy
 	}
+	before, err := metaPages(d.path)
+	if err != nil {
+		return err
+	}
 	f.unload()
 	if err := f.handle.close(); err != nil {
 		return err
 	}
-	published := publish(d.temp, false)
+	// The lock is gone, so another writer may make commits that the draft lacks.
+	// Its first is a checkpoint, which shows in the meta pages.
+	published := rename(d.temp, func() error {
+		now, err := metaPages(d.path)
+		if err == nil && now != before {
+			err = locked(f.path)
+		}
+		return err
+	})
 	h, err := openPath(d.path, true)
 	if err == nil {
 		f.handle = h
 	}
 	return errors.Join(published, err)
+}
+
+func metaPages(path string) (head [2 * pages.Size]byte, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return head, err
+	}
+	_, err = file.ReadAt(head[:], 0)
+	return head, errors.Join(err, file.Close())
 }
