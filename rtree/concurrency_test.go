@@ -17,12 +17,6 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-func needChangesToOpenFiles(t *testing.T) {
-	if runtime.GOOS == "windows" {
-		t.Skip("Windows cannot replace or cut short a file that is in use")
-	}
-}
-
 func TestWriteInsideALoop(t *testing.T) {
 	points := named(uniform(0, 60, 2))
 	ix, options := build(t, points, smallLeaves), &rtree.QueryOptions{Payloads: true}
@@ -46,7 +40,6 @@ func TestWriteInsideALoop(t *testing.T) {
 }
 
 func TestIteratorKeepsItsSnapshot(t *testing.T) {
-	needChangesToOpenFiles(t)
 	points := named(uniform(0, 500, 2))
 	path := buildFile(t, points, smallLeaves)
 	ix := open(t, path, writable)
@@ -72,7 +65,11 @@ func TestIteratorKeepsItsSnapshot(t *testing.T) {
 	update(t, ix, inserting(uniform(1000, 20000, 2)...))
 	require.Greater(t, info(t, ix).FileBytes, 3*small)
 	take(100)
-	require.NoError(t, ix.Compact(t.Context(), nil))
+	if err := ix.Compact(t.Context(), nil); runtime.GOOS == "windows" {
+		require.ErrorIs(t, err, rtree.ErrBusy)
+	} else {
+		require.NoError(t, err)
+	}
 	take(100)
 	require.NoError(t, ix.Close())
 	take(200)

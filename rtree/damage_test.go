@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -253,7 +254,9 @@ func TestNewerFormat(t *testing.T) {
 }
 
 func TestTruncatedWhileOpen(t *testing.T) {
-	needChangesToOpenFiles(t)
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows cannot cut short a file that is mapped")
+	}
 	v := newVictim(t, false)
 	for _, size := range v.pagesInUse() {
 		for _, warm := range []bool{false, true} {
@@ -273,7 +276,6 @@ func TestTruncatedWhileOpen(t *testing.T) {
 }
 
 func TestOverwrittenWhileOpen(t *testing.T) {
-	needChangesToOpenFiles(t)
 	v := newVictim(t, false)
 	for _, at := range v.pagesInUse() {
 		require.NoError(t, os.WriteFile(v.path, v.content, 0o600))

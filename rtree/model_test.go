@@ -277,6 +277,9 @@ func (m *model) maintain(t *rapid.T) {
 		m.open(t, false)
 		m.open(t, true)
 	case "compact":
+		if runtime.GOOS == "windows" {
+			m.leaveView(t) // it cannot compact beside one
+		}
 		require.NoError(t, m.ix.Compact(t.Context(), &rtree.CompactOptions{Memory: 1 << 20}))
 		m.verify(t)
 		got := info(t, m.ix)
@@ -314,9 +317,7 @@ func (m *model) copy(t *rapid.T) {
 
 // park leaves a view open while the history goes on.
 func (m *model) park(t *rapid.T) {
-	if m.leaveView(t); runtime.GOOS == "windows" {
-		return // it cannot compact beside one
-	}
+	m.leaveView(t)
 	next, stop := iter.Pull(func(yield func(*rtree.Index) bool) {
 		require.NoError(t, m.ix.View(func(view *rtree.Index) error { yield(view); return nil }))
 	})

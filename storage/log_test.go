@@ -141,6 +141,31 @@ func TestTornCheckpointLeavesTheLog(t *testing.T) {
 	require.Equal(t, w.commits, last)
 }
 
+func TestFailedSyncEndsTheCommits(t *testing.T) {
+	null, err := os.OpenFile(os.DevNull, os.O_WRONLY, 0)
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, null.Close()) })
+	if _, err := null.WriteAt([]byte{0}, 0); err != nil || osfile.SyncData(null) == nil {
+		t.Skip("needs a null device that takes writes and refuses to sync")
+	}
+	w, _ := logged(t)
+	s, file := w.open(), w.handle.file
+	c := s.Change()
+	_, err = c.Splice(firstPointSplice(0, w.commits+1), nil)
+	require.NoError(t, errors.Join(err, s.Close()))
+
+	w.handle.file = null
+	err = w.appendToLog(c, c.appliedTo(w.latest))
+	w.handle.file = file
+	require.ErrorContains(t, err, "may have taken effect")
+	require.Equal(t, err, w.Log(c, logging))
+	require.Equal(t, err, w.Commit(c))
+	require.NoError(t, w.open().Close(), "it can still be read")
+	last, err := lastCommit(t, filepath.Join(t.TempDir(), "index"), w.crash())
+	require.NoError(t, err)
+	require.Equal(t, w.commits, last)
+}
+
 func TestVerifiedValuesOutliveCommits(t *testing.T) {
 	const leaves = 3000
 	w := newWriter(t, leaves)
@@ -166,9 +191,6 @@ func TestVerifiedValuesOutliveCommits(t *testing.T) {
 }
 
 func TestCheckpointsUnderAnOldSnapshotGrowLinearly(t *testing.T) {
-	if osfile.PadsMappedFiles {
-		t.Skip("the file cannot grow this far under a snapshot")
-	}
 	w := newWriter(t, 10)
 	parked, growth := w.open(), []int(nil)
 	for range 4 {

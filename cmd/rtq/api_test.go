@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"go/importer"
@@ -9,6 +10,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -28,6 +30,9 @@ var update = flag.Bool("update", false, "add what is new to docs/api.txt")
 // goList returns the words of each line that "go list" prints.
 func goList(t *testing.T, format string, args ...string) (lines [][]string) {
 	out, err := exec.Command("go", append([]string{"list", "-f", format}, args...)...).Output()
+	if runtime.GOOS == "windows" && errors.Is(err, exec.ErrNotFound) {
+		t.Skip("needs the go command, which a test that was built elsewhere and runs under Wine lacks")
+	}
 	require.NoError(t, err)
 	for line := range strings.Lines(string(out)) {
 		if words := strings.Fields(line); len(words) > 0 {
