@@ -27,7 +27,8 @@ func (f *flat) set(norm kernel.Norm, at []float64, o *Options) error {
 		return invalid("%d periods, but the index has %d dimensions", len(o.Periods), len(at))
 	}
 	g := &f.own
-	g.norm, g.terms, g.extreme, f.delicate = norm, g.terms[:0], false, len(o.Periods) != 0
+	g.norm, g.terms, g.periodic, g.extreme = norm, g.terms[:0], len(o.Periods) != 0, false
+	f.delicate = g.periodic
 	for axis, x := range at {
 		t := kernel.Term{Axis: axis, At: x, Weight: 1}
 		if len(o.Periods) != 0 && o.Periods[axis] != 0 {

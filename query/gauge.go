@@ -8,8 +8,9 @@ import (
 // A gauge is a flat distance, which is what a sketch can bound. Every metric
 // has one for each leaf, that never exceeds its own keys there.
 type gauge struct {
-	norm  kernel.Norm
-	terms []kernel.Term
+	norm     kernel.Norm
+	terms    []kernel.Term
+	periodic bool // whether any term has a period
 	// extreme is set if a weight is too large or small for the sketches.
 	extreme bool
 	// loose is set if the gauge may fall short of the keys by more than a few percent.

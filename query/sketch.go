@@ -67,11 +67,7 @@ func (s *Searcher) sketchDistance(e entry, g *gauge, reach float64, mask kernel.
 	}
 	s.lookups = s.lookups[:0]
 	lookups := s.moreLookups(len(g.terms))
-	for j := range g.terms {
-		t := &g.terms[j]
-		lookups[j].Locate(t.Axis, int(ref.Count))
-		placeCells(&lookups[j], t, e.node.sides[t.Axis].Low[e.i], e.node.sides[t.Axis].High[e.i], t.Weight*unit)
-	}
+	kernel.Arrange(e.node.sides, e.i, int(ref.Count), g.terms, g.periodic, unit, lookups)
 	kernel.Costs(lookups, g.norm)
 	if !e.inside {
 		s.lookUpRanges(e.node, e.i)
@@ -81,30 +77,4 @@ func (s *Searcher) sketchDistance(e entry, g *gauge, reach float64, mask kernel.
 		share = math.Sqrt(share)
 	}
 	return reach * share * kernel.Shrink
-}
-
-// placeCells tells l where the cells from low to high lie, as seen from a term's
-// query and multiplied by scale.
-func placeCells(l *kernel.Lookup, t *kernel.Term, low, high, scale float64) {
-	l.First, l.Step, l.Half, l.Period = 0, 0, 0, 0 // no cell costs anything
-	start, width, slack := low-t.At, float64((high-low)*scale), 0.0
-	if t.Period != 0 {
-		start, slack = start-t.Shift(start), float64(math.Abs(start)*scale*0x1p-48)
-	}
-	start = float64(start * scale)
-	// The float32 steps that follow, and the grid's own rounding, are each off by
-	// under 2^-23 of the span. A grid that is all cell 0 is either too narrow to
-	// matter, or so wide that the axis is given no costs.
-	span := math.Abs(start) + width
-	if slack += float64(span * 0x1p-20); !(slack < 0x1p100) {
-		return
-	}
-	if period := t.Period * scale; t.Period != 0 && span > 0.49*period {
-		if period < 1 || period < slack {
-			return
-		}
-		l.Period, l.Turns = float32(period), float32(1/period)
-	}
-	half := float64(width / 32)
-	l.First, l.Step, l.Half = float32(start+half), float32(2*half), float32(half+slack)
 }

@@ -110,7 +110,7 @@ func (s *sphere) gauge(n *node, i int) *gauge {
 	tallest := min(max(north-s.from.Lat, s.from.Lat-south), 180)
 	lat.Weight = degree / 2 * kernel.Sinc(tallest*(degree/2))
 	widest := max(east-s.from.Lon, s.from.Lon-west)
-	if lon.Period, lon.Turns = 0, 0; widest > 180 {
+	if lon.Period, lon.Turns, s.plane.periodic = 0, 0, widest > 180; s.plane.periodic {
 		widest, lon.Period, lon.Turns = s.lon.Span(west, east), s.lon.Period, s.lon.Turns
 	}
 	if lon.Weight, s.plane.loose = 0, true; max(east, -west) <= maxLon {

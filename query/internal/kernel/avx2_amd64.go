@@ -5,3 +5,6 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 var vector = cpu.X86.HasAVX2 && cpu.X86.HasBMI1
+
+//go:noescape
+func arrangeVector(node []Sides, box, n int, terms []Term, unit float64, lookups []Lookup)

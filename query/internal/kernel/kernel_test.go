@@ -131,6 +131,19 @@ func TestCellsMatchesTwin(t *testing.T) {
 	})
 }
 
+func TestArrangeMatchesTwin(t *testing.T) {
+	forTrials(t, func(tr trial) {
+		node, terms, box := tr.node(), tr.terms(), tr.IntN(Fanout)
+		terms = slices.DeleteFunc(terms, func(t Term) bool { return t.Period != 0 })
+		unit := []float64{1, 7, 0x1p-90, 0x1p90}[tr.IntN(4)]
+		got := slices.Repeat([]Lookup{{Period: 1}}, len(terms))
+		want := slices.Clone(got)
+		Arrange(node, box, tr.n, terms, false, unit, got)
+		arrangePlain(node, box, tr.n, terms, unit, want)
+		require.Equal(t, want, got)
+	})
+}
+
 func TestGapsMatchesTwin(t *testing.T) {
 	forTrials(t, func(tr trial) {
 		node, norm, terms, live := tr.node(), tr.norm(), tr.terms(), tr.live()

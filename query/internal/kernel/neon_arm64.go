@@ -11,3 +11,8 @@ var sphereConstants = [...]float64{
 	90, -90, degree, bend,
 	degree / 2, 360, 1.0 / 360, // the Weight, Period and Turns of longitude
 }
+
+// arrangeVector has no NEON version: its work is nearly all on one value at a time.
+func arrangeVector(node []Sides, box, n int, terms []Term, unit float64, lookups []Lookup) {
+	arrangePlain(node, box, n, terms, unit, lookups)
+}

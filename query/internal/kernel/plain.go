@@ -21,6 +21,7 @@ var (
 	rankVector      = rankPlain
 	keepVector      = keepPlain
 	cutoffVector    = cutoffPlain
+	arrangeVector   = arrangePlain
 	costsVector     = costsPlain
 	scoreVector     = scorePlain
 )

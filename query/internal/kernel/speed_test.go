@@ -54,6 +54,11 @@ func BenchmarkKernels(b *testing.B) {
 		{"rank", func() { Rank(&few, &ranks, 16) }, func() { rankPlain(&few, &ranks, 16) }},
 		{"keep", func() { Keep(totals, 1, mask) }, func() { keepPlain(totals, 1, mask) }},
 		{"cutoff", func() { Cutoff(totals[:112], 10) }, func() { cutoffPlain(totals[:112], 10) }},
+		{
+			"arrange",
+			func() { Arrange(node, 0, tr.n, terms, false, 1, ranged) },
+			func() { arrangePlain(node, 0, tr.n, terms, 1, ranged) },
+		},
 		{"costs", func() { Costs(lookups, Squares) }, func() { costsPlain(lookups, Squares) }},
 		{"score", func() { Score(sketch, tr.n, lookups, mask) }, func() { scorePlain(sketch, tr.n, lookups, mask) }},
 	} {
