@@ -129,7 +129,8 @@ func (s *Searcher) expand(n *node, known bool) {
 	if least > q.lastKey {
 		return
 	}
-	if q.frontier.add(least); !n.bottom || !s.sketches || q.reach > maxFactor {
+	// With few axes the first leaf usually sets a bound that rules out the others.
+	if q.frontier.add(least); !n.bottom || !s.sketches || q.reach > maxFactor && len(n.sides) < 4 {
 		return
 	}
 	for near := keys.UpTo(q.lastKey) &^ (1 << (least % fanout)); near != 0; near &= near - 1 {
