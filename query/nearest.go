@@ -120,6 +120,9 @@ func (s *Searcher) search(t *Tree, take candidateFunc) {
 // frontier. It asks for the sketches that the search is likely to want.
 func (s *Searcher) expand(n *node, known bool) {
 	q := &s.nearest
+	if n.bottom {
+		kernel.PrefetchValue(&n.leaves)
+	}
 	live, inside := n.used(), n.used()
 	if !known {
 		live, inside = s.scope.boxes(n)

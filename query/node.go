@@ -17,8 +17,8 @@ type node struct {
 	size     int
 	points   int64 // in the whole subtree
 	bottom   bool
-	children [fanout]*node
 	leaves   [fanout]storage.Ref
+	children [fanout]*node
 	// firstID has the least id under each entry whose box is a single point, and
 	// 0 for the others. It lets a search pass over twins that would lose a tie.
 	firstID [fanout]uint64

@@ -78,6 +78,9 @@ func (s *Searcher) sweep(t *Tree, take leafFunc) bool {
 // descend searches n, which may be known to lie within the scope, and reports
 // whether the search goes on.
 func (s *Searcher) descend(n *node, known bool, take leafFunc) bool {
+	if n.bottom {
+		kernel.PrefetchValue(&n.leaves)
+	}
 	meets, within := n.used(), n.used()
 	if !known {
 		meets, within = s.scope.boxes(n)
