@@ -86,9 +86,7 @@ func (s *Searcher) scan(inside bool, mask kernel.Mask) {
 	// Where many pass, the likeliest go first and set a bound for the others.
 	if k := q.found.limit; k <= kernel.MaxCutoff && !q.found.heap && mask.Count() > 2*k+2 {
 		likely := s.masks[len(mask):][:len(mask)]
-		for w, word := range mask {
-			likely[w] = word
-		}
+		copy(likely, mask)
 		// The margin takes in what the new limit will, so that one round is enough.
 		cutoff := min(kernel.Cutoff(q.totals[:len(leaf.IDs)], k)*(1+0x1p-14)+kernel.MinSquare, q.limit)
 		kernel.Keep(q.totals, cutoff, likely)
