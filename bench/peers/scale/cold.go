@@ -68,7 +68,8 @@ func (l *lab) coldSweeps(n int) (*table.Table, error) {
 
 // coldQueries counts what nearest queries fetch, beyond what opening does.
 func (l *lab) coldQueries() (*table.Table, error) {
-	const queries = 100
+	// With this many, the leaves that rtq samples for its advice on the scale add little.
+	const queries = 1000
 	file := filepath.Join(l.dir, "queries.npy")
 	if err := generate(file, queries); err != nil {
 		return nil, err
