@@ -31,7 +31,7 @@ var (
 	runFlag     = flag.String("run", "", "run only the jobs whose \"table/data/job\" matches this `pattern`")
 	listFlag    = flag.Bool("list", false, "print the jobs' names instead of running them")
 	roundsFlag  = flag.Int("rounds", 4, "turns that each program takes, or two in a long job; a figure is the best of them")
-	profileFlag = flag.String("cpuprofile", "", "write a processor profile to `file`; hortree's turns have the label turn=hortree")
+	profileFlag = flag.String("cpuprofile", "", "write a processor profile to `file`, which spoils the times; hortree's turns have the label turn=hortree")
 )
 
 // A group is jobs whose figures make one table.

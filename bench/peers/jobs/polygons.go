@@ -11,6 +11,7 @@ import (
 
 	"github.com/hortree/hortree/bench/peers/internal/cpp"
 	"github.com/hortree/hortree/bench/peers/internal/driver"
+	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/polygon"
 )
 
@@ -96,10 +97,7 @@ func inPolygons(load func() [][]polygon.Part) func(*lab, *dataset) []float64 {
 					if prepare {
 						prepared[i] = must(polygon.New(parts, 0, 1))
 					}
-					for p, err := range ix.Inside(prepared[i], nil) {
-						check(err)
-						a.add(float64(p.ID))
-					}
+					a.addInside(ix, prepared[i])
 				}
 				return a
 			})
@@ -109,5 +107,12 @@ func inPolygons(load func() [][]polygon.Part) func(*lab, *dataset) []float64 {
 		best[0].mustEqual(best[1])
 		best[2].mustEqual(best[3])
 		return []float64{float64(best[0].results), 1e3 * best[1].seconds, 1e3 * best[0].seconds, best[0].seconds / best[1].seconds, best[2].seconds / best[3].seconds}
+	}
+}
+
+func (a *answer) addInside(ix *rtree.Index, region rtree.Region) {
+	for p, err := range ix.Inside(region, nil) {
+		check(err)
+		a.add(float64(p.ID))
 	}
 }

@@ -32,6 +32,9 @@ func (a answer) mustEqual(b answer) {
 type runner func(rows int) answer
 
 // timed makes a runner of a function in this process. The label is for profiles.
+//
+// Keep the loop over results in a named function that f calls. Go inlines nothing
+// into a closure whose maker was itself inlined, and there every iterator allocates.
 func timed(label string, clock driver.Clock, f func(rows int) answer) runner {
 	return func(rows int) (a answer) {
 		pprof.Do(context.Background(), pprof.Labels("turn", label), func(context.Context) {

@@ -21,22 +21,24 @@ type search struct {
 // ours asks the index, and adds its reads to stats unless that is nil.
 func (s search) ours(ix *rtree.Index, at driver.Matrix, stats *rtree.Stats) runner {
 	s.options.Stats = stats
-	return timed("hortree", driver.CPU, func(rows int) (a answer) {
-		for i := range rows {
-			if s.k == 0 {
-				for n, err := range ix.Within(at.Row(i), s.radius, &s.options) {
-					check(err)
-					a.add(n.Distance)
-				}
-				continue
-			}
-			for n, err := range ix.Nearest(at.Row(i), s.k, &s.options) {
+	return timed("hortree", driver.CPU, func(rows int) answer { return s.ask(ix, at, rows) })
+}
+
+func (s *search) ask(ix *rtree.Index, at driver.Matrix, rows int) (a answer) {
+	for i := range rows {
+		if s.k == 0 {
+			for n, err := range ix.Within(at.Row(i), s.radius, &s.options) {
 				check(err)
 				a.add(n.Distance)
 			}
+			continue
 		}
-		return a
-	})
+		for n, err := range ix.Nearest(at.Row(i), s.k, &s.options) {
+			check(err)
+			a.add(n.Distance)
+		}
+	}
+	return a
 }
 
 // besideNanoflann measures the search beside nanoflann, and for Euclidean
@@ -48,7 +50,8 @@ func (s search) besideNanoflann(l *lab, d *dataset) []float64 {
 		l.peer(nanoflann, d.saved(l), s.options.Metric.String()).asked(l.save(at), s.k, s.radius),
 	}
 	if at.Cols == 2 && s.options.Metric == rtree.Euclidean {
-		runners = append(runners, tidwallNearest(d.tidwallTree(l), at, s.k))
+		tree := d.tidwallTree(l)
+		runners = append(runners, timed("tidwall", driver.CPU, func(rows int) answer { return tidwallNearest(tree, at, s.k, rows) }))
 	}
 	return l.compare(s.ours(d.index(l), at, stats), stats, runners)
 }
@@ -102,24 +105,27 @@ func windows(view *dataset) func(*lab, *dataset) []float64 {
 		}
 		runners := []runner{ourWindows(d.index(l), ours, nil), l.peer(boost, view.saved(l)).asked(l.save(theirs), 0, 0)}
 		if theirs.Cols == 2*2 {
-			runners = append(runners, tidwallWindows(view.tidwallTree(l), theirs))
+			tree := view.tidwallTree(l)
+			runners = append(runners, timed("tidwall", driver.CPU, func(rows int) answer { return tidwallWindows(tree, theirs, rows) }))
 		}
 		return l.compare(ourWindows(d.index(l), ours, &rtree.QueryOptions{Stats: stats}), stats, runners)
 	}
 }
 
 func ourWindows(ix *rtree.Index, m driver.Matrix, options *rtree.QueryOptions) runner {
-	return timed("hortree", driver.CPU, func(rows int) answer {
-		var results, ids uint64
-		for i := range rows {
-			row := m.Row(i)
-			for p, err := range ix.Window(rtree.Box{Min: row[:m.Cols/2], Max: row[m.Cols/2:]}, options) {
-				check(err)
-				results, ids = results+1, ids+p.ID
-			}
+	return timed("hortree", driver.CPU, func(rows int) answer { return askWindows(ix, m, options, rows) })
+}
+
+func askWindows(ix *rtree.Index, m driver.Matrix, options *rtree.QueryOptions, rows int) answer {
+	var results, ids uint64
+	for i := range rows {
+		row := m.Row(i)
+		for p, err := range ix.Window(rtree.Box{Min: row[:m.Cols/2], Max: row[m.Cols/2:]}, options) {
+			check(err)
+			results, ids = results+1, ids+p.ID
 		}
-		return answer{results: int(results), sum: float64(ids)}
-	})
+	}
+	return answer{results: int(results), sum: float64(ids)}
 }
 
 // compare races hortree, which comes first, against its peers, and checks their
