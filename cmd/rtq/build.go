@@ -46,6 +46,9 @@ func buildIndex(cmd *cobra.Command, path string, inputs []string, in *inputFlags
 	if err := refuseOverwrite(cmd, path, inputs...); err != nil {
 		return err
 	}
+	if err := refuseInputAsIndex(path); err != nil {
+		return err
+	}
 	// Build would refuse too, but only after a wait for the first input.
 	if _, err := os.Lstat(path); err == nil && !options.Replace {
 		return fmt.Errorf("%s already exists; --force replaces it", path)
