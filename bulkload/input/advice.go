@@ -19,7 +19,7 @@ func (f *file) advise(axes []int) (advice []string) {
 	}
 	if own := slices.Sorted(slices.Values(p.Axes())); len(f.head.Point) == 0 && len(own) < len(axes) {
 		advice = append(advice, fmt.Sprintf("the place is %s, and the other coordinates were taken only because they hold numbers; "+
-			"to search by place alone, give %s", f.list(own), f.asOption(own)))
+			"for faster searches by place alone, give %s", f.list(own), f.asOption(own)))
 	}
 	if parts := place.Parts(f.names(), p); parts != nil && len(f.head.Point) == 0 {
 		advice = append(advice, fmt.Sprintf("the place is read from %s alone; if %s hold its degrees, minutes or hemispheres, first join each angle into one column",

@@ -132,7 +132,7 @@ func whole(l *lab, d *dataset) []float64 {
 func coldJobs() group {
 	return group{
 		name: "cold", title: "What a join fetches from the disk when none of the file is cached",
-		columns: []string{"File MB", "Fetched MB", "Ratio"},
+		columns: []string{"File MB", "Fetched MB", "Fetched over file"},
 		jobs:    []job{{lonestar, "self-join", coldSelfJoin}, {uniforms[3], "self-join", coldSelfJoin}},
 	}
 }
