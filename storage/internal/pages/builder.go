@@ -59,14 +59,16 @@ func NewBuilder(file io.WriterAt, extentSizes ...int) *Builder {
 // return that error.
 func (b *Builder) Put(sectionIndex int, key uint64, value []byte) error {
 	s := &b.sections[sectionIndex]
-	if len(value) > largeValue {
+	if key >= FirstApart {
+		value = bucketAt(b.writeLeaf(key, value))
+	} else if len(value) > largeValue {
 		b.putAlone(s, key, value)
 		return b.err
 	}
 	// As in bbolt, a leaf takes two values, and then whatever still fits.
 	size := int64(headerSize + len(s.sizes)*elementSize + len(s.body))
 	if len(s.sizes) >= 2 && pagesFor(size+int64(elementSize+keySize+len(value))) > pagesFor(size) {
-		s.closeLeaf(0)
+		s.closeLeaf()
 		if len(s.extent) >= s.gather {
 			b.place(s)
 		}
@@ -77,15 +79,23 @@ func (b *Builder) Put(sectionIndex int, key uint64, value []byte) error {
 
 // putAlone writes a leaf of one value straight to the file, without gathering it.
 func (b *Builder) putAlone(s *section, key uint64, value []byte) {
-	s.closeLeaf(0)
+	s.closeLeaf()
 	b.place(s)
-	s.leaves = append(s.leaves, link{key: key, page: b.nextPage()})
+	s.leaves = append(s.leaves, link{key: key, page: b.writeLeaf(key, value)})
 	s.placed++
-	head := appendHeader(nil, b.nextPage(), leafNode, 1, elementSize+keySize+len(value))
+}
+
+func bucketAt(page uint64) []byte { return le.AppendUint64(le.AppendUint64(nil, page), 0) }
+
+// writeLeaf appends a leaf of one value to the file, and returns its page.
+func (b *Builder) writeLeaf(key uint64, value []byte) uint64 {
+	page := b.nextPage()
+	head := appendHeader(nil, page, leafNode, 1, elementSize+keySize+len(value))
 	head = binary.BigEndian.AppendUint64(appendElement(head, 0, elementSize, len(value)), key)
 	b.append(head)
 	b.append(value)
 	b.append(make([]byte, -(len(head)+len(value))&(Size-1)))
+	return page
 }
 
 func (s *section) add(key uint64, value []byte) {
@@ -93,15 +103,16 @@ func (s *section) add(key uint64, value []byte) {
 	s.body = append(binary.BigEndian.AppendUint64(s.body, key), value...)
 }
 
-func (s *section) closeLeaf(valueFlags uint32) {
+func (s *section) closeLeaf() {
 	if len(s.sizes) == 0 {
 		return
 	}
 	s.leaves = append(s.leaves, link{key: binary.BigEndian.Uint64(s.body), page: uint64(len(s.extent) / Size)})
 	offset := len(s.sizes) * elementSize
 	out := appendHeader(s.extent, 0, leafNode, len(s.sizes), offset+len(s.body))
+	body := s.body
 	for _, size := range s.sizes {
-		out = appendElement(out, valueFlags, offset, size)
+		out, body = appendElement(out, flagsOf(binary.BigEndian.Uint64(body)), offset, size), body[keySize+size:]
 		offset += keySize + size - elementSize
 	}
 	s.extent = padToPage(append(out, s.body...))
@@ -125,7 +136,7 @@ func (b *Builder) Finish() error {
 	var level []link
 	for i := range b.sections {
 		s := &b.sections[i]
-		s.closeLeaf(0)
+		s.closeLeaf()
 		b.place(s)
 		level = append(level, s.leaves...)
 	}
@@ -133,8 +144,8 @@ func (b *Builder) Finish() error {
 		level = b.branches(level)
 	}
 	var top section
-	top.add(bucketKey, le.AppendUint64(le.AppendUint64(nil, level[0].page), 0))
-	top.closeLeaf(bucketValue)
+	top.add(bucketKey, bucketAt(level[0].page))
+	top.closeLeaf()
 	b.place(&top)
 
 	m := meta{root: top.leaves[0].page, freelist: b.nextPage(), pages: b.nextPage() + 1, txid: FirstTxID}

@@ -7,7 +7,8 @@
 // from sorted values in one sequential pass, without transactions.
 //
 // Only the shape that hortree uses is supported: 4 KiB pages, little-endian,
-// and one bucket with 8-byte keys, handled here as big-endian integers.
+// and one bucket with 8-byte keys, handled here as big-endian integers. The only
+// nested buckets are those of the keys from [FirstApart] on.
 package pages
 
 import (
@@ -31,6 +32,9 @@ const (
 	Size = 4096
 	// Bucket names the only bucket. It is as long as a key.
 	Bucket = "hortree\x00"
+	// FirstApart is the least key whose value lies apart: alone, and under the same
+	// key, in a nested bucket. It must be too large for bbolt to inline that.
+	FirstApart = 5 << 56
 
 	headerSize  = 16
 	elementSize = 16
@@ -106,6 +110,14 @@ func (n node) floor(key uint64) (int, error) {
 		}
 	}
 	return low, nil
+}
+
+// flagsOf returns the flags of a key's element in the leaf where a search finds it.
+func flagsOf(key uint64) uint32 {
+	if key >= FirstApart { // as is bucketKey
+		return bucketValue
+	}
+	return 0
 }
 
 func damaged(page uint64, why string) error { return fmt.Errorf("page %d: %s", page, why) }

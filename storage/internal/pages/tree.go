@@ -18,8 +18,11 @@ type Tree struct {
 }
 
 // Open finds the bucket as of transaction txid in a mapped file.
-func Open(file []byte, txid uint64) (*Tree, error) {
-	m, paired, err := findMeta(file, txid)
+func Open(file []byte, txid uint64) (*Tree, error) { return OpenAt(file, file, txid) }
+
+// OpenAt is like [Open], but takes the two meta pages from head, which may be a copy.
+func OpenAt(head, file []byte, txid uint64) (*Tree, error) {
+	m, paired, err := findMeta(head, txid)
 	if err != nil {
 		return nil, err
 	}
@@ -30,7 +33,7 @@ func Open(file []byte, txid uint64) (*Tree, error) {
 	if t.root, err = t.node(m.root); err != nil {
 		return nil, err
 	}
-	bucket, err := t.Get(bucketKey)
+	bucket, err := t.find(bucketKey)
 	if err != nil || t.root.flags() != leafNode || t.root.count() != 1 || len(bucket) < bucketSize {
 		return nil, ErrForeign
 	}
@@ -87,25 +90,55 @@ func (t *Tree) descend(key uint64) (leaf node, depth int, err error) {
 // Get returns the value of key as a slice of the file, with a capacity that
 // reaches the end of the file.
 func (t *Tree) Get(key uint64) ([]byte, error) {
+	value, err := t.find(key)
+	if err != nil || key < FirstApart {
+		return value, err
+	}
+	nested, err := t.nested(value)
+	if err != nil {
+		return nil, err
+	}
+	return nested.value(key)
+}
+
+// nested returns the only node of a nested bucket.
+func (t *Tree) nested(bucket []byte) (node, error) {
+	if len(bucket) != bucketSize {
+		return nil, errNested
+	}
+	n, err := t.node(le.Uint64(bucket))
+	if err == nil && (n.flags() != leafNode || n.count() != 1) {
+		err = errNested
+	}
+	return n, err
+}
+
+var errNested = errors.New("a nested bucket is malformed")
+
+func (t *Tree) find(key uint64) ([]byte, error) {
 	leaf, _, err := t.descend(key)
 	if err != nil {
 		return nil, err
 	}
-	if leaf.count() == 0 {
+	return leaf.value(key)
+}
+
+func (n node) value(key uint64) ([]byte, error) {
+	if n.count() == 0 {
 		return nil, ErrMissing
 	}
-	i, err := leaf.floor(key)
+	i, err := n.floor(key)
 	if err != nil {
 		return nil, err
 	}
-	start, end, ok := leaf.extent(i)
+	start, end, ok := n.extent(i)
 	if !ok {
-		return nil, damaged(leaf.id(), "an element lies outside it")
+		return nil, damaged(n.id(), "an element lies outside it")
 	}
-	if leaf.keyAt(start) != key {
+	if n.keyAt(start) != key {
 		return nil, ErrMissing
 	}
-	return leaf[start+keySize : end], nil
+	return n[start+keySize : end], nil
 }
 
 // Rewritten reports each key whose value is not where it was in old, an earlier

@@ -97,7 +97,7 @@ func (w *walk) start() error {
 	if err != nil {
 		return err
 	}
-	if err := w.check(top, keyRange{bucketKey, bucketKey}, bucketValue); err != nil {
+	if err := w.check(top, keyRange{bucketKey, bucketKey}, flagsOf); err != nil {
 		return err
 	}
 	_, height, err := w.descend(0)
@@ -112,14 +112,14 @@ func (w *walk) visit(n node, height int, keys, around keyRange) error {
 	if (height == 0) != (n.flags() == leafNode) {
 		return damaged(n.id(), "at the wrong depth")
 	}
-	if err := w.check(n, keys, 0); err != nil {
+	if err := w.check(n, keys, flagsOf); err != nil {
 		return err
 	}
 	if w.size += len(n); height == 0 {
 		if w.values += n.count(); w.reading != nil {
 			w.reading(n)
 		}
-		return nil
+		return w.visitNested(n)
 	}
 	// of returns the keys of children i to j, where outer stands in for any beyond n.
 	of := func(i, j int, outer keyRange) keyRange {
@@ -139,7 +139,9 @@ func (w *walk) visit(n node, height int, keys, around keyRange) error {
 	}
 	for i := range n.count() {
 		near := of(i-1, i+1, around)
-		if !w.enter(near) && (height == 1 || w.use == nil) {
+		// Pages are accounted for only if every node that leads to others is read.
+		leadsOn := height > 1 || of(i, i, around).last >= FirstApart
+		if !w.enter(near) && (!leadsOn || w.use == nil) {
 			if err := w.claim(n.child(i), 1, starts); err != nil {
 				return err
 			}
@@ -160,6 +162,26 @@ func (w *walk) visit(n node, height int, keys, around keyRange) error {
 	return nil
 }
 
+// visitNested goes on to the nested buckets of a leaf that has been checked.
+func (w *walk) visitNested(leaf node) error {
+	for i := leaf.count() - 1; i >= 0 && keyOf(leaf, i) >= FirstApart; i-- {
+		start, end, _ := leaf.extent(i)
+		bucket, only := leaf[start+keySize:end], keyRange{keyOf(leaf, i), keyOf(leaf, i)}
+		var err error
+		if len(bucket) == bucketSize && !w.enter(only) {
+			err = w.claim(le.Uint64(bucket), 1, starts)
+		} else if n, malformed := w.nested(bucket); malformed != nil {
+			err = malformed
+		} else {
+			err = w.check(n, only, func(uint64) uint32 { return 0 })
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // keyOf returns element i's key, or one that no value has if it is malformed.
 func keyOf(n node, i int) uint64 {
 	start, _, ok := n.extent(i)
@@ -171,11 +193,11 @@ func keyOf(n node, i int) uint64 {
 
 // check verifies that n's elements are packed, ascending and within keys, and
 // that they need exactly the pages n claims.
-func (w *walk) check(n node, keys keyRange, valueFlags uint32) error {
+func (w *walk) check(n node, keys keyRange, valueFlags func(key uint64) uint32) error {
 	next := int64(headerSize + n.count()*elementSize)
 	for i := range n.count() {
 		start, end, ok := n.extent(i)
-		if !ok || start != next || n.flags() == leafNode && le.Uint32(n[headerSize+i*elementSize:]) != valueFlags {
+		if !ok || start != next || n.flags() == leafNode && le.Uint32(n[headerSize+i*elementSize:]) != valueFlags(n.keyAt(start)) {
 			return damaged(n.id(), fmt.Sprintf("element %d is malformed", i))
 		}
 		key := n.keyAt(start)
