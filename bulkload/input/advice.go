@@ -1,41 +1,42 @@
 package input
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/internal/place"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // advise returns what to tell someone who did not choose the axes: that they hold
 // no place, that the place alone would serve better, or that the file has more
 // to say about where a record is.
-func (f *file) advise(axes []int) (advice []string) {
+func (f *file) advise(axes []int) (advice []error) {
 	p, ok := f.placeOf(axes)
 	if !ok || !f.named && !f.hasGeometry() {
 		return f.adviseWithoutPlace(axes)
 	}
 	if own := slices.Sorted(slices.Values(p.Axes())); len(f.head.Point) == 0 && len(own) < len(axes) {
-		advice = append(advice, fmt.Sprintf("the place is %s, and the other coordinates were taken only because they hold numbers; "+
-			"for faster searches by place alone, give %s", f.list(own), f.asOption(own)))
+		advice = append(advice, message.Errorf("the place is %s, and the other coordinates were taken only because they hold numbers; "+
+			"for faster searches by place alone, give %v %s", f.list(own), option.Columns, f.asOption(own)))
 	}
 	if parts := place.Parts(f.names(), p); parts != nil && len(f.head.Point) == 0 {
-		advice = append(advice, fmt.Sprintf("the place is read from %s alone; if %s hold its degrees, minutes or hemispheres, first join each angle into one column",
+		advice = append(advice, message.Errorf("the place is read from %s alone; if %s hold its degrees, minutes or hemispheres, first join each angle into one column",
 			f.list([]int{p.East, p.North}), f.list(parts)))
 	} else if other := f.otherPlace(axes, p); other != nil {
-		advice = append(advice, fmt.Sprintf("there is a second place in %s; to use that one, give %s", f.list(other), f.asOption(other)))
+		advice = append(advice, message.Errorf("there is a second place in %s; to use that one, give %v %s", f.list(other), option.Columns, f.asOption(other)))
 	}
 	return advice
 }
 
 // adviseWithoutPlace names the columns that may say where a record is, though
 // other numbers have become the axes.
-func (f *file) adviseWithoutPlace(axes []int) []string {
+func (f *file) adviseWithoutPlace(axes []int) []error {
 	if len(f.embedded) > 0 {
 		source := []int{f.embedded[0].source}
-		return []string{fmt.Sprintf("%s may hold points; to use those, give %s", f.list(source), f.asOption(source))}
+		return []error{message.Errorf("%s may hold points; to use those, give %v %s", f.list(source), option.Columns, f.asOption(source))}
 	}
 	names := f.names()
 	p, isPlaced := place.Find(names)
@@ -46,7 +47,7 @@ func (f *file) adviseWithoutPlace(axes []int) []string {
 	if unread == nil || len(f.head.Point) > 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("found no points in %s, so the coordinates are just the columns that hold numbers", f.list(unread))}
+	return []error{message.Errorf("found no points in %s, so the coordinates are just the columns that hold numbers", f.list(unread))}
 }
 
 // otherPlace returns the columns of a place that could stand in for p, or nil.
@@ -78,5 +79,5 @@ func (f *file) asOption(columns []int) string {
 	if strings.ContainsAny(list, " !#$&()*;<>?[]^`{|}~") {
 		list = "'" + list + "'"
 	}
-	return "Options.Columns " + list
+	return list
 }

@@ -1,6 +1,8 @@
 package input
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -14,6 +16,7 @@ type source struct {
 	plan     *plan
 	chunk    table.Chunk
 	warnings []string
+	remarks  []error
 	err      error
 }
 
@@ -35,7 +38,7 @@ type batch struct {
 	sums        []float64 // of each axis, for delimited text
 	endsInTotal bool      // the last row is labelled as a total
 
-	notes     []string
+	notes     []error
 	firstSkip fault
 	fault     fault // ends the input, after rows
 	unfit     []unfit
@@ -100,7 +103,10 @@ func (b *batch) decode() {
 	b.Points = table.Points{Coords: b.Coords[:0], IDs: b.IDs[:0]}
 	b.spots, b.kept, b.text, b.sums = b.spots[:0], b.kept[:0], b.text[:0], b.sums[:0]
 	b.rows, b.seen, b.skipped, b.endsInTotal, b.polygons, b.unfit = 0, 0, 0, false, nil, nil
-	b.notes, b.firstSkip, b.fault = b.warnings, fault{}, fault{ordinal: -1, err: b.err}
+	b.notes, b.firstSkip, b.fault = b.remarks, fault{}, fault{ordinal: -1, err: b.err}
+	for _, warning := range b.warnings {
+		b.notes = append(b.notes, errors.New(warning))
+	}
 	if b.chunk == nil {
 		return
 	}
@@ -138,8 +144,9 @@ func allFinite(xs []float64) bool {
 	return true
 }
 
-func (b *batch) note(message string) {
-	if !slices.ContainsFunc(b.notes, func(note string) bool { return note[len(b.file)+2:] == message }) {
-		b.notes = append(b.notes, b.file+": "+message)
+// note tells the user of something in the batch, once.
+func (b *batch) note(warning error) {
+	if !slices.ContainsFunc(b.notes, func(note error) bool { return note.Error()[len(b.file)+2:] == warning.Error() }) {
+		b.notes = append(b.notes, fmt.Errorf("%s: %w", b.file, warning))
 	}
 }

@@ -2,132 +2,268 @@ package input
 
 import (
 	"bytes"
+	"cmp"
+	"encoding/json"
 	"errors"
+	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
-	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
-// A column is a field, with a census of its first values.
-type column struct {
-	field
-	table.Column
-	derived bool // it is an axis of an embedding
+// A Census counts the ways in which the values of one kept column are written,
+// so that all of them together can decide its [Type]. It needs nothing but the
+// values, and so can be taken from an index as well as from a file.
+//
+// The zero value has counted nothing. A Census can be stored as JSON.
+type Census struct {
+	counts   [forms]int64
+	examples [forms]string // the first value of each form that can be at odds with others
 
-	numbers, times, words int // missing values are none of these
-	wholes, notWholes     int // values that can be ids, and that cannot
-	codes                 int // numbers like 007
-	grouped               int // numbers like 1,234.5, which show what 1,234 means
-	near                  int // words like "8.5°" or "(8.5)"
-	angles                int // words like 50°51'N
-	dayFirst, monthFirst  int // dates that can be read in one order only
+	given scalar.Notation // as far as options have settled it
+	usual byte            // the decimal mark of the rest of the file, or 0
 }
 
-// count adds a record to the census.
-func (f *file) count(cells []table.Cell) {
-	hasValue := false
-	for i := range f.columns {
-		c := &f.columns[i]
-		before := c.numbers + c.times
-		f.scratch = c.count(&cells[i], f.scratch)
-		hasValue = hasValue || c.numbers+c.times > before
-	}
-	// A row of units or totals is a bad record, and says nothing about ids.
-	if !hasValue || table.IsTotal(cells) {
-		return
-	}
-	for i := range f.columns {
-		if c := &f.columns[i]; c.notWholes > 20 { // plainly not ids
-			continue
-		} else if _, ok := wholeNumber(&cells[i], f.notation); ok {
-			c.wholes++
-		} else {
-			c.notWholes++
-		}
-	}
+// A form is a way of writing a value.
+type form uint8
+
+const (
+	word form = iota
+	missingWord
+	code // 007
+	boolean
+	document // JSON
+
+	whole       // 1200
+	wide        // a whole number beyond int64
+	fraction    // a Number, or 1e3: it reads the same under either decimal mark
+	thousandths // a Number like 1.200, unless others show that the point separates thousands
+	withPoint   // 1,200.5
+	wholeIfPoint
+	withComma // 1.200,5
+	wholeIfComma
+	threeAfterComma // 1,200
+	threeAfterPoint // 1.200
+
+	plainDate // it needs no order
+	dayFirst
+	monthFirst
+	eitherOrder
+
+	// A value may have one of these besides.
+	withClock
+	shortYear
+	inSeconds
+	inMilliseconds
+	inMicroseconds
+	inNanoseconds
+	inDigits // 20240311
+
+	forms
+)
+
+// formNames are part of the file format.
+var formNames = [forms]string{
+	"word", "missing", "code", "bool", "json",
+	"whole", "wide", "fraction", "thousandths", "point", "whole_point", "comma", "whole_comma", "three_comma", "three_point",
+	"date", "dmy", "mdy", "either",
+	"clock", "short_year", "s", "ms", "us", "ns", "digits",
 }
 
-// count adds a cell to the census.
-func (c *column) count(cell *table.Cell, scratch []byte) []byte {
-	if cell.Type == table.Null {
-		return scratch
-	}
-	kind := declaredKind(cell.Type)
+// IsMissing reports whether v is null, empty, or a usual way to write "no value",
+// such as NA.
+func IsMissing(v Value) bool {
+	return v.Kind == Null || v.Kind == Text && scalar.IsMissing(scalar.Trim(v.Text))
+}
+
+// Add counts a value. It allocates only for the first of each form.
+func (c *Census) Add(v Value) {
+	text := scalar.Trim(v.Text)
 	switch {
-	case cell.Type == table.Field || cell.Type == table.String:
-		text := scalar.Trim(cell.Text)
-		if scalar.IsMissing(text) {
-			return scratch
+	case len(text) == 0:
+	case v.Kind == Integer || v.Kind == Number:
+		c.count(formOfJSON(v.Kind, text), text)
+		c.addEpoch(text)
+	case v.Kind == Time:
+		if c.count(plainDate, text); len(text) > len("2006-01-02") {
+			c.counts[withClock]++
 		}
-		c.countText(text)
-		for _, kind = range []Kind{Number, Time, Bool} {
-			as := field{kind: kind, notation: c.notation}
-			if scratch, kind = as.appendValue(scratch[:0], cell); kind != Text {
-				break
-			}
+	case v.Kind == Bool:
+		c.count(boolean, text)
+	case v.Kind == JSON:
+		c.count(document, text)
+	case scalar.IsMissing(text):
+		if !isNaN(text) { // which is a number, but says nothing about the others
+			c.count(missingWord, text)
 		}
-	case kind == Time:
-		c.times++
-	case kind == Integer || kind == Number:
-		c.numbers++
-		if cell.Type == table.Decimal {
-			kind = numberKind(cell.Text)
-		}
+	case scalar.IsWord(text):
+		c.count(word, text)
 	default:
-		c.words++
+		c.addText(text)
 	}
-	switch {
-	case c.kind == Null || c.kind == kind:
-		c.kind = kind
-	case min(c.kind, kind) == Integer && max(c.kind, kind) == Number:
-		c.kind = Number
-	default:
-		c.kind = Text
-	}
-	return scratch
 }
 
-func (c *column) countText(text []byte) {
-	if _, err := c.notation.Float(text); !errors.Is(err, scalar.ErrNumber) {
-		c.numbers++
-		if _, end := scalar.UintPrefix(text, 0); end == len(text) && end > 1 && text[0] == '0' {
-			c.codes++
-		} else if err == nil && bytes.IndexByte(text, '.') >= 0 && bytes.IndexByte(text, ',') >= 0 {
-			c.grouped++
+func isNaN(text []byte) bool { return bytes.EqualFold(text, []byte("nan")) }
+
+func (c *Census) count(f form, text []byte) {
+	const longest = 64
+	if c.counts[f]++; c.counts[f] == 1 {
+		c.examples[f] = strings.ToValidUTF8(string(text[:min(len(text), longest)]), "")
+	}
+}
+
+func formOfJSON(kind Kind, text []byte) form {
+	switch n := len(text); {
+	case kind == Integer && (n < 19 || isInt64(scalar.Notation{Decimal: '.'}, text)):
+		return whole
+	case kind == Integer:
+		return wide
+	case n >= 5 && n <= 8 && text[n-4] == '.' && scalar.MayBeThousands(text):
+		return thousandths
+	}
+	return fraction
+}
+
+func isInt64(n scalar.Notation, text []byte) bool {
+	_, ok := n.Int(text)
+	return ok
+}
+
+func (c *Census) addText(text []byte) {
+	if f, ok := formOfNumber(text); ok {
+		c.count(f, text)
+		c.addEpoch(text)
+	} else if _, ok := readBool(text); ok {
+		c.count(boolean, text)
+	} else if f, ok := formOfDate(text); ok {
+		if c.count(f, text); bytes.ContainsAny(text[4:], ":T") {
+			c.counts[withClock]++
 		}
+		if _, err := (scalar.Notation{}).Time(text); errors.Is(err, scalar.ErrYear) {
+			c.count(shortYear, text)
+		}
+	} else {
+		c.count(word, text)
+	}
+}
+
+func formOfNumber(text []byte) (form, bool) {
+	point, comma := scalar.Marks(text)
+	points, commas := bytes.IndexByte(text, '.') >= 0, bytes.IndexByte(text, ',') >= 0
+	switch {
+	case !point && !comma:
+		return fraction, scalar.IsInfinity(text)
+	case scalar.IsCode(text):
+		return code, true
+	case point && comma && commas:
+		return threeAfterComma, true
+	case point && comma && points:
+		return threeAfterPoint, true
+	case bytes.ContainsAny(text, "eE") && point && comma:
+		return fraction, true
+	case point && comma && isInt64(scalar.Notation{Decimal: '.'}, text):
+		return whole, true
+	case point && comma:
+		return wide, true
+	case point && !points && isInt64(scalar.Notation{Decimal: '.', Grouped: true}, text):
+		return wholeIfPoint, true
+	case point:
+		return withPoint, true
+	case !commas && isInt64(scalar.Notation{Decimal: ',', Grouped: true}, text):
+		return wholeIfComma, true
+	}
+	return withComma, true
+}
+
+func formOfDate(text []byte) (form, bool) {
+	reads := func(order scalar.DateOrder) error {
+		_, err := scalar.Notation{Order: order, ShortYears: true}.Time(text)
+		return err
+	}
+	switch err := reads(0); {
+	case errors.Is(err, scalar.ErrOrder):
+		return eitherOrder, true
+	case err != nil:
+		return word, false
+	case reads(scalar.MonthFirst) != nil:
+		return dayFirst, true
+	case reads(scalar.DayFirst) != nil:
+		return monthFirst, true
+	}
+	return plainDate, true
+}
+
+// addEpoch counts what kind of time a number would be, if it is large enough.
+func (c *Census) addEpoch(text []byte) {
+	const fewest = len("20240311")
+	if len(text) < fewest {
 		return
 	}
-	_, errDay := scalar.Notation{Order: scalar.DayFirst, ShortYears: true}.Time(text)
-	_, errMonth := scalar.Notation{Order: scalar.MonthFirst, ShortYears: true}.Time(text)
-	switch {
-	case errDay != nil && errMonth != nil:
-		c.words++
-		if _, err := scalar.Degrees(text, "NSEW"); err == nil && bytes.IndexByte(text, ':') < 0 { // not a time of day
-			c.angles++
-		}
-		if point, comma := scalar.Marks(bytes.Trim(text, "()-°%$€£ ")); point || comma {
-			c.near++
-		}
-		return
-	case errDay != nil:
-		c.monthFirst++
-	case errMonth != nil:
-		c.dayFirst++
+	text = bytes.TrimPrefix(text, []byte{'-'})
+	if _, ok := scalar.DigitsTime(text); ok {
+		c.counts[inDigits]++
+	} else if _, digits := scalar.UintPrefix(text, 0); digits > fewest {
+		c.counts[inSeconds+form(min((digits-fewest-1)/3, 3))]++
 	}
-	c.times++
 }
 
-// isTime reports whether the column holds dates or times.
-func (c *column) isTime() bool {
-	return declaredKind(c.Type) == Time || c.times > 0 && c.times >= c.numbers && c.times >= c.words
+// Merge adds what another census has counted.
+func (c *Census) Merge(other Census) {
+	c.given.Decimal, c.given.Order = cmp.Or(c.given.Decimal, other.given.Decimal), cmp.Or(c.given.Order, other.given.Order)
+	c.usual = cmp.Or(c.usual, other.usual)
+	for f := range forms {
+		c.counts[f] += other.counts[f]
+		c.examples[f] = cmp.Or(c.examples[f], other.examples[f])
+	}
 }
 
-// isNumeric reports whether the column is meant to hold numbers. A few bad
-// values do not change that: they must be reported, and not cost an axis.
-func (c *column) isNumeric() bool {
-	if c.Type != table.Null {
-		kind := declaredKind(c.Type)
-		return kind == Integer || kind == Number
+// Cleared returns a census that has counted nothing, but knows what c does of the
+// options with which the column was read.
+func (c Census) Cleared() Census { return Census{given: c.given, usual: c.usual} }
+
+// sum returns the number of values whose forms are from first to last.
+func (c *Census) sum(first, last form) (n int64) {
+	for _, count := range c.counts[first : last+1] {
+		n += count
 	}
-	return c.numbers > 0 && c.numbers+c.near >= c.words-c.near && !c.isTime()
+	return n
+}
+
+type storedCensus struct {
+	Counts   map[string]int64  `json:"counts,omitempty"`
+	Examples map[string]string `json:"examples,omitempty"`
+	Decimal  string            `json:"decimal,omitempty"`
+	Usual    string            `json:"usual,omitempty"`
+	Order    string            `json:"order,omitempty"`
+}
+
+var (
+	markNames  = map[byte]string{'.': "point", ',': "comma"}
+	orderNames = map[scalar.DateOrder]string{scalar.DayFirst: "dmy", scalar.MonthFirst: "mdy"}
+)
+
+// MarshalJSON returns the counts by the names of their forms.
+func (c Census) MarshalJSON() ([]byte, error) {
+	s := storedCensus{map[string]int64{}, map[string]string{}, markNames[c.given.Decimal], markNames[c.usual], orderNames[c.given.Order]}
+	for f, name := range formNames {
+		if c.counts[f] != 0 {
+			s.Counts[name] = c.counts[f]
+		}
+		if c.examples[f] != "" {
+			s.Examples[name] = c.examples[f]
+		}
+	}
+	return json.Marshal(s)
+}
+
+// UnmarshalJSON is the inverse of MarshalJSON.
+func (c *Census) UnmarshalJSON(text []byte) error {
+	var s storedCensus
+	if err := json.Unmarshal(text, &s); err != nil {
+		return err
+	}
+	*c = Census{given: scalar.Notation{Decimal: decimalMarks[s.Decimal], Order: dateOrders[s.Order]}, usual: decimalMarks[s.Usual]}
+	for f, name := range formNames {
+		c.counts[f], c.examples[f] = s.Counts[name], s.Examples[name]
+	}
+	return nil
 }

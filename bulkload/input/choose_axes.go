@@ -1,9 +1,9 @@
 package input
 
 import (
-	"fmt"
 	"slices"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/internal/place"
 )
@@ -28,7 +28,7 @@ func (f *file) chooseAxes(id int, want *Schema, first *plan) ([]int, error) {
 	case !isGiven || first != nil && f.opts.Match == nil && (first.named && f.named || f.sameShape(first)):
 		return f.matchAxes(id, want, first)
 	}
-	axes, err := f.resolve("Options.Columns", f.opts.Columns)
+	axes, err := f.resolve(option.Columns, f.opts.Columns)
 	if err != nil || want == nil {
 		return axes, err
 	}
@@ -38,7 +38,7 @@ func (f *file) chooseAxes(id int, want *Schema, first *plan) ([]int, error) {
 // polygonAxes returns the axes of the geometry that holds the polygons.
 func (f *file) polygonAxes() (axes []int, err error) {
 	if axes = f.head.Point; len(f.opts.Columns) > 0 {
-		axes, err = f.resolve("Options.Columns", f.opts.Columns)
+		axes, err = f.resolve(option.Columns, f.opts.Columns)
 	}
 	switch {
 	case err != nil || len(axes) > 0 && f.columns[axes[0]].Geometry != "":
@@ -123,7 +123,7 @@ func (f *file) numericAxes(id int) ([]int, error) {
 	case len(f.columns) == 0:
 		return nil, table.ErrEmpty
 	}
-	return nil, table.Errorf("no column holds numbers; %s; check Options.Delimiter, Options.Header and Options.Format, or name the coordinates with Options.Columns", f.describe())
+	return nil, table.Errorf("no column holds numbers; %s; check %v, %v and %v, or name the coordinates with %v", f.describe(), option.Delimiter, option.Header, option.Format, option.Columns)
 }
 
 // noteDoubtful warns of the candidates that hold some numbers, yet are no axes.
@@ -132,7 +132,7 @@ func (f *file) noteDoubtful(candidates, axes []int) {
 		return f.columns[i].numbers+f.columns[i].near == 0 || f.columns[i].Coarse || slices.Contains(axes, i)
 	})
 	if len(doubtful) > 0 {
-		f.notes = append(f.notes, fmt.Sprintf("not taken as coordinates, since not all values are plain numbers: %s; Options.Columns chooses", f.list(doubtful)))
+		f.note("not taken as coordinates, since not all values are plain numbers: %s; %v chooses", f.list(doubtful), option.Columns)
 	}
 }
 

@@ -1,8 +1,7 @@
 package input
 
 import (
-	"fmt"
-
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
@@ -15,7 +14,7 @@ func (f *file) chooseID(first *plan) (int, error) {
 	case name == "none" && f.opts.Queries != IDQueries && f.byName(name) < 0:
 		return -1, nil
 	case name != "":
-		found, err := f.resolve("Options.ID", []string{name})
+		found, err := f.resolve(option.ID, []string{name})
 		if err != nil {
 			return -1, err
 		}
@@ -29,7 +28,7 @@ func (f *file) chooseID(first *plan) (int, error) {
 	}
 	i := f.byName(first.id.name)
 	if i < 0 && f.records > 0 {
-		return -1, table.Errorf("there is no column %q, from which the first file took its ids; Options.ID none numbers all records", first.id.name)
+		return -1, table.Errorf("there is no column %q, from which the first file took its ids; %v none numbers all records", first.id.name, option.ID)
 	}
 	return i, nil
 }
@@ -52,9 +51,9 @@ func (f *file) listedID() (int, error) {
 	case len(f.head.Columns) == 0:
 		return -1, table.ErrEmpty
 	case len(f.head.Columns) > 1:
-		return -1, table.Errorf("want one id on each line, or a column called id; %s; choose with Options.ID", f.describe())
+		return -1, table.Errorf("want one id on each line, or a column called id; %s; choose with %v", f.describe(), option.ID)
 	case f.named:
-		f.notes = append(f.notes, fmt.Sprintf("the first line, %s, is taken for a header", f.list([]int{0})))
+		f.note("the first line, %s, is taken for a header", f.list([]int{0}))
 	}
 	return 0, nil
 }
@@ -69,7 +68,7 @@ func (f *file) defaultID() int {
 	case c.wholes > 0 && c.notWholes == 0, f.records == 0 && (c.Type == table.Null || c.kind == Integer):
 		return i
 	case c.wholes > 0 && f.opts.Queries == NoQueries:
-		f.notes = append(f.notes, fmt.Sprintf("not every value of %q is a whole number, so records are numbered instead", c.name))
+		f.note("not every value of %q is a whole number, so records are numbered instead", c.name)
 	}
 	return -1
 }

@@ -1,8 +1,9 @@
 package input
 
 import (
-	"fmt"
 	"slices"
+
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 )
 
 func (f *file) keepsAll() bool {
@@ -16,7 +17,7 @@ func (f *file) chooseKept(id int, axes []int) (kept []int, err error) {
 	case f.keepsAll():
 		kept = f.where(func(c *column) bool { return !c.derived && !f.isSpent(c, axes) })
 	case !slices.Equal(keep, []string{"none"}):
-		kept, err = f.resolve("Options.Keep", keep)
+		kept, err = f.resolve(option.Keep, keep)
 	}
 	if f.opts.Queries != NoQueries {
 		return kept, err
@@ -67,7 +68,7 @@ func (f *file) matchKept(kept []int, want []Column, first *plan) []field {
 		if f.opts.Match == nil {
 			owner = "the first file"
 		}
-		f.notes = append(f.notes, fmt.Sprintf("left out %s, which %s does not keep", f.list(left), owner))
+		f.note("left out %s, which %s does not keep", f.list(left), owner)
 	}
 	return fields
 }

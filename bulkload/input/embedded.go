@@ -2,14 +2,15 @@ package input
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/internal/place"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // An embedding is a geometry that a table holds in one ordinary column, such
@@ -20,7 +21,7 @@ type embedding struct {
 	source   int   // the column that holds it
 	at, axes int   // the first derived column, and how many there are
 	point    []int // those that every value has
-	note     string
+	note     error
 }
 
 // A shapeCensus counts the geometries among the first values of a column.
@@ -130,16 +131,16 @@ func soundsLikePlace(name string) bool {
 
 // pairOrder decides whether latitude comes first in a column of pairs, and
 // whether they are degrees at all.
-func (f *file) pairOrder(name string, c *shapeCensus) (latFirst bool, note string) {
+func (f *file) pairOrder(name string, c *shapeCensus) (latFirst bool, note error) {
 	canBe := func(lat int) bool { return c.widest[lat] <= 90 && c.widest[1-lat] <= 360 }
 	squashed := squash(name)
 	switch order := f.opts.pairOrder; {
 	case order != 0:
 		c.Projected = !canBe(0) && !canBe(1)
-		return order == latFirstOrder, ""
+		return order == latFirstOrder, nil
 	case strings.HasPrefix(squashed, "xy") || !canBe(0) && !canBe(1):
 		c.Projected = true
-		return false, fmt.Sprintf("%q is read as (x, y); if y comes first, give Options.PairOrder latlon", name)
+		return false, message.Errorf("%q is read as (x, y); if y comes first, give %v latlon", name, option.PairOrder)
 	}
 	c.Projected = false
 	lonFirst := c.opener == '[' // as in GeoJSON
@@ -147,9 +148,9 @@ func (f *file) pairOrder(name string, c *shapeCensus) (latFirst bool, note strin
 		lonFirst = lon < lat
 	}
 	if !canBe(0) || lonFirst && canBe(1) {
-		return false, fmt.Sprintf("%q is read as (lon, lat); if latitude comes first, give Options.PairOrder latlon", name)
+		return false, message.Errorf("%q is read as (lon, lat); if latitude comes first, give %v latlon", name, option.PairOrder)
 	}
-	return true, fmt.Sprintf("%q is read as (lat, lon); if longitude comes first, give Options.PairOrder lonlat", name)
+	return true, message.Errorf("%q is read as (lat, lon); if longitude comes first, give %v lonlat", name, option.PairOrder)
 }
 
 // hasGeometry reports whether the file's point is a geometry.

@@ -30,18 +30,21 @@ func (p *pipeline) feed(src table.Source, name string) (*plan, error) {
 	}
 	next := source{file: name, plan: planned, chunk: found.chunk}
 	for _, note := range found.notes {
-		next.warnings = append(next.warnings, fmt.Sprintf("%s: %s", name, note))
+		next.remarks = append(next.remarks, fmt.Errorf("%s: %w", name, note))
 	}
 	for err == nil {
 		if err = p.send(next); err == nil {
-			next.warnings = nil
+			next.remarks = nil
 			next.chunk, err = src.Next()
 		}
 	}
 	if !errors.Is(err, io.EOF) {
 		return planned, err
 	}
-	if c, ok := src.(table.Concluding); ok && c.Conclusion() != "" {
+	if c, ok := src.(table.Concluding); ok && c.Conclusion() != nil {
+		return planned, p.send(source{file: name, remarks: []error{fmt.Errorf("%s: %w", name, c.Conclusion())}})
+	}
+	if c, ok := src.(interface{ Conclusion() string }); ok && c.Conclusion() != "" {
 		if err := p.send(source{file: name, warnings: []string{name + ": " + c.Conclusion()}}); err != nil {
 			return planned, err
 		}

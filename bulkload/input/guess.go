@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/internal/place"
@@ -74,7 +75,7 @@ func (f *file) dropUnfit(axes []int) []int {
 			if u.line > 0 {
 				where = fmt.Sprintf("line %d: ", u.line)
 			}
-			f.notes = append(f.notes, fmt.Sprintf("%q is not taken as a coordinate (%s%v); Options.Columns chooses", u.name, where, u.err))
+			f.note("%q is not taken as a coordinate (%s%v); %v chooses", u.name, where, u.err, option.Columns)
 		}
 	}
 	return axes

@@ -6,9 +6,11 @@ import (
 	"unicode/utf8"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/stream"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // appendValue appends the text of a kept cell and returns its kind.
@@ -76,7 +78,7 @@ func (f *field) appendField(dst, text []byte) ([]byte, Kind) {
 	return append(dst, text...), Text
 }
 
-const guessedEncoding = "the text is not UTF-8, so it is read as Windows-1252; if letters look wrong, name the code page with Options.Encoding"
+var errGuessedEncoding = message.Errorf("the text is not UTF-8, so it is read as Windows-1252; if letters look wrong, name the code page with %v", option.Encoding)
 
 // repair makes text[start:] valid UTF-8, and reports whether it had to guess.
 func repair(text []byte, start int) (_ []byte, guessed bool, _ error) {
@@ -87,7 +89,7 @@ func repair(text []byte, start int) (_ []byte, guessed bool, _ error) {
 	text, ok := stream.AppendWestern(text, text[start:])
 	if !ok {
 		return text, false, table.Errorf(
-			"%s is not UTF-8; name the encoding with Options.Encoding, such as windows-1251, shift_jis or gbk", table.Quote(text[start:end]))
+			"%s is not UTF-8; name the encoding with %v, such as windows-1251, shift_jis or gbk", table.Quote(text[start:end]), option.Encoding)
 	}
 	return append(text[:start], text[end:]...), true, nil
 }
@@ -106,4 +108,12 @@ func declaredKind(t table.Type) Kind {
 		return JSON
 	}
 	return Text
+}
+
+// newCensuses returns an empty census for each kept column.
+func (p *plan) newCensuses() (censuses []Census) {
+	for i := 0; i < len(p.kept) && !p.queries; i++ {
+		censuses = append(censuses, Census{given: p.given, usual: p.kept[i].notation.Decimal})
+	}
+	return censuses
 }

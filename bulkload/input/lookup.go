@@ -1,15 +1,17 @@
 package input
 
 import (
-	"fmt"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/internal/place"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 func foldName(name string) string { return strings.ToLower(norm.NFC.String(strings.TrimSpace(name))) }
@@ -24,24 +26,25 @@ func (f *file) byName(name string) int {
 }
 
 // resolve returns the columns that the user gave to an option.
-func (f *file) resolve(option string, names []string) ([]int, error) {
+func (f *file) resolve(of message.Option, names []string) ([]int, error) {
 	var all []int
 	for _, name := range names {
 		found := f.lookup(name)
-		if option == "Options.Columns" {
+		if of == option.Columns {
 			found = f.widen(found)
 		}
-		if found == nil && (option == "Options.Keep" || f.records == 0) {
+		if found == nil && (of == option.Keep || f.records == 0) {
 			if i := f.expect(name); i >= 0 {
-				found, f.notes = []int{i}, append(f.notes, fmt.Sprintf("the first records have no %q", name))
+				found = []int{i}
+				f.note("the first records have no %q", name)
 			}
 		}
 		if found == nil {
-			return nil, table.Usagef("%s: there is no column %q; %s", option, name, f.describe())
+			return nil, table.Usagef("%v: there is no column %q; %s", of, name, f.describe())
 		}
 		for _, i := range found {
 			if slices.Contains(all, i) {
-				return nil, table.Usagef("%s: column %q is given twice", option, f.columns[i].name)
+				return nil, table.Usagef("%v: column %q is given twice", of, f.columns[i].name)
 			}
 			all = append(all, i)
 		}
@@ -125,11 +128,11 @@ func (f *file) where(test func(*column) bool) (found []int) {
 }
 
 // describe lists the file's columns for a message.
-func (f *file) describe() string {
+func (f *file) describe() error {
 	if !f.named {
-		return fmt.Sprintf("the input has %d columns and no header (see Options.Header and Options.Delimiter)", len(f.head.Columns))
+		return message.Errorf("the input has %d columns and no header (see %v and %v)", len(f.head.Columns), option.Header, option.Delimiter)
 	}
-	return "the columns are " + f.list(f.where(func(c *column) bool { return !c.derived }))
+	return errors.New("the columns are " + f.list(f.where(func(c *column) bool { return !c.derived })))
 }
 
 func (f *file) list(columns []int) string {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/internal/place"
 )
@@ -51,15 +52,15 @@ func (f *file) matchAxes(id int, want *Schema, first *plan) ([]int, error) {
 	switch {
 	case f.hasGeometry() && len(spare) == len(missing):
 	case !isQuery && f.named && (first == nil || first.named):
-		return nil, table.Errorf("there is no column for the coordinate %q; %s; choose with Options.Columns", m.want[missing[0]], f.describe())
+		return nil, table.Errorf("there is no column for the coordinate %q; %s; choose with %v", m.want[missing[0]], f.describe(), option.Columns)
 	case isQuery && m.splitsPlace():
 		return nil, m.errOrder()
 	case isQuery && len(missing) < len(m.want) && (len(spare) == 0 || m.hasPlace() && !m.areAkin(spare)):
 		return m.columns, nil
 	}
 	if !m.byPosition(spare) {
-		return nil, table.Errorf("want %d columns of numbers (%s), but found %d; %s; choose with Options.Columns",
-			len(m.want), strings.Join(m.want, ", "), len(m.want)-len(missing)+len(spare), f.describe())
+		return nil, table.Errorf("want %d columns of numbers (%s), but found %d; %s; choose with %v",
+			len(m.want), strings.Join(m.want, ", "), len(m.want)-len(missing)+len(spare), f.describe(), option.Columns)
 	}
 	var taken []string
 	for _, k := range missing {
@@ -71,7 +72,7 @@ func (f *file) matchAxes(id int, want *Schema, first *plan) ([]int, error) {
 		}
 	}
 	if taken != nil {
-		f.notes = append(f.notes, fmt.Sprintf("going by position, not by name, it takes %s; Options.Columns chooses", strings.Join(taken, ", ")))
+		f.note("going by position, not by name, it takes %s; %v chooses", strings.Join(taken, ", "), option.Columns)
 	}
 	return m.columns, nil
 }
@@ -88,20 +89,20 @@ func (f *file) matchGiven(given []int, want *Schema) ([]int, error) {
 	if f.opts.Queries == NoQueries {
 		for k, i := range m.columns {
 			if at := slices.Index(given, i); at >= 0 && at != k && len(given) == len(m.want) {
-				f.notes = append(f.notes, fmt.Sprintf("in the order of Options.Columns, %q supplies %q, not %q", f.columns[i].name, m.want[at], m.want[k]))
+				f.note("in the order of %v, %q supplies %q, not %q", option.Columns, f.columns[i].name, m.want[at], m.want[k])
 				break
 			}
 		}
 		m = f.newMatching(want)
 	}
 	if left := m.unused(given); len(left) > 0 && !m.byPosition(left) || m.splitsPlace() {
-		return nil, table.Usagef("Options.Columns gives %d coordinates, but %d are needed (%s)", len(given), len(m.want), strings.Join(m.want, ", "))
+		return nil, table.Usagef("%v gives %d coordinates, but %d are needed (%s)", option.Columns, len(given), len(m.want), strings.Join(m.want, ", "))
 	}
 	return m.columns, nil
 }
 
 func (m *matching) errOrder() error {
-	return table.Errorf("want the columns %s, by name or in that order; %s; choose with Options.Columns", strings.Join(m.want, ", "), m.describe())
+	return table.Errorf("want the columns %s, by name or in that order; %s; choose with %v", strings.Join(m.want, ", "), m.describe(), option.Columns)
 }
 
 // missing returns the coordinates that have no column yet.
@@ -239,7 +240,7 @@ func (m *matching) byNames(dst []int, names []string) {
 		return
 	}
 	if set(want.Height, p.Height); isNew && (len(have) > 1 || p.Degrees != want.Degrees) {
-		m.notes = append(m.notes, fmt.Sprintf("%s are taken for %q, %q", m.list([]int{p.East, p.North}), axes[want.East], axes[want.North]))
+		m.note("%s are taken for %q, %q", m.list([]int{p.East, p.North}), axes[want.East], axes[want.North])
 	}
 }
 

@@ -7,9 +7,11 @@ import (
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/delimited"
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/stream"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // Options choose columns and settle what a file leaves open. The zero value
@@ -27,9 +29,28 @@ type Options struct {
 	// hold numbers. [Read] tells how such a guess can be taken back.
 	Columns []string
 
+	// Shapes makes each record a whole geometry, even where the input could be
+	// read as points. Columns may name the geometry. Without Shapes, a geometry
+	// is read whole if it holds lines or polygons; see [Read] and SkipBad.
+	//
+	// With Queries, it lets each query be a point, a box or any geometry.
+	Shapes bool
+
+	// Wrap says that each edge of a shape in degrees goes the short way round the
+	// globe. The reader leaves geometry as it is; package table applies this.
+	Wrap bool
+
+	// Boxes makes each record a box. It lists the columns of the minima, and
+	// then those of the maxima.
+	Boxes []string
+
 	// ID is the column of ids, or "none" to number the records. The
 	// default is a column named id if it holds whole numbers.
 	ID string
+
+	// Keys lets ids be text, which then comes as [Record.Key]. Without it such an
+	// id is an error, and 007 is 7.
+	Keys bool
 
 	// FirstID is the id of the first record when records are numbered.
 	// Numbers run on across files and count skipped records.
@@ -42,8 +63,13 @@ type Options struct {
 
 	// SkipBad skips and counts records with a missing or
 	// unreadable coordinate or the wrong number of fields. It never skips
-	// what is merely ambiguous, a bad id, or damage to the file.
+	// what is merely ambiguous, a bad id, or damage to the file. Unless Shapes
+	// is set, it also skips the lines and polygons of a geometry that has points.
 	SkipBad bool
+
+	// Placeless has the records that SkipBad skips handed out all the same,
+	// marked as [Record.Placeless].
+	Placeless bool
 
 	// Match is the schema of an existing index. Records then have exactly its
 	// Coords and Kept, found by name or meaning, or by position where the
@@ -51,8 +77,20 @@ type Options struct {
 	// Columns, if set, says which columns supply the coordinates.
 	Match *Schema
 
+	// Partial lets the input lack coordinates of Match, as when it only changes
+	// some columns; see [Reader.Absent] and [Reader.Lacks]. With [IDQueries] it
+	// adds to each id what the input has of Match's columns, and passes over
+	// records without an id.
+	Partial bool
+
 	// Queries reads the input as queries on the index that Match describes.
 	Queries Queries
+
+	// Radius is the column that holds each query's [Record.Radius].
+	Radius string
+
+	// Layer is one layer, sheet or member of a file that has several.
+	Layer string
 
 	// Format is one of [Formats]. The default goes by
 	// content, then by extension.
@@ -96,6 +134,9 @@ type Options struct {
 	// Warn, if set, is told once of each assumption made and each thing left
 	// out. It is called from within Open and Next.
 	Warn func(message string)
+
+	// Notify is like Warn, but gets a value for [message.Spell].
+	Notify func(warning error)
 }
 
 // Queries says what kind of query each record holds. Queries are numbered, and
@@ -150,6 +191,11 @@ const (
 	lonFirstOrder
 )
 
+var (
+	decimalMarks = map[string]byte{"point": '.', "dot": '.', ".": '.', "comma": ',', ",": ','}
+	dateOrders   = map[string]scalar.DateOrder{"dmy": scalar.DayFirst, "mdy": scalar.MonthFirst}
+)
+
 func parseOptions(opts *Options) (*settings, error) {
 	s := &settings{warned: map[string]bool{}}
 	if opts != nil {
@@ -160,11 +206,11 @@ func parseOptions(opts *Options) (*settings, error) {
 	case s.Format == "auto":
 		s.Format = ""
 	case s.Format != "" && !slices.Contains(Formats(), s.Format):
-		return nil, table.Usagef("Options.Format %q: want one of %s", s.Format, strings.Join(Formats(), ", "))
+		return nil, table.Usagef("%v %q: want one of %s", option.Format, s.Format, strings.Join(Formats(), ", "))
 	}
 	switch {
 	case s.SkipLines < 0:
-		return nil, table.Usagef("Options.SkipLines %d is negative", s.SkipLines)
+		return nil, table.Usagef("%v %d is negative", option.SkipLines, s.SkipLines)
 	case s.Queries > IDQueries:
 		return nil, table.Usagef("unknown kind of queries %d", s.Queries)
 	case (s.Queries == PointQueries || s.Queries == WindowQueries) && s.Match == nil:
@@ -179,14 +225,12 @@ func parseOptions(opts *Options) (*settings, error) {
 	return s, cmp.Or(
 		errEncoding,
 		s.parseDelimiter(),
-		pick(&s.notation.Decimal, "Options.Decimal", s.Decimal, "point or comma",
-			map[string]byte{"point": '.', "dot": '.', ".": '.', "comma": ',', ",": ','}),
-		pick(&s.notation.Order, "Options.DateOrder", s.DateOrder, "dmy or mdy",
-			map[string]scalar.DateOrder{"dmy": scalar.DayFirst, "mdy": scalar.MonthFirst}),
-		pick(&s.layout.NoQuotes, "Options.Quote", s.Quote, "double or none", map[string]bool{"double": false, `"`: false, "none": true}),
-		pick(&s.pairOrder, "Options.PairOrder", strings.ReplaceAll(s.PairOrder, ",", ""), "latlon or lonlat",
+		pick(&s.notation.Decimal, option.Decimal, s.Decimal, "point or comma", decimalMarks),
+		pick(&s.notation.Order, option.DateOrder, s.DateOrder, "dmy or mdy", dateOrders),
+		pick(&s.layout.NoQuotes, option.Quote, s.Quote, "double or none", map[string]bool{"double": false, `"`: false, "none": true}),
+		pick(&s.pairOrder, option.PairOrder, strings.ReplaceAll(s.PairOrder, ",", ""), "latlon or lonlat",
 			map[string]pairOrder{"latlon": latFirstOrder, "yx": latFirstOrder, "lonlat": lonFirstOrder, "xy": lonFirstOrder}),
-		pick(&s.layout.Header, "Options.Header", s.Header, "yes or no", map[string]delimited.Header{
+		pick(&s.layout.Header, option.Header, s.Header, "yes or no", map[string]delimited.Header{
 			"yes": delimited.HeaderYes, "true": delimited.HeaderYes,
 			"no": delimited.HeaderNo, "false": delimited.HeaderNo,
 		}),
@@ -198,18 +242,18 @@ func (s *settings) parseDelimiter() error {
 		s.layout.Delimiter = d[0]
 		return nil
 	}
-	return pick(&s.layout.Delimiter, "Options.Delimiter", s.Delimiter,
+	return pick(&s.layout.Delimiter, option.Delimiter, s.Delimiter,
 		"one punctuation mark, or comma, semicolon, tab, pipe or space",
 		map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "pipe": '|', "space": ' '})
 }
 
 // pick stores the choice that text names. Empty and "auto" leave dst alone.
-func pick[T any](dst *T, option, text, want string, choices map[string]T) error {
+func pick[T any](dst *T, name message.Option, text, want string, choices map[string]T) error {
 	key := strings.ToLower(text)
 	if choice, ok := choices[key]; ok {
 		*dst = choice
 	} else if key != "" && key != "auto" {
-		return table.Usagef("%s %q: want %s", option, text, want)
+		return table.Usagef("%v %q: want %s", name, text, want)
 	}
 	return nil
 }

@@ -1,12 +1,14 @@
 package input
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/option"
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // A plan says how the rows of one file become records. It is immutable.
@@ -25,8 +27,10 @@ type plan struct {
 
 	delimited, queries, skipBad, keepsAll, revisable bool
 
-	hint, idHint string   // end the messages for a bad record and a bad id
-	advice       []string // on the choice of axes, to be given once it has held
+	given scalar.Notation // as far as the options settle it
+
+	hint, idHint error   // end the messages for a bad record and a bad id
+	advice       []error // on the choice of axes, to be given once it has held
 }
 
 // target returns the schema that Match and Queries ask for, or nil.
@@ -57,10 +61,10 @@ func (f *file) plan(first *plan) (*plan, error) {
 	p := &plan{
 		polygons: -1, id: field{index: -1, notation: f.notation}, named: f.named, headWidth: len(f.head.Columns),
 		delimited: f.head.Delimiter != 0, queries: opts.Queries != NoQueries,
-		skipBad: opts.SkipBad, keepsAll: f.keepsAll(), revisable: opts.revisable,
+		skipBad: opts.SkipBad, keepsAll: f.keepsAll(), revisable: opts.revisable, given: opts.notation,
 	}
 	if opts.Queries != IDQueries {
-		p.hint = "; Options.SkipBad skips such records"
+		p.hint = message.Errorf("%v skips such records", option.SkipBad)
 	}
 	want := opts.target()
 	if first != nil {
@@ -84,7 +88,7 @@ func (f *file) plan(first *plan) (*plan, error) {
 		p.schema.ID = p.id.name
 	}
 	if !p.queries {
-		p.idHint = "; choose another column with Options.ID, or number the records with Options.ID none"
+		p.idHint = message.Errorf("choose another column with %v, or number the records with %[1]v none", option.ID)
 	}
 	if opts.Queries == PolygonQueries {
 		p.polygons = axes[0]
@@ -103,6 +107,7 @@ func (f *file) plan(first *plan) (*plan, error) {
 		}
 	}
 	f.planCRS(p, axes, first)
+	p.schema.LAS = f.head.LAS
 
 	used := slices.Concat(axes, []int{p.id.index})
 	for _, k := range p.kept {
@@ -110,7 +115,7 @@ func (f *file) plan(first *plan) (*plan, error) {
 	}
 	p.width, p.embedded = len(f.columns), f.embeddingsOf(used)
 	for _, e := range p.embedded {
-		if used = append(used, e.source); e.note != "" {
+		if used = append(used, e.source); e.note != nil {
 			f.notes = append(f.notes, e.note)
 		}
 	}
@@ -146,7 +151,7 @@ func (f *file) planAxes(p *plan, axes []int, want *Schema, first *plan) {
 			axis.optional, axis.exact, axis.guess = first.axes[k].optional, first.axes[k].exact, first.axes[k].guess
 		}
 		if want != nil && want.Coords[k].Kind == Time && axis.kind == Number && p.delimited {
-			f.notes = append(f.notes, fmt.Sprintf("column %q holds numbers, which are read as Unix seconds", axis.name))
+			f.note("column %q holds numbers, which are read as Unix seconds", axis.name)
 		}
 		p.axes = append(p.axes, axis)
 		p.schema.Coords = append(p.schema.Coords, Column{axis.name, axis.kind})
@@ -158,7 +163,7 @@ func (f *file) planAxes(p *plan, axes []int, want *Schema, first *plan) {
 	}
 	if want == nil && len(f.opts.Columns) == 0 {
 		if p.advice = f.advise(axes); len(f.head.Point) == 0 {
-			p.hint += ", and Options.Columns chooses other coordinates"
+			p.hint = message.Errorf("%w, and %v chooses other coordinates", p.hint, option.Columns)
 		}
 	}
 	index := p.schema
@@ -204,9 +209,9 @@ func (f *file) planCRS(p *plan, axes []int, first *plan) {
 	switch {
 	case own == "" || own == before.CRS || own.Code() != "" && own.Code() == before.CRS.Code():
 	case before.CRS != "":
-		f.notes = append(f.notes, fmt.Sprintf("its CRS is %s, but that of %s is %s; coordinates are not converted", own.short(), owner, before.CRS.short()))
+		f.note("its CRS is %s, but that of %s is %s; coordinates are not converted", own.short(), owner, before.CRS.short())
 	case before.Place().Degrees:
-		f.notes = append(f.notes, fmt.Sprintf("its CRS is %s, but %s has longitude and latitude; coordinates are not converted", own.short(), owner))
+		f.note("its CRS is %s, but %s has longitude and latitude; coordinates are not converted", own.short(), owner)
 	}
 }
 

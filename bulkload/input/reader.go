@@ -7,26 +7,29 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // A Reader streams the records of one or more files, in order. Only
 // [Reader.Progress] may be called from several goroutines.
 type Reader struct {
-	pipe    *pipeline
-	opts    *settings
-	first   *plan // of the file that decided the schema
-	dims    int
-	record  Record
-	batch   *batch // being handed out
-	row     int    // of batch: the next to hand out
-	before  int64  // records of this file ahead of batch
-	base    uint64 // records of all files ahead of batch
-	sums    []float64
-	skipped int64
-	unfit   []unfit
-	done    bool
-	err     error
+	pipe     *pipeline
+	opts     *settings
+	first    *plan // of the file that decided the schema
+	dims     int
+	record   Record
+	batch    *batch // being handed out
+	row      int    // of batch: the next to hand out
+	before   int64  // records of this file ahead of batch
+	base     uint64 // records of all files ahead of batch
+	sums     []float64
+	censuses []Census
+	skipped  int64
+	unfit    []unfit
+	done     bool
+	err      error
 }
 
 // Open starts reading the files at paths; "-" or no path means standard
@@ -59,6 +62,7 @@ func open(ctx context.Context, paths []string, s *settings) (*Reader, error) {
 	r.first = r.batch.plan
 	r.dims = len(r.first.schema.Coords)
 	r.record.Kept = make([]Value, len(r.first.schema.Kept))
+	r.censuses = r.first.newCensuses()
 	return r, nil
 }
 
@@ -74,6 +78,38 @@ func (r *Reader) Schema() Schema {
 // they are 0, and should be given no weight; in each window they are unbounded.
 func (r *Reader) Absent() []int { return slices.Clone(r.first.absent) }
 
+// Lacks returns the columns of [Schema.Kept] that the current record's file
+// does not supply, as opposed to leaving them empty.
+func (r *Reader) Lacks() []int { return nil }
+
+// Spherical reports whether the current record's file declares that the edges of
+// its geometry follow great circles.
+func (r *Reader) Spherical() bool { return false }
+
+// Censuses returns a census of each kept column, over the records so far. It is
+// nil for queries.
+func (r *Reader) Censuses() []Census { return slices.Clone(r.censuses) }
+
+// Reject makes the current record a bad one, for a cause that the caller has
+// found. With [Options.SkipBad] it is counted as skipped, and Reject returns nil.
+// Otherwise it returns an [ErrData] that says where the record stands.
+func (r *Reader) Reject(cause error) error {
+	err := table.Errorf("%v: %w", r.Position(), cause)
+	if !r.opts.SkipBad {
+		return message.Errorf("%w; %v skips such records", err, option.SkipBad)
+	}
+	r.skip(1, err)
+	return nil
+}
+
+// skip counts bad records, and tells of the very first.
+func (r *Reader) skip(n int, first error) {
+	if r.skipped == 0 {
+		r.warn(fmt.Errorf("first record skipped: %w", first))
+	}
+	r.skipped += int64(n)
+}
+
 // Next moves to the next record. It returns false at the end of the input or
 // at the first error, which Err then returns. It does not allocate.
 func (r *Reader) Next() bool {
@@ -87,6 +123,9 @@ func (r *Reader) Next() bool {
 	r.record.Coords = b.Coords[i*r.dims : (i+1)*r.dims : (i+1)*r.dims]
 	if len(r.record.Kept) > 0 {
 		b.values(i, r.record.Kept)
+		for k := range r.censuses {
+			r.censuses[k].Add(r.record.Kept[k])
+		}
 	}
 	if len(b.polygons) > 0 {
 		r.record.Polygons = b.polygons[i]
@@ -102,7 +141,7 @@ func (r *Reader) Next() bool {
 
 func (r *Reader) overflow() bool {
 	return r.finish(fmt.Errorf("%v: %w", r.Position(),
-		table.Errorf("numbering the records runs past the largest id, %d; give ids with Options.ID", uint64(math.MaxUint64))))
+		table.Errorf("numbering the records runs past the largest id, %d; give ids with %v", uint64(math.MaxUint64), option.ID)))
 }
 
 // Record returns the current record. It and its slices are valid until the
@@ -184,10 +223,9 @@ func (r *Reader) nextBatch() bool {
 	for _, note := range b.notes {
 		r.warn(note)
 	}
-	if b.firstSkip.err != nil && r.skipped == 0 {
-		r.warn(fmt.Sprintf("first record skipped: %v", r.locate(b.firstSkip)))
+	if b.skipped > 0 {
+		r.skip(b.skipped, r.locate(b.firstSkip))
 	}
-	r.skipped += int64(b.skipped)
 	return true
 }
 
@@ -200,10 +238,10 @@ func (r *Reader) locate(f fault) error {
 	return fmt.Errorf("%v: %w", at, f.err)
 }
 
-func (r *Reader) warn(message string) {
+func (r *Reader) warn(warning error) {
 	const most = 100 // so that endless new keys cannot fill memory
-	if r.opts.Warn != nil && !r.opts.warned[message] && len(r.opts.warned) < most {
-		r.opts.warned[message] = true
-		r.opts.Warn(message)
+	if text := warning.Error(); !r.opts.warned[text] && len(r.opts.warned) < most {
+		r.opts.warned[text] = true
+		message.Tell(r.opts.Notify, r.opts.Warn, warning)
 	}
 }

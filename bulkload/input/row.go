@@ -7,8 +7,10 @@ import (
 	"slices"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // add decodes one row, and reports whether to go on.
@@ -16,7 +18,7 @@ func (b *batch) add(row *table.Row) bool {
 	p := b.plan
 	rows, coords, ids, kept := b.rows, len(b.Coords), len(b.IDs), len(b.kept)
 	b.seen++
-	if row.Note != "" {
+	if row.Note != nil {
 		b.note(row.Note)
 	}
 	cells, err := row.Cells, row.Bad
@@ -32,7 +34,7 @@ func (b *batch) add(row *table.Row) bool {
 	}
 	if err == nil {
 		if row.Extra != nil && p.keepsAll && len(b.notes) < 8 {
-			b.note(fmt.Sprintf("left out %s, which the first records do not have; a key can be named in Options.Keep", table.Quote(row.Extra)))
+			b.note(message.Errorf("left out %s, which the first records do not have; a key can be named in %v", table.Quote(row.Extra), option.Keep))
 		}
 		b.endsInTotal = p.delimited && table.IsTotal(row.Cells)
 		return true
@@ -50,6 +52,14 @@ type fatal struct{ error }
 
 func (e fatal) Unwrap() error { return e.error }
 
+// withHint ends err with advice, if there is any.
+func withHint(err, hint error) error {
+	if hint == nil {
+		return err
+	}
+	return fmt.Errorf("%w; %w", err, hint)
+}
+
 // isAmbiguous reports whether err calls for an option.
 func isAmbiguous(err error) bool {
 	return errors.Is(err, scalar.ErrMark) || errors.Is(err, scalar.ErrOtherMark) ||
@@ -62,7 +72,7 @@ func (b *batch) reject(f fault) (skipped bool) {
 	switch {
 	case isFatal || isAmbiguous(f.err):
 	case !b.plan.skipBad:
-		f.err = fmt.Errorf("%w%s", f.err, b.plan.hint)
+		f.err = withHint(f.err, b.plan.hint)
 	default:
 		if b.skipped++; b.firstSkip.err == nil {
 			b.firstSkip = f
@@ -122,7 +132,7 @@ func (b *batch) addPoint(row *table.Row, cells []table.Cell) error {
 		switch {
 		case err == nil && axis.exact && isRounded(cell, x):
 			if err = axis.fail(cell, errRounded); !p.revisable {
-				b.note(fmt.Sprintf("column %q holds whole numbers that are rounded as coordinates; to keep them, leave it out of Options.Columns", axis.name))
+				b.note(message.Errorf("column %q holds whole numbers that are rounded as coordinates; to keep them, leave it out of %v", axis.name, option.Columns))
 				continue
 			}
 		case err == nil:
@@ -161,7 +171,7 @@ func (b *batch) addRest(row *table.Row, cells []table.Cell) error {
 	if p.id.index >= 0 {
 		id, err := p.id.id(&cells[p.id.index])
 		if err != nil {
-			return fatal{fmt.Errorf("%w%s", err, p.idHint)}
+			return fatal{withHint(err, p.idHint)}
 		}
 		b.IDs = append(b.IDs, id)
 	}
@@ -179,11 +189,11 @@ func (b *batch) addRest(row *table.Row, cells []table.Cell) error {
 			if b.text, guessed, err = repair(b.text, start); err != nil {
 				return fatal{fmt.Errorf("column %q: %w", f.name, err)}
 			} else if guessed {
-				b.note(guessedEncoding)
+				b.note(errGuessedEncoding)
 			}
 		}
 		if len(b.text)+8*len(b.kept) > math.MaxInt32/8 {
-			return fatal{table.Errorf("the kept values are too large; choose fewer with Options.Keep")}
+			return fatal{table.Errorf("the kept values are too large; choose fewer with %v", option.Keep)}
 		}
 		b.kept = append(b.kept, kept{int32(start), int32(len(b.text)), uint16(i), kind})
 	}

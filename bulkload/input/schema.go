@@ -77,21 +77,47 @@ type Schema struct {
 	// if there are at most three and all are numeric.
 	Coords []Column `json:"coords"`
 
+	// Bounds is set if the records are boxes. It has the columns of the minima
+	// and then those of the maxima, for the axes that Coords has.
+	Bounds []Column `json:"bounds,omitempty"`
+
+	// Shapes reports that the records are geometries, on the two axes of Coords.
+	Shapes bool `json:"shapes,omitempty"`
+
 	// ID is the name of the id column, or empty if records are numbered.
 	ID string `json:"id,omitempty"`
+
+	// TextIDs reports that the first ids were text. Then 1.0 and 1e3 are keys
+	// too, and not ways to write the ids 1 and 1000.
+	TextIDs bool `json:"text_ids,omitempty"`
 
 	// Kept are the other columns returned. Text formats have no types, so a
 	// kind here is that of the first records, and never Null; a later value
 	// may differ, and has its own Kind.
 	Kept []Column `json:"kept,omitempty"`
 
+	// Censuses may hold one for each of Kept, for use in [Options.Match]. Where
+	// an input has another decimal mark or order of dates than the column, its
+	// values are then rewritten so that they keep their meaning. [Reader.Schema]
+	// leaves it nil, as [Reader.Censuses] are complete only at the end.
+	Censuses []Census `json:"censuses,omitempty"`
+
 	// CRS is the coordinate reference system that the input declares. It is
-	// empty if there is none, or if it is longitude and latitude on WGS 84.
+	// empty if there is none, or if it is WGS 84 and the names of the axes say
+	// that they are longitude and latitude.
 	CRS CRS `json:"crs,omitempty"`
 
 	// Unnamed reports that the input had no names for the coordinates, so that
 	// x, y and z say nothing about their meaning or their units.
 	Unnamed bool `json:"unnamed,omitempty"`
+
+	// Guessed names the coordinates beside the place that nobody chose, and that
+	// were taken only because they hold numbers.
+	Guessed []string `json:"guessed,omitempty"`
+
+	// LAS is the header of the LAS file that the points came from, with the
+	// records that describe them, so that they can be written back alike.
+	LAS []byte `json:"las,omitempty"`
 }
 
 // Names returns the names of the coordinates.
@@ -109,12 +135,28 @@ type Value struct {
 	Text []byte // empty for Null
 }
 
-// A Record is one point or query. Coords and Kept follow the [Schema]. Each
+// A Record is one point, box, shape or query. Coords and Kept follow the [Schema]. Each
 // point of a multipoint is a Record, with the id and kept values of the whole.
 type Record struct {
 	ID     uint64
 	Coords []float64 // never NaN; finite except in queries
 	Kept   []Value
+
+	// Key is the id as it is spelled, if [Options.Keys] is set and it is not a
+	// plain whole number. ID then means nothing.
+	Key []byte
+
+	// Geometry is set in place of Coords if the record is a shape. It is
+	// little-endian WKB in two dimensions, with the vertices, rings and parts of
+	// the input. It has at least one vertex, and all are finite.
+	Geometry []byte
+
+	// Radius is the value of [Options.Radius], which is not negative.
+	Radius float64
+
+	// Placeless marks a bad record that [Options.Placeless] hands out. It has
+	// its number, and its kept values if they could be read.
+	Placeless bool
 
 	// Polygons is set for [PolygonQueries]. A polygon is a list of rings, of
 	// which the first is its outline and the rest are holes. A ring is a list of

@@ -7,8 +7,10 @@ import (
 	"io"
 	"strconv"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // A file is what the head and first records of an input say about it.
@@ -23,7 +25,7 @@ type file struct {
 	notation scalar.Notation
 	named    bool // the file names its columns
 	records  int  // in the sample
-	notes    []string
+	notes    []error
 	scratch  []byte
 }
 
@@ -33,7 +35,10 @@ const sampleCells = 10_000
 // survey reads up to the first chunk that has records.
 func survey(src table.Source, opts *settings) (*file, error) {
 	f := &file{src: src, head: src.Head(), opts: opts}
-	f.notes = f.head.Notes
+	for _, note := range f.head.Notes {
+		f.note("%s", note)
+	}
+	f.notes = append(f.notes, f.head.Warnings...)
 	if err := f.nameColumns(); err != nil {
 		return nil, err
 	}
@@ -58,6 +63,11 @@ func survey(src table.Source, opts *settings) (*file, error) {
 	}
 }
 
+// note tells the user of an assumption.
+func (f *file) note(format string, args ...any) {
+	f.notes = append(f.notes, message.Errorf(format, args...))
+}
+
 // nameColumns gives every column a name of its own.
 func (f *file) nameColumns() error {
 	all := f.head.Columns
@@ -74,7 +84,7 @@ func (f *file) nameColumns() error {
 		if err != nil {
 			return fmt.Errorf("the name of column %d: %w", i+1, err)
 		} else if guessed {
-			f.notes = append(f.notes, guessedEncoding)
+			f.notes = append(f.notes, errGuessedEncoding)
 		}
 		base := string(text)
 		if base == "" {
@@ -174,8 +184,8 @@ func (f *file) decimalMark(chunk table.Chunk) byte {
 		if bytes.IndexByte(doubtful, ',') >= 0 {
 			mark, name, other = ',', other, name
 		}
-		f.notes = append(f.notes, fmt.Sprintf("%s is read with a decimal %s; if that separates thousands, give Options.Decimal %s",
-			table.Quote(doubtful), name, other))
+		f.note("%s is read with a decimal %s; if that separates thousands, give %v %s",
+			table.Quote(doubtful), name, option.Decimal, other)
 	}
 	return mark
 }

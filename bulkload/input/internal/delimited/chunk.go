@@ -2,10 +2,13 @@ package delimited
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // NewChunk returns the chunk for whole records, without quotes, that start on a line.
@@ -34,8 +37,8 @@ func (c *chunk) Scan(visit func(*table.Row) bool) error {
 		if used == 0 || c.isComment(t.text[start:], t.cells, fits) {
 			continue
 		}
-		if row.Note = ""; t.stray {
-			row.Note = strayNote
+		if row.Note = nil; t.stray {
+			row.Note = errStray
 		}
 		if row.Cells = nil; fits {
 			row.Cells = t.cells[:c.columns]
@@ -62,13 +65,13 @@ func (c *chunk) isComment(line []byte, cells []table.Cell, fits bool) bool {
 }
 
 func (c *chunk) misfit(fields int, record []byte) error {
-	hint := ""
+	err := table.Errorf("the record has %d fields, but the table has %d columns", fields, c.columns)
 	if fields > c.columns && c.delimiter == ',' {
-		hint = " (text or a number with a comma in it needs quotes, or another Options.Delimiter)"
+		return message.Errorf("%w (text or a number with a comma in it needs quotes, or another %v)", err, option.Delimiter)
 	} else if fields < c.columns && !c.noQuotes && bytes.IndexByte(record, '"') >= 0 {
-		hint = " (if quotes are just text, give Options.Quote none)"
+		return fmt.Errorf("%w (%w)", err, quoteHint)
 	}
-	return table.Errorf("the record has %d fields, but the table has %d columns%s", fields, c.columns, hint)
+	return err
 }
 
 // Decode parses numbers where they stand, without finding the fields first.

@@ -109,14 +109,13 @@ func (t *tokenizer) quoted(open int) (field []byte, end int, err error) {
 			return trimEnd(t.text[open:end]), end, nil
 		}
 	}
-	const hint = "if quotes are just text, give Options.Quote none"
 	if closing < 0 {
-		return nil, 0, table.Errorf("a quote is opened and never closed; %s", hint)
+		return nil, 0, table.Errorf("a quote is opened and never closed; %w", quoteHint)
 	}
 	end = fieldEnd(t.text, closing+1, t.delimiter)
 	if len(trimEnd(t.text[closing+1:end])) > 0 {
 		if lines > 0 { // it has probably swallowed records
-			return nil, 0, table.Errorf("a quote is left open until the middle of a field on line %d; %s", t.line+lines, hint)
+			return nil, 0, table.Errorf("a quote is left open until the middle of a field on line %d; %w", t.line+lines, quoteHint)
 		}
 		return trimEnd(t.text[open:end]), end, nil // "Big" Apple
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/internal/place"
 )
@@ -179,7 +180,7 @@ func (t top) firstRecord(n int) (line, error) {
 	switch {
 	case words > 0 && values > 0, t.isPandasHeader(first):
 		return line{}, table.AtLine(first.number,
-			table.Errorf("this could be a header or a record; say whether there is a header with Options.Header yes or Options.Header no"))
+			table.Errorf("this could be a header or a record; say whether there is a header with %v yes or %v no", option.Header, option.Header))
 	case first.count(word) == 0 || values > 0 || 2*first.used > t.used && len(first.fields) >= t.used:
 		return first, nil
 	case n == len(t.records):
@@ -187,8 +188,8 @@ func (t top) firstRecord(n int) (line, error) {
 		return t.records[n], nil // a title, set apart
 	}
 	return line{}, table.AtLine(first.number, table.Errorf(
-		"this line has %d fields, but the records have %d; if it is a title, give Options.Header no or Options.SkipLines; if it is the header, check Options.Delimiter and Options.Decimal",
-		first.used, t.used))
+		"this line has %d fields, but the records have %d; if it is a title, give %v no or %v; if it is the header, check %v and %v",
+		first.used, t.used, option.Header, option.SkipLines, option.Delimiter, option.Decimal))
 }
 
 // isPandasHeader reports whether l is 0,1,2 above columns of fractions.

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // A dialect is all that is needed to split a file into records and fields.
@@ -25,7 +27,10 @@ type dialect struct {
 // strayLines is how many whole records prove that a quote is a stray.
 const strayLines = 16
 
-const strayNote = `a quote that would swallow whole records is read as text; if the file never quotes its fields, give Options.Quote none`
+var (
+	errStray  = message.Errorf("a quote that would swallow whole records is read as text; if the file never quotes its fields, give %v none", option.Quote)
+	quoteHint = message.Errorf("if quotes are just text, give %v none", option.Quote)
+)
 
 // closingQuote returns the index of the quote that ends the field opened at
 // text[open], or -1.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
@@ -227,7 +228,7 @@ func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
 	}
 	if opts.Delimiter == 0 && header != nil && isQuotedWhole(records) {
 		return layout{}, table.AtLine(header.number, table.Errorf(
-			"each line is one quoted field, as when a spreadsheet holds a table in one column; remove the quotes, or give Options.Delimiter if it really is one column"))
+			"each line is one quoted field, as when a spreadsheet holds a table in one column; remove the quotes, or give %v if it really is one column", option.Delimiter))
 	}
 	found := layout{head: table.Head{Delimiter: s.delimiter}, dialect: s.dialect}
 	found.dialect.numeric = top.numeric

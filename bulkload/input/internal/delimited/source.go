@@ -9,6 +9,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
@@ -65,7 +66,7 @@ func Open(r io.Reader, opts Options, limit int) (table.Source, error) {
 		s.split.Skip(found.start)
 		return s, nil
 	}
-	return nil, table.Errorf("there are only comments and empty lines within the limit of %d MiB; Options.SkipLines passes more", table.MaxHeader>>20)
+	return nil, table.Errorf("there are only comments and empty lines within the limit of %d MiB; %v passes more", table.MaxHeader>>20, option.SkipLines)
 }
 
 // skipTop drops the lines that the user asked to and the top of a molecule,

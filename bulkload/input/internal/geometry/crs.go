@@ -7,6 +7,9 @@ import (
 	"strings"
 )
 
+// UnknownCRS stands for a system that a file declares to be unknown.
+const UnknownCRS = "unknown"
+
 var (
 	// crsName matches EPSG:4326, and the URN and URL that OGC has for it.
 	crsName = regexp.MustCompile(`(?i)^(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?(\w+)[:/](?:[\d.]*[:/])?(\w+)$`)
@@ -37,4 +40,9 @@ func Code(crs string) string {
 // IsDefault reports whether crs is empty, or longitude and latitude on WGS 84.
 func IsDefault(crs string) bool {
 	return crs == "" || slices.Contains([]string{"OGC:CRS84", "OGC:CRS84h", "EPSG:4326", "EPSG:4979"}, Code(crs))
+}
+
+// Degrees reports whether a system is in degrees, and whether that is known.
+func Degrees(crs string) (degrees, known bool) {
+	return crs != "" && IsDefault(crs), crs != "" && IsDefault(crs)
 }

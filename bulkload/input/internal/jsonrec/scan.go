@@ -7,6 +7,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
@@ -149,7 +150,7 @@ func (s *scanner) string() []byte {
 		}
 		r, ok := codeUnit(rest)
 		if !ok {
-			s.stop(table.Errorf(`invalid JSON: a bad escape after %s; if the file is not UTF-8, give Options.Encoding`, table.Quote(s.arena[start:])))
+			s.stop(table.Errorf(`invalid JSON: a bad escape after %s; if the file is not UTF-8, give %v`, table.Quote(s.arena[start:]), option.Encoding))
 			return nil
 		}
 		if raw = rest[5:]; utf16.IsSurrogate(r) && len(raw) > 0 && raw[0] == '\\' {

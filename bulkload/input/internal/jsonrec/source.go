@@ -11,6 +11,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
@@ -158,11 +159,11 @@ func (s *source) skipHeader() ([]string, error) {
 func (s *source) Head() table.Head { return s.head }
 
 // Conclusion tells of a CRS that came too late to describe the columns.
-func (s *source) Conclusion() string {
+func (s *source) Conclusion() error {
 	if s.lateCRS == s.crs || geometry.IsDefault(s.lateCRS) {
-		return ""
+		return nil
 	}
-	return "the CRS " + table.Quote([]byte(s.lateCRS)) + " is not kept, since it stands after the features; move it before them"
+	return fmt.Errorf("the CRS %s is not kept, since it stands after the features; move it before them", table.Quote([]byte(s.lateCRS)))
 }
 
 func (s *source) Expect(name string) bool {

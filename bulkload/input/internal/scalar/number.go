@@ -4,19 +4,22 @@ import (
 	"bytes"
 	"errors"
 	"math"
-	"slices"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/hortree/hortree/bulkload/input/internal/option"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // Why text could not be read. Each message follows the quoted text.
 var (
 	ErrNumber    = errors.New("is not a number")
+	ErrRange     = errors.New("is too large for a float64")
 	ErrTime      = errors.New("is not a date or time like 2021-03-04 or 2021-03-04T05:06:07+01:00")
-	ErrMark      = errors.New("could have a decimal mark or a thousands separator; say which mark is decimal with Options.Decimal point or Options.Decimal comma")
-	ErrOtherMark = errors.New("does not have the decimal mark of the other numbers; set it with Options.Decimal point or Options.Decimal comma")
-	ErrOrder     = errors.New("could have the day or the month first; say which with Options.DateOrder dmy or Options.DateOrder mdy")
-	ErrYear      = errors.New("has a year of two digits; to read such years as 1969 to 2068, give Options.DateOrder dmy or Options.DateOrder mdy")
+	ErrMark      = message.Errorf("could have a decimal mark or a thousands separator; say which mark is decimal with %v point or %v comma", option.Decimal, option.Decimal)
+	ErrOtherMark = message.Errorf("does not have the decimal mark of the other numbers; set it with %v point or %v comma", option.Decimal, option.Decimal)
+	ErrOrder     = message.Errorf("could have the day or the month first; say which with %v dmy or %v mdy", option.DateOrder, option.DateOrder)
+	ErrYear      = message.Errorf("has a year of two digits; to read such years as 1969 to 2068, give %v dmy or %v mdy", option.DateOrder, option.DateOrder)
 )
 
 // A Notation is a way of writing numbers and dates.
@@ -38,18 +41,6 @@ func Trim(text []byte) []byte {
 	return bytes.TrimSpace(text)
 }
 
-// IsMissing reports whether trimmed text is a usual way to write "no value".
-func IsMissing(text []byte) bool {
-	if len(text) > 0 && text[0] == '#' { // a spreadsheet's error
-		return slices.Contains([]string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}, string(text))
-	}
-	return len(text) <= 4 && isOneOf(text, "", "na", "n/a", "nan", "null", "none", "-", "--", "?", `\N`)
-}
-
-func isOneOf(text []byte, words ...string) bool {
-	return slices.ContainsFunc(words, func(word string) bool { return bytes.EqualFold(text, []byte(word)) })
-}
-
 // Float reads trimmed text as a number, which may be NaN or infinite.
 func (n Notation) Float(text []byte) (float64, error) {
 	if x, end := Prefix(text, 0, n.Decimal); end == len(text) && end > 0 {
@@ -61,14 +52,14 @@ func (n Notation) Float(text []byte) (float64, error) {
 		return x, nil
 	}
 	switch {
-	case isOneOf(text, "inf", "+inf", "infinity", "+infinity"):
-		return math.Inf(1), nil
-	case isOneOf(text, "-inf", "-infinity"):
+	case IsInfinity(text) && text[0] == '-':
 		return math.Inf(-1), nil
+	case IsInfinity(text):
+		return math.Inf(1), nil
 	case isOneOf(text, "nan"):
 		return math.NaN(), nil
 	case err == nil:
-		return 0, errors.New("is too large for a float64")
+		return 0, ErrRange
 	}
 	return 0, err
 }
@@ -186,4 +177,28 @@ func (n Notation) Uint(text []byte) (uint64, bool) {
 	const shortened = 1e11
 	x, end := Prefix(plain, 0, '.')
 	return uint64(x), end == len(plain) && x >= 0 && x < shortened && x == math.Trunc(x)
+}
+
+// Int reads trimmed text as an int64, exactly. It accepts 12.0.
+func (n Notation) Int(text []byte) (int64, bool) {
+	if x, end := UintPrefix(text, 0); end == len(text) {
+		return int64(x), end > 0 && x <= math.MaxInt64
+	}
+	var room [40]byte
+	plain, err := n.appendPlain(room[:0], text)
+	digits, negative := bytes.CutPrefix(plain, []byte{'-'})
+	x, end := UintPrefix(digits, 0)
+	if err != nil || end == 0 || len(bytes.TrimRight(digits[end:], ".0")) > 0 {
+		return 0, false
+	} else if negative {
+		return -int64(x), x <= 1<<63
+	}
+	return int64(x), x <= math.MaxInt64
+}
+
+// AppendPlain appends trimmed text as digits with a decimal point, and reports
+// whether it is a number.
+func (n Notation) AppendPlain(dst, text []byte) ([]byte, bool) {
+	plain, err := n.appendPlain(dst, text)
+	return plain, err == nil
 }

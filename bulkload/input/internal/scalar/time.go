@@ -33,28 +33,54 @@ func ResemblesTime(text []byte) bool {
 // Time reads trimmed text as a date with an optional time of day and zone,
 // and returns the float64 nearest to its Unix seconds. No zone means UTC.
 func (n Notation) Time(text []byte) (float64, error) {
+	seconds, fraction, err := n.time(text)
+	return join(seconds, fraction), err
+}
+
+// Instant is Time to the nanosecond.
+func (n Notation) Instant(text []byte) (time.Time, error) {
+	seconds, fraction, err := n.time(text)
+	fraction = fraction[:min(len(fraction), 9)]
+	nanos, _ := UintPrefix(fraction, 0)
+	return time.Unix(seconds, int64(nanos*powersOfTen[9-len(fraction)])).UTC(), err
+}
+
+// DigitsTime reads 20240311, 202403111230 or 20240311123059 as a time from 1800 to 2199.
+func DigitsTime(text []byte) (time.Time, bool) {
+	n := len(text)
+	if n != 8 && n != 12 && n != 14 || string(text[:2]) < "18" || string(text[:2]) > "21" || countDigits(text) < n {
+		return time.Time{}, false
+	}
+	iso := [15]byte([]byte("00000000T000000"))
+	copy(iso[:8], text)
+	copy(iso[9:], text[8:])
+	at, err := Notation{}.Instant(iso[:])
+	return at, err == nil
+}
+
+// time returns whole Unix seconds, and the digits of their fraction.
+func (n Notation) time(text []byte) (_ int64, fraction []byte, _ error) {
 	c := cursor{text: text}
 	c.weekday()
 	year, month, day, ambiguous := c.date(n.Order)
 	var seconds int
-	var fraction []byte
 	if len(c.text) > 0 {
 		seconds, fraction = c.clock()
 		seconds -= c.zone()
 	}
 	if c.failed || len(c.text) > 0 || month < 1 || month > 12 {
-		return 0, ErrTime
+		return 0, nil, ErrTime
 	}
 	midnight := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
 	switch {
 	case (day < 1 || day > 28) && midnight.Day() != day:
-		return 0, ErrTime
+		return 0, nil, ErrTime
 	case c.shortYear && !n.ShortYears:
-		return 0, ErrYear
+		return 0, nil, ErrYear
 	case ambiguous:
-		return 0, ErrOrder
+		return 0, nil, ErrOrder
 	}
-	return join(midnight.Unix()+int64(seconds), fraction), nil
+	return midnight.Unix() + int64(seconds), fraction, nil
 }
 
 // A cursor consumes the parts of a time. A failure sticks.

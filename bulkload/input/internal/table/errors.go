@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io/fs"
 	"strconv"
+
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // The two classes of error.
@@ -29,12 +31,12 @@ func (e *classified) Unwrap() []error { return []error{e.error, e.class} }
 
 // Errorf returns an error that matches ErrData.
 func Errorf(format string, args ...any) error {
-	return &classified{fmt.Errorf(format, args...), ErrData}
+	return &classified{message.Errorf(format, args...), ErrData}
 }
 
 // Usagef returns an error that matches ErrUsage.
 func Usagef(format string, args ...any) error {
-	return &classified{fmt.Errorf(format, args...), ErrUsage}
+	return &classified{message.Errorf(format, args...), ErrUsage}
 }
 
 // AtLine puts a line number before err.

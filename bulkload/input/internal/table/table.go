@@ -6,6 +6,7 @@ package table
 const (
 	MaxRecord  = 4 << 20   // bytes in a record
 	MaxPolygon = 256 << 20 // bytes in a record that is read for its polygons
+	MaxShape   = 1 << 30   // bytes in a record that holds a geometry
 	MaxHeader  = 1 << 20   // bytes in a NumPy or PLY header, or in comments above a table
 	MaxColumns = 4096
 	MaxDepth   = 128 // of nested values
@@ -23,6 +24,15 @@ type Column struct {
 	Geometry string
 	// CRS is the coordinate reference system that the file declares for it.
 	CRS string
+	// WKB declares that the cells, which are Binary, are geometries. The column
+	// is then replaced by one for each axis.
+	WKB bool
+	// Spherical declares that the geometry's edges follow great circles.
+	Spherical bool
+	// Label marks a column that is never guessed to be an axis.
+	Label bool
+	// Unkept marks a column that is kept only if it is named.
+	Unkept bool
 	// Coarse marks Parquet's FLOAT16, which is rarely meant as a coordinate
 	// where a table has finer numbers.
 	Coarse bool
@@ -33,12 +43,22 @@ type Head struct {
 	Columns []Column
 	// Point lists the columns that the format itself says are the point.
 	Point []int
+	// Axes names them instead, and ID and Boxes name the columns of ids and of
+	// bounds, if the file is an exported index.
+	Axes, Boxes []string
+	ID          string
+	// Primary names the main one of the columns of WKB. The default is the first.
+	Primary string
+	// LAS is the header of a LAS file, with the records that describe its points.
+	LAS []byte
 	// Cloud marks a point cloud, whose other columns are rarely wanted.
 	Cloud bool
 	// Delimiter separates the fields of delimited text, and is 0 otherwise.
 	Delimiter byte
 	// Notes tell the user what was assumed.
 	Notes []string
+	// Warnings are notes that name an option.
+	Warnings []error
 }
 
 // A Source is one open file.
@@ -64,8 +84,8 @@ type Columnar interface {
 
 // A Concluding source has something to tell once it has been read.
 type Concluding interface {
-	// Conclusion returns a note for the user, or "".
-	Conclusion() string
+	// Conclusion returns a note for the user, or nil.
+	Conclusion() error
 }
 
 // A Row is one record, valid during the call that receives it.
@@ -74,7 +94,7 @@ type Row struct {
 	Line  int64  // 0 in binary formats
 	Bad   error  // why the record cannot be a point, if so
 	Extra []byte // the name of a value that has no column
-	Note  string // what was assumed in order to read the record
+	Note  error  // what was assumed in order to read the record
 }
 
 // A Chunk is a run of consecutive rows.

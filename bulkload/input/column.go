@@ -1,0 +1,133 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+
+	"github.com/hortree/hortree/bulkload/input/internal/scalar"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
+
+// A column is a field, with a census of its first values.
+type column struct {
+	field
+	table.Column
+	derived bool // it is an axis of an embedding
+
+	numbers, times, words int // missing values are none of these
+	wholes, notWholes     int // values that can be ids, and that cannot
+	codes                 int // numbers like 007
+	grouped               int // numbers like 1,234.5, which show what 1,234 means
+	near                  int // words like "8.5°" or "(8.5)"
+	angles                int // words like 50°51'N
+	dayFirst, monthFirst  int // dates that can be read in one order only
+}
+
+// count adds a record to the census.
+func (f *file) count(cells []table.Cell) {
+	hasValue := false
+	for i := range f.columns {
+		c := &f.columns[i]
+		before := c.numbers + c.times
+		f.scratch = c.count(&cells[i], f.scratch)
+		hasValue = hasValue || c.numbers+c.times > before
+	}
+	// A row of units or totals is a bad record, and says nothing about ids.
+	if !hasValue || table.IsTotal(cells) {
+		return
+	}
+	for i := range f.columns {
+		if c := &f.columns[i]; c.notWholes > 20 { // plainly not ids
+			continue
+		} else if _, ok := wholeNumber(&cells[i], f.notation); ok {
+			c.wholes++
+		} else {
+			c.notWholes++
+		}
+	}
+}
+
+// count adds a cell to the census.
+func (c *column) count(cell *table.Cell, scratch []byte) []byte {
+	if cell.Type == table.Null {
+		return scratch
+	}
+	kind := declaredKind(cell.Type)
+	switch {
+	case cell.Type == table.Field || cell.Type == table.String:
+		text := scalar.Trim(cell.Text)
+		if scalar.IsMissing(text) {
+			return scratch
+		}
+		c.countText(text)
+		for _, kind = range []Kind{Number, Time, Bool} {
+			as := field{kind: kind, notation: c.notation}
+			if scratch, kind = as.appendValue(scratch[:0], cell); kind != Text {
+				break
+			}
+		}
+	case kind == Time:
+		c.times++
+	case kind == Integer || kind == Number:
+		c.numbers++
+		if cell.Type == table.Decimal {
+			kind = numberKind(cell.Text)
+		}
+	default:
+		c.words++
+	}
+	switch {
+	case c.kind == Null || c.kind == kind:
+		c.kind = kind
+	case min(c.kind, kind) == Integer && max(c.kind, kind) == Number:
+		c.kind = Number
+	default:
+		c.kind = Text
+	}
+	return scratch
+}
+
+func (c *column) countText(text []byte) {
+	if _, err := c.notation.Float(text); !errors.Is(err, scalar.ErrNumber) {
+		c.numbers++
+		if _, end := scalar.UintPrefix(text, 0); end == len(text) && end > 1 && text[0] == '0' {
+			c.codes++
+		} else if err == nil && bytes.IndexByte(text, '.') >= 0 && bytes.IndexByte(text, ',') >= 0 {
+			c.grouped++
+		}
+		return
+	}
+	_, errDay := scalar.Notation{Order: scalar.DayFirst, ShortYears: true}.Time(text)
+	_, errMonth := scalar.Notation{Order: scalar.MonthFirst, ShortYears: true}.Time(text)
+	switch {
+	case errDay != nil && errMonth != nil:
+		c.words++
+		if _, err := scalar.Degrees(text, "NSEW"); err == nil && bytes.IndexByte(text, ':') < 0 { // not a time of day
+			c.angles++
+		}
+		if point, comma := scalar.Marks(bytes.Trim(text, "()-°%$€£ ")); point || comma {
+			c.near++
+		}
+		return
+	case errDay != nil:
+		c.monthFirst++
+	case errMonth != nil:
+		c.dayFirst++
+	}
+	c.times++
+}
+
+// isTime reports whether the column holds dates or times.
+func (c *column) isTime() bool {
+	return declaredKind(c.Type) == Time || c.times > 0 && c.times >= c.numbers && c.times >= c.words
+}
+
+// isNumeric reports whether the column is meant to hold numbers. A few bad
+// values do not change that: they must be reported, and not cost an axis.
+func (c *column) isNumeric() bool {
+	if c.Type != table.Null {
+		kind := declaredKind(c.Type)
+		return kind == Integer || kind == Number
+	}
+	return c.numbers > 0 && c.numbers+c.near >= c.words-c.near && !c.isTime()
+}
