@@ -1,6 +1,9 @@
 package jsonrec
 
-import "github.com/hortree/hortree/bulkload/input/internal/table"
+import (
+	"github.com/hortree/hortree/bulkload/input/internal/jsonscan"
+	"github.com/hortree/hortree/bulkload/input/internal/table"
+)
 
 type chunk struct {
 	*table.Buffer
@@ -9,16 +12,16 @@ type chunk struct {
 }
 
 func (c *chunk) Scan(visit func(*table.Row) bool) error {
-	p := parser{scanner: scanner{text: c.Bytes}}
+	p := parser{Scanner: jsonscan.Scanner{Text: c.Bytes}}
 	row := table.Row{Cells: make([]table.Cell, len(c.head.Columns)), Line: c.line}
 	counted := 0
-	for p.nextRecord(); !p.done(); p.nextRecord() {
-		row.Line += table.CountLines(c.Bytes[counted:p.at])
-		counted = p.at
-		if p.parse(&c.form); p.isCut() {
-			return table.AtLine(row.Line, p.err)
-		} else if p.err != nil {
-			return table.AtLine(row.Line+table.CountLines(c.Bytes[counted:p.at]), p.err)
+	for p.NextRecord(); !p.Done(); p.NextRecord() {
+		row.Line += table.CountLines(c.Bytes[counted:p.At])
+		counted = p.At
+		if p.parse(&c.form); p.IsCut() {
+			return table.AtLine(row.Line, p.Err)
+		} else if p.Err != nil {
+			return table.AtLine(row.Line+table.CountLines(c.Bytes[counted:p.At]), p.Err)
 		}
 		if c.arrange(&row, &p.record); !visit(&row) {
 			break

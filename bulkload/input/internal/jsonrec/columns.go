@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/jsonscan"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/internal/place"
@@ -33,9 +34,9 @@ func learn(text []byte, f form, crs string) (*layout, error) {
 	var shape geometry.Shape
 	widths := map[int]int{}
 	width := 0 // the most common length of an array
-	p := parser{scanner: scanner{text: text}}
-	for p.nextRecord(); !p.done(); p.nextRecord() {
-		if p.parse(&f); p.err != nil || p.foreign {
+	p := parser{Scanner: jsonscan.Scanner{Text: text}}
+	for p.NextRecord(); !p.Done(); p.NextRecord() {
+		if p.parse(&f); p.Err != nil || p.foreign {
 			continue
 		}
 		l.hasID = l.hasID || p.id.Type != table.Null

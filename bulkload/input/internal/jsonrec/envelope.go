@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 
+	"github.com/hortree/hortree/bulkload/input/internal/jsonscan"
 	"github.com/hortree/hortree/bulkload/internal/place"
 )
 
@@ -29,28 +30,28 @@ func rank(key string) int {
 // openEnvelope looks for the records in the object that comes next: under a
 // usual key, else in its longest array. It finds none if the object is itself
 // a record.
-func openEnvelope(sc *scanner) (e envelope) {
-	own := outlineOf(sc.text[sc.at:])
+func openEnvelope(sc *jsonscan.Scanner) (e envelope) {
+	own := outlineOf(sc.Text[sc.At:])
 	longest := 0
-	for k := range sc.keys {
+	for k := range sc.Keys {
 		key, probe := string(k), *sc
-		value := sc.skip()
+		value := sc.Skip()
 		switch key {
 		case "columns":
 			e.names = namesIn(value)
 		case "crs", "spatialReference":
 			e.crs = crsIn(value)
 		}
-		if probe.peek() != '[' {
+		if probe.Peek() != '[' {
 			continue
 		}
-		probe.at++
-		start, size := probe.at, len(value)
-		if sc.isCut() {
-			size = len(sc.text)
+		probe.At++
+		start, size := probe.At, len(value)
+		if sc.IsCut() {
+			size = len(sc.Text)
 		}
-		c := probe.peek()
-		if probe.at++; key == "coordinates" && c == '[' && probe.peek() == '[' { // the rings of a polygon
+		c := probe.Peek()
+		if probe.At++; key == "coordinates" && c == '[' && probe.Peek() == '[' { // the rings of a polygon
 			continue
 		}
 		holdsRecords := c == '{' || c == '[' && key != "features" || c == ']' && key == "features"
@@ -60,7 +61,7 @@ func openEnvelope(sc *scanner) (e envelope) {
 	}
 	switch {
 	case own.has("type", `"FeatureCollection"`):
-	case sc.err == nil && sc.nextRecord() == '{', // one of a sequence
+	case sc.Err == nil && sc.NextRecord() == '{', // one of a sequence
 		own.isFeature(), own.isGeometry(),
 		rank(e.key) == 0 && place.Usual(own.keys) != nil:
 		return envelope{crs: e.crs}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hortree/hortree/bulkload/input/internal/jsonscan"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/internal/place"
@@ -45,12 +46,12 @@ type outline struct {
 
 // outlineOf outlines the object at the start of text, as far as it is sound.
 func outlineOf(text []byte) (o outline) {
-	s := scanner{text: text}
-	if s.nextRecord() != '{' {
+	s := jsonscan.Scanner{Text: text}
+	if s.NextRecord() != '{' {
 		return o
 	}
-	for key := range s.keys {
-		if o.keys, o.values = append(o.keys, string(key)), append(o.values, s.skip()); len(o.keys) == table.MaxColumns {
+	for key := range s.Keys {
+		if o.keys, o.values = append(o.keys, string(key)), append(o.values, s.Skip()); len(o.keys) == table.MaxColumns {
 			break
 		}
 	}
@@ -81,10 +82,10 @@ func (o outline) isBareGeometry() bool {
 
 // formOf tells the form of the record at the start of text.
 func formOf(text []byte) form {
-	s := scanner{text: text}
+	s := jsonscan.Scanner{Text: text}
 	o := outlineOf(text)
 	switch {
-	case s.nextRecord() == '[':
+	case s.NextRecord() == '[':
 		return form{kind: arrays}
 	case o.isFeature():
 		return form{kind: features}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/jsonscan"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
@@ -28,18 +29,18 @@ type record struct {
 
 // A parser reads records, reusing its memory.
 type parser struct {
-	scanner
+	jsonscan.Scanner
 	record
 	compacted bytes.Buffer
 }
 
 func (p *parser) parse(f *form) {
 	p.record = record{position: p.position[:0], members: p.members[:0]}
-	p.arena = p.arena[:0]
+	p.Arena = p.Arena[:0]
 	p.compacted.Reset()
-	switch c := p.peek(); {
+	switch c := p.Peek(); {
 	case c == '[' && f.kind == arrays:
-		for range p.items {
+		for range p.Items {
 			p.add(nil)
 		}
 	case c != '{' || f.kind == arrays:
@@ -50,7 +51,7 @@ func (p *parser) parse(f *form) {
 	case f.kind == features:
 		p.feature()
 	default:
-		for key := range p.keys {
+		for key := range p.Keys {
 			if f.nesting != flat && string(key) == f.pointKey {
 				p.nestedPoint(key, f.nesting)
 			} else {
@@ -62,7 +63,7 @@ func (p *parser) parse(f *form) {
 
 // nestedPoint reads the value of the key that holds an object's point.
 func (p *parser) nestedPoint(key []byte, how nesting) {
-	switch c := p.peek(); {
+	switch c := p.Peek(); {
 	case how == inGeometry && c == '{':
 		p.geometry()
 	case how == inPosition && c == '[':
@@ -70,10 +71,10 @@ func (p *parser) nestedPoint(key []byte, how nesting) {
 			p.shape, p.position = []byte(`{"type": "list of positions"}`), p.position[:0]
 		}
 	case how == inMembers && c == '{':
-		for inner := range p.keys {
-			start := len(p.arena)
-			p.arena = append(append(append(p.arena, key...), '.'), inner...)
-			p.add(p.arena[start:])
+		for inner := range p.Keys {
+			start := len(p.Arena)
+			p.Arena = append(append(append(p.Arena, key...), '.'), inner...)
+			p.add(p.Arena[start:])
 		}
 	case c == 'n':
 		p.value()
@@ -84,20 +85,20 @@ func (p *parser) nestedPoint(key []byte, how nesting) {
 
 func (p *parser) add(key []byte) {
 	if len(p.members) == table.MaxColumns {
-		p.stop(table.ErrColumns)
+		p.Stop(table.ErrColumns)
 	}
 	p.members = append(p.members, member{key, p.value()})
 }
 
 func (p *parser) feature() {
-	for key := range p.keys {
-		switch isObject := p.peek() == '{'; {
+	for key := range p.Keys {
+		switch isObject := p.Peek() == '{'; {
 		case string(key) == "id":
 			p.id = p.value()
 		case string(key) == "geometry" && isObject:
 			p.geometry()
 		case string(key) == "properties" && isObject:
-			for key := range p.keys {
+			for key := range p.Keys {
 				p.add(key)
 			}
 		default:
@@ -108,11 +109,11 @@ func (p *parser) feature() {
 
 func (p *parser) geometry() {
 	var kind []byte
-	start, points := p.at, 0
-	for key := range p.keys {
-		switch c := p.peek(); {
+	start, points := p.At, 0
+	for key := range p.Keys {
+		switch c := p.Peek(); {
 		case string(key) == "type" && c == '"':
-			kind = p.string()
+			kind = p.String()
 		case string(key) == "coordinates" && c == '[':
 			points = p.coordinates(true)
 		default:
@@ -121,7 +122,7 @@ func (p *parser) geometry() {
 	}
 	p.multiPoint = string(kind) == "MultiPoint"
 	if points > 1 || !p.multiPoint && !bytes.EqualFold(kind, []byte("Point")) {
-		p.shape, p.position = p.text[start:min(p.at, len(p.text))], p.position[:0]
+		p.shape, p.position = p.Text[start:min(p.At, len(p.Text))], p.position[:0]
 	}
 }
 
@@ -129,15 +130,15 @@ func (p *parser) geometry() {
 // the number of positions.
 func (p *parser) coordinates(outer bool) (points int) {
 	p.position = p.position[:0]
-	for i := range p.items {
-		switch nested := p.peek() == '['; {
+	for i := range p.Items {
+		switch nested := p.Peek() == '['; {
 		case nested && outer && i == 0:
 			points = p.coordinates(false)
 		case nested:
-			p.skip()
+			p.Skip()
 			points += 2
 		case len(p.position) == geometry.MaxAxes:
-			p.stop(table.Errorf("a position has more than the limit of %d numbers", geometry.MaxAxes))
+			p.Stop(table.Errorf("a position has more than the limit of %d numbers", geometry.MaxAxes))
 		default:
 			p.position = append(p.position, p.value())
 			points = max(points, 1)
@@ -148,17 +149,17 @@ func (p *parser) coordinates(outer bool) (points int) {
 
 // value consumes any value.
 func (p *parser) value() table.Cell {
-	switch p.peek() {
+	switch p.Peek() {
 	case '"':
-		return table.Cell{Type: table.String, Text: p.string()}
+		return table.Cell{Type: table.String, Text: p.String()}
 	case '{', '[':
-		start, raw := p.compacted.Len(), p.skip()
+		start, raw := p.compacted.Len(), p.Skip()
 		if err := json.Compact(&p.compacted, raw); err != nil {
-			p.stop(table.Errorf("invalid JSON: %v", err))
+			p.Stop(table.Errorf("invalid JSON: %v", err))
 		}
 		return table.Cell{Type: table.JSON, Text: p.compacted.Bytes()[start:]}
 	}
-	word := p.word()
+	word := p.Word()
 	if ok, _ := scalar.JSONNumber(word); ok {
 		return table.Cell{Type: table.Decimal, Text: word}
 	}
@@ -175,8 +176,8 @@ func (p *parser) value() table.Cell {
 	case "-Infinity":
 		return table.FloatCell(math.Inf(-1))
 	default:
-		p.at -= len(word)
-		p.fail("a value")
+		p.At -= len(word)
+		p.Fail("a value")
 	}
 	return table.Cell{}
 }

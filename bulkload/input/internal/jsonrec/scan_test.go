@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/hortree/hortree/bulkload/input/internal/jsonscan"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
@@ -18,13 +19,13 @@ func FuzzScanner(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		p := parser{scanner: scanner{text: text}}
+		p := parser{Scanner: jsonscan.Scanner{Text: text}}
 		cell := p.value()
-		if !json.Valid(text) || !utf8.Valid(text) || errors.Is(p.err, errDepth) {
+		if !json.Valid(text) || !utf8.Valid(text) || errors.Is(p.Err, jsonscan.ErrDepth) {
 			return
 		}
-		require.NoError(t, p.err)
-		require.Zero(t, p.peek(), "something is left over")
+		require.NoError(t, p.Err)
+		require.Zero(t, p.Peek(), "something is left over")
 		var want bytes.Buffer
 		require.NoError(t, json.Compact(&want, text))
 		switch cell.Type {

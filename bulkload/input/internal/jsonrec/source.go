@@ -1,10 +1,5 @@
 // Package jsonrec reads records from JSON: an array of them, a sequence such
 // as JSON Lines, or a GeoJSON FeatureCollection.
-//
-// It has a scanner of its own because encoding/json can neither cut one huge
-// array into chunks for other cores nor read a record without allocating. The
-// scanner also takes what people's files hold and the standard does not: NaN
-// as Python writes it, and a comma after the last item.
 package jsonrec
 
 import (
@@ -15,18 +10,19 @@ import (
 	"io"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/jsonscan"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
 // Looks reports whether head is the start of JSON records.
 func Looks(head []byte) bool {
-	s := scanner{text: head[preamble(head):]}
-	if s.peek() == ',' {
+	s := jsonscan.Scanner{Text: head[preamble(head):]}
+	if s.Peek() == ',' {
 		return false
 	}
-	opener := s.nextRecord()
-	s.at++
-	switch c := s.peek(); opener {
+	opener := s.NextRecord()
+	s.At++
+	switch c := s.Peek(); opener {
 	case '{':
 		return c == '"' || c == '}'
 	case '[':
@@ -115,27 +111,27 @@ func (s *source) enter() (around envelope, _ error) {
 		if err != nil {
 			return around, err
 		}
-		sc := scanner{text: text, at: preamble(text)}
-		c := sc.nextRecord()
-		start := sc.at
+		sc := jsonscan.Scanner{Text: text, At: preamble(text)}
+		c := sc.NextRecord()
+		start := sc.At
 		switch {
-		case sc.done() && ended:
+		case sc.Done() && ended:
 			return around, table.ErrEmpty
 		case c == '[':
 			// [1, 2] is a record, and so is a line of JSON Lines that holds it.
-			sc.at++
-			if c := sc.peek(); c == '{' || c == '[' || c == ']' {
-				s.inArray, start = true, sc.at
+			sc.At++
+			if c := sc.Peek(); c == '{' || c == '[' || c == ']' {
+				s.inArray, start = true, sc.At
 			}
 		case c == '{':
 			if around = openEnvelope(&sc); around.at > 0 {
 				s.inArray, s.inObject, start = true, true, around.at
-			} else if sc.isCut() && !ended && size < s.split.Limit {
+			} else if sc.IsCut() && !ended && size < s.split.Limit {
 				continue
 			}
 		default:
-			sc.fail("an array or an object")
-			return around, table.AtLine(1+table.CountLines(text[:sc.at]), sc.err)
+			sc.Fail("an array or an object")
+			return around, table.AtLine(1+table.CountLines(text[:sc.At]), sc.Err)
 		}
 		s.split.Skip(start)
 		return around, nil
@@ -145,13 +141,13 @@ func (s *source) enter() (around envelope, _ error) {
 // skipHeader takes a first record like ["x", "y"] for the names of the columns.
 func (s *source) skipHeader() ([]string, error) {
 	text, _, err := s.split.Peek(table.ChunkBytes)
-	sc := scanner{text: text}
-	if err != nil || sc.nextRecord() != '[' {
+	sc := jsonscan.Scanner{Text: text}
+	if err != nil || sc.NextRecord() != '[' {
 		return nil, err
 	}
-	names := namesIn(sc.skip())
+	names := namesIn(sc.Skip())
 	if len(names) > 0 {
-		s.split.Skip(sc.at)
+		s.split.Skip(sc.At)
 	}
 	return names, nil
 }
@@ -200,21 +196,21 @@ func (s *source) cutChunk() (*chunk, error) {
 
 // cut takes the whole records at the start of text.
 func (s *source) cut(text []byte, ended bool) int {
-	sc := scanner{text: text}
-	for whole := 0; ; whole = sc.at {
-		c := sc.nextRecord()
+	sc := jsonscan.Scanner{Text: text}
+	for whole := 0; ; whole = sc.At {
+		c := sc.NextRecord()
 		switch {
 		case c == ']' && s.inArray, c == '`' && !s.inArray:
 			s.closed = true
 			return cmp.Or(whole, -1)
-		case sc.done():
+		case sc.Done():
 			return whole
 		}
-		sc.skip()
+		sc.Skip()
 		switch {
-		case !ended && (sc.isCut() || sc.at == len(text)):
+		case !ended && (sc.IsCut() || sc.At == len(text)):
 			return whole
-		case sc.err != nil:
+		case sc.Err != nil:
 			return len(text) // Scan says what is wrong, and where
 		}
 	}
@@ -229,32 +225,32 @@ func (s *source) leave() error {
 	if err != nil {
 		return err
 	}
-	sc := scanner{text: text}
+	sc := jsonscan.Scanner{Text: text}
 	if s.inArray {
-		if sc.nextRecord() != ']' {
-			sc.fail("]")
+		if sc.NextRecord() != ']' {
+			sc.Fail("]")
 		}
-		sc.at++
+		sc.At++
 	}
-	if s.inObject && sc.err == nil {
-		if c := sc.peek(); c == ',' { // which keys takes for the opening brace
-			for key := range sc.keys {
-				if isCRS, value := string(key) == "crs", sc.skip(); isCRS {
+	if s.inObject && sc.Err == nil {
+		if c := sc.Peek(); c == ',' { // which keys takes for the opening brace
+			for key := range sc.Keys {
+				if isCRS, value := string(key) == "crs", sc.Skip(); isCRS {
 					s.lateCRS = crsIn(value)
 				}
 			}
 		} else if c == '}' {
-			sc.at++
+			sc.At++
 		} else {
-			sc.fail("}")
+			sc.Fail("}")
 		}
 	}
-	if sc.err == nil {
-		sc.at += preamble(text[sc.at:])
-		if sc.peek(); sc.done() {
+	if sc.Err == nil {
+		sc.At += preamble(text[sc.At:])
+		if sc.Peek(); sc.Done() {
 			return io.EOF
 		}
-		sc.fail("nothing after the records")
+		sc.Fail("nothing after the records")
 	}
-	return table.AtLine(s.split.Line()+table.CountLines(text[:min(sc.at, len(text))]), sc.err)
+	return table.AtLine(s.split.Line()+table.CountLines(text[:min(sc.At, len(text))]), sc.Err)
 }
