@@ -32,6 +32,14 @@ func newNode(dims int, bottom bool) *node {
 	return &node{sides: make([]kernel.Sides, dims), bottom: bottom}
 }
 
+// clone returns a copy that is free to change.
+func (n *node) clone() *node {
+	c := newNode(len(n.sides), n.bottom)
+	c.move(0, n, 0)
+	c.points, c.parent = n.points, n.parent
+	return c
+}
+
 // used returns a bit for each entry.
 func (n *node) used() uint32 { return 1<<n.size - 1 }
 

@@ -18,6 +18,10 @@ type Tree struct {
 	latitudes atomic.Uint32
 }
 
+func newTree(snapshot *storage.Snapshot, root *node) *Tree {
+	return &Tree{snapshot: snapshot, root: root}
+}
+
 // ordered reports whether a snapshot's leaves follow a curve.
 func ordered(snapshot *storage.Snapshot) bool { return len(snapshot.Header().Order) > 0 }
 
@@ -56,7 +60,7 @@ func Load(snapshot *storage.Snapshot) (*Tree, error) {
 		level = parents
 	}
 	level[0].recount()
-	return &Tree{snapshot: snapshot, root: level[0]}, nil
+	return newTree(snapshot, level[0]), nil
 }
 
 // Points returns the number of points.
