@@ -11,10 +11,13 @@ var (
 	ErrInvalid = storage.ErrInvalid
 	// ErrCorrupt reports a file that is damaged, or is not an index at all.
 	ErrCorrupt = storage.ErrCorrupt
+	// ErrNotIndex reports a file that shows no sign of being an index, such as a
+	// table of points. It matches [ErrCorrupt] too.
+	ErrNotIndex = storage.ErrNotIndex
 	// ErrVersion reports a file in a newer format than this package reads.
 	ErrVersion = storage.ErrVersion
-	// ErrLocked reports that the file is open elsewhere in a way that
-	// conflicts: a writer excludes everyone else.
+	// ErrLocked reports that the file is open elsewhere in a way that conflicts,
+	// as when there is a writer already. The message says who is in the way.
 	ErrLocked = storage.ErrLocked
 	// ErrBusy reports a write that was refused because waiting might never
 	// end. Nothing has changed. See [Index.Update].

@@ -2,11 +2,13 @@ package rtree
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/query"
@@ -23,18 +25,33 @@ type Index struct {
 
 	// mu guards file and failure. It is never held while a caller's code runs.
 	mu      sync.Mutex
-	file    *storage.File // nil once closed
+	file    *storage.File // nil once closed, and while a reader cannot open it again
 	failure error         // why there is no current version
 
-	turn   chan struct{} // holds a token while a write is under way
-	leaves *directory    // belongs to whoever has the turn; nil until needed
+	turn     chan struct{} // holds a token while a write or a refresh is under way
+	leaves   *directory    // belongs to whoever has the turn; nil until needed
+	boxes    *query.Editor // the same, for a reader
+	follower *follower     // nil unless it follows
 }
 
 // OpenOptions say how to open an index. Nil means the zero value.
 type OpenOptions struct {
-	// Writable allows [Index.Update] and [Index.Compact]. A writable index
-	// excludes every other opening of its file; read-only ones share it.
+	// Writable allows [Index.Update] and [Index.Compact]. A file has one writer at
+	// a time. On Linux, any number of readers can come and go beside it, in any
+	// process. Elsewhere, and on network file systems, a writer and readers exclude
+	// each other, whatever the options.
 	Writable bool
+	// Share lets a writer open the file while this reader has it. Without Share, a
+	// reader that finds no writer keeps writers out until it is closed. Either way
+	// it stays at the commit that it first saw, until [Index.Refresh].
+	Share bool
+	// Follow is Share, and refreshes the index 50 times a second. So queries see each
+	// commit of another process soon after it is made, and also a file that has been
+	// compacted or built anew. Use it for any reader that runs for long.
+	Follow bool
+	// Wait is how long Open waits for a process that is in the way, such as another
+	// writer, before it fails with [ErrLocked]. The default is a second.
+	Wait time.Duration
 	// IndexIDs keeps a table in memory that says which leaf holds each id, so that
 	// [Index.Get], [Tx.Put] and [Tx.DeleteIDs] need not read every leaf. Open then
 	// reads every leaf once. The table takes 9 to 16 bytes a point, and 8 more
@@ -51,45 +68,74 @@ type OpenOptions struct {
 const defaultMemory = 64 << 20
 
 // Open opens the index at path, which it never creates. It reads the box of each
-// leaf, but no points unless IndexIDs is set. If a writer left the file without
-// closing it, Open also replays, in memory, the commits in the file's log. If the
-// file is in use it waits up to a second, and then fails with [ErrLocked].
+// leaf, but no points unless IndexIDs is set. If the file has a writer, or one left
+// it without closing it, Open also replays, in memory, the commits in the file's
+// log. It sees every commit that has returned, and none that is not on disk yet.
 func Open(path string, options *OpenOptions) (*Index, error) {
+	return OpenContext(context.Background(), path, options)
+}
+
+// OpenContext is like [Open], but stops waiting for another process when ctx ends.
+// The index outlives ctx.
+func OpenContext(ctx context.Context, path string, options *OpenOptions) (*Index, error) {
 	ix := &Index{path: path, options: *cmp.Or(options, &OpenOptions{}), turn: make(chan struct{}, 1)}
-	if ix.options.Memory = cmp.Or(ix.options.Memory, defaultMemory); ix.options.Memory < 0 {
-		return nil, fmt.Errorf("%w: a memory budget of %d bytes", ErrInvalid, ix.options.Memory)
+	o := &ix.options
+	switch o.Memory = cmp.Or(o.Memory, defaultMemory); {
+	case o.Memory < 0:
+		return nil, fmt.Errorf("%w: a memory budget of %d bytes", ErrInvalid, o.Memory)
+	case o.Wait < 0:
+		return nil, fmt.Errorf("%w: a wait of %v", ErrInvalid, o.Wait)
 	}
 	var err error
 	if ix.location, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
-	if ix.file, err = storage.Open(path, ix.options.Writable); err != nil {
+	if ix.file, err = ix.openFile(ctx, path); err != nil {
 		return nil, err
 	}
 	if err := ix.publish(nil); err != nil {
 		return nil, errors.Join(err, ix.file.Close())
 	}
+	if o.Follow && !o.Writable {
+		ix.follow()
+	}
 	return ix, nil
+}
+
+func (ix *Index) openFile(ctx context.Context, path string) (*storage.File, error) {
+	o := &ix.options
+	return storage.OpenContext(ctx, path, storage.OpenOptions{Writable: o.Writable, Share: o.Share, Follow: o.Follow, Wait: o.Wait})
 }
 
 // publish makes the file's last commit the current version. If that fails there
 // is none. c is that commit, or nil to read all from the file. The caller holds
 // ix.mu.
 func (ix *Index) publish(c *commit) error {
-	v, err := ix.newVersion(c)
+	complete := ix.load
+	if c != nil {
+		complete = func(next *contents) error {
+			next.tree, next.order, next.ids = c.leaves.boxes.Tree(next.snapshot), c.leaves.order, c.ids
+			return nil
+		}
+	}
+	return ix.install(ix.newVersion(ix.file, complete))
+}
+
+// install makes v the current version, or else err the reason that there is none.
+// The caller holds ix.mu.
+func (ix *Index) install(v *version, err error) error {
 	ix.failure = err
 	return errors.Join(err, ix.current.Swap(v).retire())
 }
 
-func (ix *Index) newVersion(c *commit) (*version, error) {
-	snapshot, err := ix.file.Snapshot()
+// newVersion takes a snapshot of the file, and has complete fill in the rest.
+func (ix *Index) newVersion(file *storage.File, complete func(*contents) error) (*version, error) {
+	snapshot, err := file.Snapshot()
 	if err != nil {
 		return nil, err
 	}
 	v := &version{contents: contents{snapshot: snapshot}}
-	if c != nil {
-		v.tree, v.order, v.ids = c.leaves.boxes.Tree(snapshot), c.leaves.order, c.ids
-	} else if err := ix.load(&v.contents); err != nil {
+	if err := complete(&v.contents); err != nil {
 		return nil, errors.Join(err, snapshot.Close())
 	}
 	ix.versions.Add(1)
@@ -114,22 +160,34 @@ func (ix *Index) load(c *contents) (err error) {
 	return err
 }
 
-// Close closes the index. It waits for a commit that is being written, but for
-// nothing else: iterations under way run to their end, and the file stays locked
-// until the last has. A transaction under way fails with [ErrClosed]. Closing
+// Close closes the index. It waits for a commit that is being written or followed,
+// but for nothing else: iterations under way run to their end, and the file stays
+// locked until the last has. A transaction under way fails with [ErrClosed]. Closing
 // again does nothing.
 //
 // Closing a writable index writes the leaves that its commits have changed (see
 // [OpenOptions.Memory]), so that the next opening has no log to replay. If that
 // fails, the log stays and no commit is lost.
-func (ix *Index) Close() error {
+//
+// Closing a reader fails with [ErrLocked] if a writer of release 1 or 2 has changed
+// the file under it, as a query that ran just then cannot be trusted.
+func (ix *Index) Close() (err error) {
+	ix.follower.stop()
 	ix.mu.Lock()
 	defer ix.mu.Unlock()
-	file := ix.file
-	ix.file, ix.failure = nil, ErrClosed
-	err := ix.current.Swap(nil).retire()
-	if file == nil {
-		return err
+	if v := ix.current.Load(); v != nil {
+		err = v.snapshot.Intact()
 	}
-	return errors.Join(err, file.Close())
+	err = errors.Join(err, ix.current.Swap(nil).retire(), ix.dropFile())
+	ix.failure = ErrClosed
+	return err
+}
+
+// dropFile closes the file, if there is one. The caller holds ix.mu.
+func (ix *Index) dropFile() error {
+	file := ix.file
+	if ix.file = nil; file == nil {
+		return nil
+	}
+	return file.Close()
 }

@@ -207,7 +207,6 @@ func TestLockedByAnotherProcess(t *testing.T) {
 	holder := startChild(t, "hold", path)
 	holder.next(t)
 	attempts := []func() error{
-		func() error { _, err := rtree.Open(path, nil); return err },
 		func() error { _, err := rtree.Open(path, writable); return err },
 		func() error {
 			return rtree.Build(t.Context(), path, rtree.Points(uniform(0, 1, 2)), &rtree.BuildOptions{Replace: true})

@@ -1,6 +1,8 @@
 package rtree
 
 import (
+	"cmp"
+	"fmt"
 	"sync"
 	"sync/atomic"
 
@@ -46,16 +48,15 @@ var (
 	visits     = sync.Pool{New: func() any { return &visit{stripe: lastStripe.Add(1) % stripes} }}
 )
 
+var errNeverOpened = fmt.Errorf("%w: the Index did not come from Open", ErrClosed)
+
 // enter starts a visit to the current version. It takes no lock unless a writer
 // has withdrawn that.
 func (ix *Index) enter() (*visit, error) {
 	for {
 		current := ix.current.Load()
 		if current == nil {
-			ix.mu.Lock()
-			err := ix.failure
-			ix.mu.Unlock()
-			if err != nil {
+			if err := ix.unavailable(); err != nil {
 				return nil, err
 			}
 			continue
@@ -63,11 +64,27 @@ func (ix *Index) enter() (*visit, error) {
 		v := visits.Get().(*visit)
 		v.version = current
 		v.users[v.stripe].Add(1)
-		if !v.retired.Load() {
-			return v, nil
+		if v.retired.Load() {
+			v.leave()
+			continue
 		}
-		v.leave()
+		if err := v.snapshot.Intact(); err != nil {
+			v.leave()
+			return nil, err
+		}
+		return v, nil
 	}
+}
+
+// unavailable waits for a version that is being replaced, and returns why there is
+// none if that is so.
+func (ix *Index) unavailable() error {
+	ix.mu.Lock()
+	defer ix.mu.Unlock()
+	if ix.current.Load() != nil {
+		return nil
+	}
+	return cmp.Or(ix.failure, errNeverOpened)
 }
 
 func (v *visit) leave() {

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
 
 	"github.com/hortree/hortree/storage/internal/pages"
 )
@@ -18,21 +17,39 @@ import (
 // its successor, in one bbolt transaction. That drops the log, and starts a new
 // one unless logSize is 0.
 func (f *File) checkpoint(next *Snapshot, logSize int) error {
-	h, old := f.handle, f.latest
+	h, txid := f.handle, f.latest.txid
 	values, err := f.prepare(next, logSize)
 	if err != nil {
 		return err
 	}
-	if !f.inUse() { // then bbolt is free to move its mapping
-		f.unload()
-		h.db.MaxSize = 0
+	if err := h.settle(f.path, txid); err != nil {
+		return fmt.Errorf("%s: commit: %w", f.path, err)
 	}
-	if err := h.write(values); err != nil {
-		return f.checkpointFailed(old.txid, err)
+	idle := !f.inUse() // then bbolt may be free to move its mapping
+	if idle {
+		f.unload()
 	}
 	// If one meta page is damaged, bbolt follows the other. An empty transaction
 	// makes that lead to the new log too, or all its commits would be lost.
-	open := values[logKey] != nil && h.write(nil) == nil
+	last, open := txid+1, values[logKey] != nil
+	if open {
+		last++
+	}
+	if err := f.transact(txid, idle, func(bucket *bbolt.Bucket) error {
+		return errors.Join(putValues(bucket, values), bucket.SetSequence(last))
+	}); err != nil {
+		return err
+	}
+	if open {
+		switch err := f.transact(txid+1, idle, func(*bbolt.Bucket) error { return nil }); {
+		case h.doubt != nil:
+			return err
+		case lacksRoom(err): // the commit can do without it, if the log stays empty
+			open = false
+		case err != nil:
+			return f.doubt(err)
+		}
+	}
 
 	// The commit stands. If it cannot be read, the next snapshot will say so.
 	s, err := h.snapshot(f.path)
@@ -42,19 +59,6 @@ func (f *File) checkpoint(next *Snapshot, logSize int) error {
 	f.unload()
 	f.latest = s
 	return nil
-}
-
-func (f *File) checkpointFailed(txid uint64, err error) error {
-	if errors.Is(err, bolterrors.ErrMaxSizeReached) {
-		return ErrBusy
-	}
-	err = fmt.Errorf("%s: commit: %w", f.path, err)
-	// If only the last sync failed, bbolt has rolled back a commit that stands,
-	// and would reuse pages that open snapshots still read.
-	if now, unread := f.handle.snapshot(f.path); unread != nil || now.Close() != nil || now.txid != txid {
-		return f.doubt(err)
-	}
-	return err
 }
 
 // prepare returns the values to write, empty for those to delete. It checks the
@@ -125,21 +129,23 @@ func (s *Snapshot) recentValues(r *root) (map[key][]byte, error) {
 }
 
 // omitsFreelist reports whether the next checkpoint should go without a list of
-// the free pages. While an old snapshot is open no page is reused, so each copy
-// of the list lengthens the next, and the file would grow exponentially. Once the
-// copies take a sixteenth of it, the list is left out until the file is closed.
+// the free pages. While an old snapshot is open, here or in a guest, no page is
+// reused. Each copy of the list then lengthens the next, and the file would grow
+// exponentially. Once the copies take a sixteenth of it, the list is left out
+// until the file is closed.
 func (f *File) omitsFreelist() (bool, error) {
 	h, tree := f.handle, f.latest.tree
+	held := f.oldSnapshotsOpen() || h.host.lagging(f.latest.txid)
 	size, err := tree.FreelistSize()
 	switch {
 	case err != nil:
 		return false, corrupt(f.path, err)
 	case f.closing || size == 0:
 		return !f.closing, nil
-	case !f.oldSnapshotsOpen():
+	case !held:
 		h.freelistCopies = 0
 	}
-	if h.freelistCopies += size; !f.oldSnapshotsOpen() || h.freelistCopies < len(f.latest.file)/16 {
+	if h.freelistCopies += size; !held || h.freelistCopies < len(f.latest.file)/16 {
 		return false, nil
 	}
 	// Without a list, bbolt walks every page, unchecked, when a commit fails.
@@ -149,29 +155,19 @@ func (f *File) omitsFreelist() (bool, error) {
 	return true, nil
 }
 
-func (h *handle) write(values map[key][]byte) (err error) {
-	// bbolt reports damage by panicking, and rolls back as the panic passes.
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("%w: %v", ErrCorrupt, r)
+func putValues(bucket *bbolt.Bucket, values map[key][]byte) (err error) {
+	bucket.FillPercent = 1
+	for _, k := range slices.Sorted(maps.Keys(values)) {
+		if value := values[k]; len(value) > 0 {
+			err = bucket.Put(k.bytes(), value)
+		} else {
+			err = bucket.Delete(k.bytes())
 		}
-	}()
-	return h.db.Update(func(tx *bbolt.Tx) (err error) {
-		bucket := tx.Bucket([]byte(pages.Bucket))
-		bucket.FillPercent = 1
-		for _, k := range slices.Sorted(maps.Keys(values)) {
-			if value := values[k]; len(value) > 0 {
-				err = bucket.Put(k.bytes(), value)
-			} else {
-				err = bucket.Delete(k.bytes())
-			}
-			if err != nil {
-				return err
-			}
+		if err != nil {
+			return err
 		}
-		return nil
-	})
+	}
+	return nil
 }
 
 // adopt readies the first snapshot of a checkpoint that was just written. It

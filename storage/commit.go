@@ -3,6 +3,8 @@ package storage
 import (
 	"cmp"
 	"fmt"
+
+	bolterrors "go.etcd.io/bbolt/errors"
 )
 
 // Commit applies the change, atomically and durably, by a checkpoint: it writes
@@ -56,7 +58,7 @@ func (s *Snapshot) nextLogSize(c *Change) int {
 
 // after returns the latest snapshot as it will be with the change.
 func (f *File) after(c *Change) (*Snapshot, error) {
-	if err := cmp.Or(c.err, f.handle.doubt); err != nil {
+	if err := cmp.Or(c.err, f.refuseReader(), f.handle.doubt); err != nil {
 		return nil, err
 	}
 	if err := f.load(); err != nil {
@@ -67,6 +69,13 @@ func (f *File) after(c *Change) (*Snapshot, error) {
 		return nil, fmt.Errorf("%s: %w: the file has changed since the snapshot; reopen it", f.path, ErrInvalid)
 	}
 	return c.appliedTo(now), now.checkSize()
+}
+
+func (f *File) refuseReader() error {
+	if f.handle.writable {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", f.path, bolterrors.ErrDatabaseReadOnly)
 }
 
 // doubt notes a failure after which the commit may stand. The next snapshot

@@ -1,11 +1,6 @@
 package storage
 
-import (
-	"errors"
-	"fmt"
-)
-
-var errBigEndian = fmt.Errorf("%w: index files need a little-endian processor", errors.ErrUnsupported)
+import "errors"
 
 // A File is an open index file. Its methods are for one goroutine at a time;
 // its snapshots are for many.
@@ -16,37 +11,14 @@ type File struct {
 	closing bool
 }
 
-// Open opens an existing index. Any number of processes may read a file, or one
-// may write it; Open waits a second for its turn, then fails with [ErrLocked].
-func Open(path string, writable bool) (*File, error) {
-	if !littleEndian() {
-		return nil, errBigEndian
-	}
-	h, err := openPath(path, false)
-	if err != nil {
-		return nil, err
-	}
-	if writable {
-		// Opening for writing makes bbolt load the freelist unchecked.
-		if err := errors.Join(h.verifyBranches(path), h.release()); err != nil {
-			return nil, err
-		}
-		if h, err = openPath(path, true); err != nil {
-			return nil, err
-		}
-	}
-	return &File{path: path, handle: h}, nil
-}
-
-// Snapshot returns the file as of its latest commit. The first call reads the
-// header and, if a writer left the file without closing it, replays the log in
-// memory.
+// Snapshot returns the file as of its latest commit, or for a reader the latest
+// when it opened the file or last advanced. The first call reads the header and,
+// if the file has a log, replays that in memory.
 func (f *File) Snapshot() (*Snapshot, error) {
 	if err := f.load(); err != nil {
 		return nil, err
 	}
-	f.latest.users.Add(1)
-	return new(*f.latest), nil
+	return f.latest.clone(), nil
 }
 
 // load reads the last commit from the file, unless f has it.
@@ -58,7 +30,10 @@ func (f *File) load() error {
 	if err != nil {
 		return err
 	}
-	if err := s.replay(); err != nil {
+	if err = s.replay(allCommits); err == nil && s.stored.logSize > 0 {
+		err = s.verifySummaries() // before Close can make a checkpoint of them
+	}
+	if err != nil {
 		return errors.Join(err, s.Close())
 	}
 	f.latest = s
@@ -67,7 +42,7 @@ func (f *File) load() error {
 
 func (f *File) unload() {
 	if f.latest != nil {
-		_ = f.latest.Close() // it only ends a read transaction, as f still uses the handle
+		_ = f.latest.Close() // it only lets go of pages, as f still uses the handle
 		f.latest = nil
 	}
 }
@@ -94,7 +69,7 @@ func (f *File) oldSnapshotsOpen() bool {
 // the log stays and no commit is lost.
 func (f *File) Close() (err error) {
 	f.closing = true
-	if s := f.latest; s != nil && s.stored.logSize > 0 && !f.handle.db.IsReadOnly() && f.handle.doubt == nil {
+	if s := f.latest; s != nil && s.stored.logSize > 0 && f.handle.writable && f.handle.doubt == nil {
 		if err = s.checkSize(); err == nil {
 			err = f.checkpoint(s, 0)
 		}
@@ -102,6 +77,10 @@ func (f *File) Close() (err error) {
 			err = nil
 		}
 	}
+	return errors.Join(err, f.release())
+}
+
+func (f *File) release() error {
 	f.unload()
-	return errors.Join(err, f.handle.release())
+	return f.handle.release()
 }

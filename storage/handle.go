@@ -3,6 +3,7 @@ package storage
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -17,21 +18,32 @@ import (
 	"github.com/hortree/hortree/storage/internal/pages"
 )
 
-// lockTimeout is how long to wait for another process to finish with a file.
-const lockTimeout = time.Second
-
-// A handle is one opening of a bbolt file, closed when its last user leaves.
+// A handle is one opening of a file, closed when its last user leaves.
 type handle struct {
-	db    *bbolt.DB
-	file  *os.File
-	users atomic.Int32 // the File, and the bases of its snapshots
+	file     *os.File
+	location string       // its absolute path
+	db       *bbolt.DB    // which has locked and mapped it, unless there is a guest
+	guest    *guest       // nil unless it is read without that lock
+	users    atomic.Int32 // the File, and the bases of its snapshots
 
 	// These are for a writable file.
-	location       string // its absolute path
+	writable       bool
+	host           *host
 	openedSize     int64
 	mapped         int64 // how far it can grow before bbolt must remap, at least
+	maxSize        int   // how far it may grow in this checkpoint, unless bbolt may remap
 	freelistCopies int   // the bytes of them that old snapshots may be holding
+	settled        bool  // whether what it had when it was opened is known to be durable
 	doubt          error // set once a commit has failed after it became visible
+}
+
+func newHandle(path string, file *os.File) *handle {
+	h := &handle{file: file, location: path}
+	if location, err := filepath.Abs(path); err == nil {
+		h.location = location
+	}
+	h.users.Store(1)
+	return h
 }
 
 func (h *handle) release() error {
@@ -42,8 +54,11 @@ func (h *handle) release() error {
 }
 
 func (h *handle) close() error {
-	err := h.db.Close()
-	if !h.db.IsReadOnly() {
+	if h.guest != nil {
+		return h.guest.close()
+	}
+	err := errors.Join(h.host.leave(), h.db.Close())
+	if h.writable {
 		osfile.Unpad(h.location, func(file *os.File) (int64, error) {
 			size, used, err := screen(h.location, file)
 			return min(size, max(used, h.openedSize)), err
@@ -65,49 +80,7 @@ func (h *handle) verifyBranches(path string) (err error) {
 	return nil
 }
 
-// openLocked opens and locks the file that is at path once the lock is held:
-// while we wait, the holder may put a new file in its place.
-func openLocked(path string, writable bool) (*os.File, error) {
-	flag := os.O_RDONLY
-	if writable {
-		flag = os.O_RDWR
-	}
-	for deadline := time.Now().Add(lockTimeout); ; time.Sleep(10 * time.Millisecond) {
-		lastTry := time.Now().After(deadline)
-		before, err := os.Stat(path)
-		if err != nil {
-			return nil, &fs.PathError{Op: "open", Path: path, Err: errors.Unwrap(err)}
-		}
-		if !before.Mode().IsRegular() {
-			return nil, corrupt(path, errors.New("not a regular file"))
-		}
-		file, err := os.OpenFile(path, flag, 0)
-		if err != nil {
-			return nil, err
-		}
-		held, err := osfile.TryLock(file, writable)
-		if held && isAt(file, path) {
-			return file, nil
-		}
-		if err := errors.Join(err, file.Close()); err != nil {
-			return nil, &fs.PathError{Op: "lock", Path: path, Err: err}
-		}
-		if lastTry {
-			return nil, locked(path)
-		}
-	}
-}
-
-func locked(path string) error {
-	return fmt.Errorf("%s: %w by another process or handle", path, ErrLocked)
-}
-
-func isAt(file *os.File, path string) bool {
-	open, errOpen := file.Stat()
-	named, errNamed := os.Stat(path)
-	return errOpen == nil && errNamed == nil && os.SameFile(open, named)
-}
-
+// openPath opens and locks the file at path, without waiting.
 func openPath(path string, writable bool) (*handle, error) {
 	file, err := openLocked(path, writable)
 	if err != nil {
@@ -116,43 +89,53 @@ func openPath(path string, writable bool) (*handle, error) {
 	return openBolt(path, file, writable)
 }
 
-// screen returns the file's size and how much of that is in use, unless its start
-// would harm bbolt, or be harmed by it: bbolt initialises an empty file.
+// readHead returns the file's meta pages, unless its start would harm bbolt, or be
+// harmed by it: bbolt initialises an empty file.
+func readHead(path string, file *os.File) (head pages.Head, err error) {
+	var start [len(head) + 2*pages.Size]byte // the least that bbolt writes
+	n, err := file.ReadAt(start[:], 0)
+	switch head = pages.Head(start[:]); {
+	case err != nil && !errors.Is(err, io.EOF):
+		return head, err
+	case n == 0:
+		return head, foreign(path, "the file is empty")
+	case !head.Marked():
+		return head, foreign(path, "the file does not start as one")
+	case n < len(start):
+		return head, corrupt(path, fmt.Errorf("truncated to %d bytes", n))
+	}
+	return head, nil
+}
+
+// screen returns the file's size and how much of that is in use, if bbolt can safely
+// look at it.
 func screen(path string, file *os.File) (size, used int64, err error) {
-	stat, err := file.Stat()
+	head, err := readHead(path, file)
 	if err != nil {
-		return 0, 0, err
-	}
-	if stat.Size() < 4*pages.Size {
-		return 0, 0, corrupt(path, fmt.Errorf("%w, or truncated: it has %d bytes", pages.ErrForeign, stat.Size()))
-	}
-	var head [2 * pages.Size]byte
-	if _, err := file.ReadAt(head[:], 0); err != nil {
 		return 0, 0, err
 	}
 	if used, err = pages.CheckMeta(head[:]); err != nil {
 		return 0, 0, corrupt(path, err)
 	}
-	return stat.Size(), min(used, stat.Size()), nil
+	size, err = file.Seek(0, io.SeekEnd)
+	return size, min(used, size), err
 }
 
 // openBolt takes over file, and closes it if it fails.
 func openBolt(path string, file *os.File, writable bool) (*handle, error) {
+	h, initial := newHandle(path, file), 0
 	size, used, err := screen(path, file)
+	if err == nil && writable {
+		h.host, err = newHost(path, file)
+		h.writable, h.openedSize, initial = true, size, mapSize(file, used)
+		h.mapped = roundedMapping(max(size, int64(initial)))
+	}
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
-	h := &handle{file: file, openedSize: size}
-	h.users.Store(1)
-	initial := 0
-	if writable {
-		h.location, _ = filepath.Abs(path) // without it, the file stays padded
-		initial = mapSize(file, used)
-		h.mapped = roundedMapping(max(size, int64(initial)))
-	}
 	h.db, err = bbolt.Open(path, 0, &bbolt.Options{
 		ReadOnly:        !writable,
-		Timeout:         lockTimeout,
+		Timeout:         time.Nanosecond, // one try; 0 would wait for good
 		PageSize:        pages.Size,
 		InitialMmapSize: initial,
 		NoFreelistSync:  true, // or opening might write one; each checkpoint decides for itself
@@ -164,7 +147,7 @@ func openBolt(path string, file *os.File, writable bool) (*handle, error) {
 	case err == nil:
 		return h, nil
 	case errors.Is(err, bolterrors.ErrTimeout):
-		return nil, locked(path)
+		return nil, locked(path, someOpening)
 	}
 	return nil, &fs.PathError{Op: "open", Path: path, Err: err}
 }

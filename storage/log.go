@@ -62,7 +62,7 @@ func (l *logState) nextRecord(used int) int {
 func (s *Snapshot) logHasRoom(c *Change) bool {
 	l := &s.log
 	end := l.nextRecord(l.used) - l.offset + logHeadSize + 8 + len(c.splices) + 1
-	return l.open && c.loggable() && l.nextRecord(end)+pages.Size <= l.offset+s.root.logSize
+	return l.open && l.commits+1 < allCommits && c.loggable() && l.nextRecord(end)+pages.Size <= l.offset+s.root.logSize
 }
 
 // appendToLog makes the change durable, and next, which includes it, the latest.
@@ -77,29 +77,36 @@ func (f *File) appendToLog(c *Change, next *Snapshot) error {
 		return f.doubt(fmt.Errorf("%s: commit: %w", f.path, err))
 	}
 	l.used, l.commits = at-l.offset+len(record), l.commits+1
+	if err := f.handle.host.post(f.path, notice{next.txid, uint16(l.commits)}); err != nil {
+		return f.doubt(err)
+	}
 	// The commit stands without this, and the next sync takes it along.
 	_, _ = file.WriteAt(next.root.logRecord(l.commits+1), int64(l.nextRecord(l.used)))
 	f.latest = next
 	return nil
 }
 
-// readLog hands the body of each commit in the first size bytes of the log to
-// apply, and returns how far those reach. It finds records by their salt, as the
-// pages' borders lie elsewhere in a file that `bbolt compact` has copied.
-func (s *Snapshot) readLog(size int, apply func(body []byte) error) (l logState, err error) {
+// readLog hands apply the body of each commit that follows those in l, up to the
+// one numbered last, and returns how far they reach. It does not look beyond that
+// one, where a writer may be at work. It finds records by their salt, as the pages'
+// borders lie elsewhere in a file that `bbolt compact` has copied.
+func (s *Snapshot) readLog(l logState, last uint16, apply func(body []byte) error) (logState, error) {
 	log, err := s.storedLog()
 	if err != nil {
 		return l, err
 	}
-	l.offset, log = int(address(log)-address(s.file)), log[:size]
-	for at := l.offset &^ (adviceUnit - 1); at < l.offset+size; at += adviceUnit {
+	l.offset = int(address(log) - address(s.file))
+	for at := l.offset &^ (adviceUnit - 1); last == allCommits && at < l.offset+len(log); at += adviceUnit {
 		osfile.Prefetch(s.file[at:min(at+adviceUnit, len(s.file))])
 	}
+	damaged := func() error { return s.corrupt(logKey, fmt.Errorf("commit %d is damaged", l.commits+1)) }
 	salt := le.AppendUint64(nil, s.root.salt)
-	for at := 0; ; {
+	for at := l.used; l.commits < uint32(last); {
 		skipped := bytes.Index(log[at:], salt)
-		if skipped < 0 {
-			return l, nil
+		if skipped < 0 && last == allCommits {
+			break
+		} else if skipped < 0 {
+			return l, damaged()
 		}
 		at += skipped
 		number, body, whole := parseRecord(log[at:])
@@ -108,7 +115,7 @@ func (s *Snapshot) readLog(size int, apply func(body []byte) error) (l logState,
 			at++
 			continue
 		case number != l.commits+1:
-			return l, s.corrupt(logKey, fmt.Errorf("commit %d is damaged", l.commits+1))
+			return l, damaged()
 		}
 		if err := apply(body); err != nil {
 			return l, err
@@ -116,6 +123,7 @@ func (s *Snapshot) readLog(size int, apply func(body []byte) error) (l logState,
 		at += logHeadSize + len(body) + 1
 		l.used, l.commits = at, number
 	}
+	return l, nil
 }
 
 func (s *Snapshot) storedLog() ([]byte, error) {
@@ -137,20 +145,19 @@ func parseRecord(b []byte) (number uint32, body []byte, whole bool) {
 	return le.Uint32(b[12:]), b[logHeadSize:end], b[end] == logEnd && le.Uint32(b[8:]) == logKey.checksum(b[12:end+1])
 }
 
-// replay adds the commits of the log to s, which nobody else uses yet. It writes
-// nothing to the file.
-func (s *Snapshot) replay() (err error) {
+// replay adds to s, which nobody else uses yet, the commits of the log that it
+// lacks, up to the one numbered last. It writes nothing to the file.
+func (s *Snapshot) replay(last uint16) (err error) {
 	if s.root.logSize == 0 {
 		return nil
 	}
 	defer s.Recover(&err, debug.SetPanicOnFault(true))
 	c := s.Change()
 	c.unlogged = true
-	if s.log, err = s.readLog(s.root.logSize, c.redo); err != nil {
-		return err
+	if s.log, err = s.readLog(s.log, last, c.redo); err == nil {
+		*s = *c.appliedTo(s)
 	}
-	*s = *c.appliedTo(s)
-	return s.verifySummaries() // before Close can make a checkpoint of them
+	return err
 }
 
 // redo makes the edits of one record's body.
@@ -175,9 +182,6 @@ func (c *Change) redo(body []byte) error {
 
 // checkLog verifies that the file still has the commits that s includes.
 func (s *Snapshot) checkLog() error {
-	l, err := s.readLog(s.log.used, func([]byte) error { return nil })
-	if err == nil && l.commits != s.log.commits {
-		err = s.corrupt(logKey, fmt.Errorf("commit %d is damaged", l.commits+1))
-	}
+	_, err := s.readLog(logState{}, uint16(s.log.commits), func([]byte) error { return nil })
 	return err
 }

@@ -48,10 +48,10 @@ func (h *handle) limitGrowth(used, needed int) {
 	// A small file grows in small steps.
 	h.db.AllocSize = min(max(used/pages.Size/16, 1)*pages.Size, 16<<20)
 	h.mapped = max(h.mapped, roundedMapping(int64(used)))
-	h.db.MaxSize = int(min(h.mapped, math.MaxInt))
+	h.maxSize = int(min(h.mapped, math.MaxInt))
 	// On Windows that limit lets the file reach the very end of the mapping, where
 	// bbolt maps again. If that might happen, only free pages may be used.
 	if osfile.PadsMappedFiles && int64(used)+int64(needed)+16*pages.Size >= h.mapped {
-		h.db.MaxSize = 1
+		h.maxSize = 1
 	}
 }

@@ -1,9 +1,10 @@
 package storage
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
-	"time"
+	"os"
 
 	"github.com/hortree/hortree/storage/internal/osfile"
 )
@@ -16,7 +17,12 @@ import (
 // unless blind is set.
 func publish(temp *osfile.Temp, blind bool) error {
 	if temp.Replaces() && osfile.RenamesOpenFiles {
-		switch old, err := openLocked(temp.Path(), false); {
+		var old *os.File
+		lock := func() (err error) {
+			old, err = openLocked(temp.Path(), false)
+			return err
+		}
+		switch err := briefly(lock); {
 		case err == nil:
 			defer old.Close() //nolint:errcheck // it was only locked
 		case errors.Is(err, fs.ErrNotExist), blind && errors.Is(err, fs.ErrPermission):
@@ -31,17 +37,19 @@ func publish(temp *osfile.Temp, blind bool) error {
 // trying for as long as one waits for a lock. It calls check before each try, and
 // gives up if that fails.
 func rename(temp *osfile.Temp, check func() error) error {
-	for deadline := time.Now().Add(lockTimeout); ; time.Sleep(10 * time.Millisecond) {
-		if err := check(); err != nil {
-			return err
+	var refused error
+	err := briefly(func() error {
+		if refused = check(); refused != nil {
+			return nil
 		}
-		switch err := temp.Publish(); {
-		case err == nil:
-			return temp.SyncName()
-		case !osfile.InUse(err):
-			return err
-		case time.Now().After(deadline):
-			return locked(temp.Path())
+		err := temp.Publish()
+		if osfile.InUse(err) {
+			return locked(temp.Path(), someOpening)
 		}
+		return err
+	})
+	if err := cmp.Or(refused, err); err != nil {
+		return err
 	}
+	return temp.SyncName()
 }

@@ -21,6 +21,9 @@ func (f *File) Replace(d *Draft) error {
 	if d.builder != nil {
 		return errUnfinished
 	}
+	if err := f.refuseReader(); err != nil {
+		return err
+	}
 	if !osfile.RenamesOpenFiles {
 		return f.replaceClosed(d)
 	}
@@ -38,7 +41,11 @@ func (f *File) Replace(d *Draft) error {
 	old, temp := f.handle, d.temp
 	f.unload()
 	f.handle, d.temp = h, nil
-	return errors.Join(temp.SyncName(), old.release())
+	if err = temp.SyncName(); err != nil {
+		// A crash could bring back the old file, without the commits made to this one.
+		err = f.doubt(fmt.Errorf("%s: %w", f.path, err))
+	}
+	return errors.Join(err, old.release())
 }
 
 func (f *File) replaceClosed(d *Draft) error {
@@ -58,22 +65,24 @@ func (f *File) replaceClosed(d *Draft) error {
 	published := rename(d.temp, func() error {
 		now, err := metaPages(d.path)
 		if err == nil && now != before {
-			err = locked(f.path)
+			err = locked(f.path, otherWriter)
 		}
 		return err
 	})
-	h, err := openPath(d.path, true)
-	if err == nil {
-		f.handle = h
-	}
-	return errors.Join(published, err)
+	return errors.Join(published, briefly(func() error {
+		h, err := openPath(d.path, true)
+		if err == nil {
+			f.handle = h
+		}
+		return err
+	}))
 }
 
-func metaPages(path string) (head [2 * pages.Size]byte, err error) {
+func metaPages(path string) (head pages.Head, err error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return head, err
 	}
-	_, err = file.ReadAt(head[:], 0)
+	head, err = readHead(path, file)
 	return head, errors.Join(err, file.Close())
 }

@@ -7,8 +7,6 @@ import (
 	"runtime/debug"
 	"sync/atomic"
 
-	"go.etcd.io/bbolt"
-
 	"github.com/hortree/hortree/storage/internal/osfile"
 	"github.com/hortree/hortree/storage/internal/pages"
 )
@@ -28,7 +26,7 @@ type Snapshot struct {
 type base struct {
 	path   string
 	handle *handle
-	tx     *bbolt.Tx // held only to pin the pages
+	unpin  func() error // lets its pages be reused
 	txid   uint64
 	file   []byte
 	tree   *pages.Tree
@@ -36,7 +34,7 @@ type base struct {
 	users  atomic.Int32
 }
 
-// snapshot returns the last checkpoint, without the commits in its log.
+// snapshot returns bbolt's last checkpoint, without the commits in its log.
 func (h *handle) snapshot(path string) (*Snapshot, error) {
 	size, _, err := screen(path, h.file)
 	if err != nil {
@@ -46,19 +44,33 @@ func (h *handle) snapshot(path string) (*Snapshot, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	file := mapped(h.db.Info().Data, max(0, min(size, tx.Size())))
+	return h.snapshotOf(path, file, file, uint64(tx.ID()), tx.Rollback)
+}
+
+// snapshotOf returns the checkpoint of a transaction whose pages stay as they are
+// until unpin is called. head starts with meta pages that record it.
+func (h *handle) snapshotOf(path string, head, file []byte, txid uint64, unpin func() error) (*Snapshot, error) {
 	h.users.Add(1)
-	s := &Snapshot{base: &base{path: path, handle: h, tx: tx, txid: uint64(tx.ID())}}
+	s := &Snapshot{base: &base{path: path, handle: h, unpin: unpin, txid: txid, file: file}}
 	s.users.Store(1)
-	s.file = mapped(h.db.Info().Data, max(0, min(size, tx.Size())))
-	if err := s.readRoot(); err != nil {
+	if err := s.readRoot(head); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
-func (s *Snapshot) readRoot() (err error) {
+// clone returns a snapshot of the same commit, which must be closed too.
+func (s *Snapshot) clone() *Snapshot {
+	s.users.Add(1)
+	return new(*s)
+}
+
+func (s *Snapshot) readRoot(head []byte) (err error) {
 	defer s.Recover(&err, debug.SetPanicOnFault(true))
-	if s.tree, err = pages.Open(s.file, s.txid); err != nil {
+	if s.tree, err = pages.OpenAt(head, s.file, s.txid); errors.Is(err, pages.ErrForeign) {
+		return foreign(s.path, "it is another bbolt database, or its first node is damaged")
+	} else if err != nil {
 		return corrupt(s.path, err)
 	}
 	if s.stored, err = s.rootIn(s.tree); err != nil {
@@ -129,14 +141,10 @@ func (s *Snapshot) MaxLeaves() int { return int(s.root.slots) }
 // FileSize returns the size of the file now, in bytes. It leaves out the padding
 // that Windows adds for as long as a file is open for writing.
 func (s *Snapshot) FileSize() (int64, error) {
-	if osfile.PadsMappedFiles && !s.handle.db.IsReadOnly() {
+	if osfile.PadsMappedFiles && s.handle.writable {
 		return int64(len(s.file)), nil
 	}
-	stat, err := s.handle.file.Stat()
-	if err != nil {
-		return 0, err
-	}
-	return stat.Size(), nil
+	return s.handle.file.Seek(0, io.SeekEnd)
 }
 
 // Close ends the snapshot, after which no leaf, sketch or payload that was read
@@ -145,7 +153,7 @@ func (s *Snapshot) Close() error {
 	if s.users.Add(-1) > 0 {
 		return nil
 	}
-	return errors.Join(s.tx.Rollback(), s.handle.release())
+	return errors.Join(s.unpin(), s.handle.release())
 }
 
 // Recover turns a fault in the mapped file into an [ErrCorrupt] in *err. Such

@@ -61,11 +61,18 @@ func copyAccess(f *os.File, path string, old fs.FileInfo) {
 
 // SyncName makes the name that [Temp.Publish] gave durable.
 func (t *Temp) SyncName() error {
-	f, err := os.Open(filepath.Dir(t.path))
+	err := SyncFolder(filepath.Dir(t.path))
 	if errors.Is(err, fs.ErrPermission) {
 		// A folder that may be written but not listed cannot be opened to sync it.
 		return syncFileSystem(t.File)
-	} else if err != nil {
+	}
+	return err
+}
+
+// SyncFolder makes the names in a folder durable.
+func SyncFolder(path string) error {
+	f, err := os.Open(path)
+	if err != nil {
 		return err
 	}
 	err = f.Sync()

@@ -60,6 +60,9 @@ func copyAccess(f *os.File, _ string, old os.FileInfo) { _ = f.Chmod(old.Mode().
 // SyncName has no counterpart on Windows.
 func (*Temp) SyncName() error { return nil }
 
+// SyncFolder has none either.
+func SyncFolder(string) error { return nil }
+
 // Prefetch does nothing: Windows reads ahead in mappings by itself.
 func Prefetch([]byte) {}
 

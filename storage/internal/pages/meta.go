@@ -1,9 +1,12 @@
 package pages
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"hash/fnv"
+	"io"
 	"math"
 	"slices"
 )
@@ -26,6 +29,8 @@ func (m meta) append(b []byte) []byte {
 	return le.AppendUint64(b, metaSum(b[start:]))
 }
 
+func (m meta) used() int64 { return int64(min(m.pages, math.MaxInt64/Size)) * Size }
+
 func metaSum(b []byte) uint64 {
 	h := fnv.New64a()
 	h.Write(b[:metaSize-8])
@@ -39,7 +44,7 @@ func metaSum(b []byte) uint64 {
 func CheckMeta(head []byte) (used int64, err error) {
 	metas, err := soundMetas(head)
 	for _, m := range metas {
-		used = max(used, int64(min(m.pages, math.MaxInt64/Size))*Size)
+		used = max(used, m.used())
 	}
 	return used, err
 }
@@ -76,3 +81,53 @@ func findMeta(file []byte, txid uint64) (m meta, paired bool, err error) {
 }
 
 var errLoneMeta = errors.New("one of the two meta pages is damaged; if it was the newer, the last commit is lost")
+
+// A Head is the start of a file: its two meta pages.
+type Head [2 * Size]byte
+
+// Marked reports whether either page starts as a meta page does, sound or not.
+func (h *Head) Marked() bool {
+	return le.Uint32(h[headerSize:]) == magic || le.Uint32(h[Size+headerSize:]) == magic
+}
+
+// Fingerprint returns a number that every transaction changes. It verifies nothing.
+func (h *Head) Fingerprint() uint64 {
+	const txid = headerSize + 48
+	return le.Uint64(h[txid:]) + le.Uint64(h[Size+txid:])
+}
+
+func (h *Head) latest() (meta, error) {
+	metas, err := soundMetas(h[:])
+	if err != nil {
+		return meta{}, err
+	}
+	return slices.MaxFunc(metas, func(a, b meta) int { return cmp.Compare(a.txid, b.txid) }), nil
+}
+
+// Latest returns the transaction that bbolt would follow.
+func (h *Head) Latest() (txid uint64, err error) {
+	m, err := h.latest()
+	return m.txid, err
+}
+
+// Used returns how many bytes of the file transaction txid uses, or 0 if neither
+// page records it.
+func (h *Head) Used(txid uint64) int64 {
+	m, _, _ := findMeta(h[:], txid)
+	return m.used()
+}
+
+// Sequence returns the sequence number of the bucket as of the latest transaction,
+// or 0 if it cannot be found in the file.
+func (h *Head) Sequence(file io.ReaderAt) uint64 {
+	const key = headerSize + elementSize
+	var top [key + keySize + bucketSize]byte
+	m, err := h.latest()
+	if err == nil {
+		_, err = file.ReadAt(top[:], int64(m.root)*Size)
+	}
+	if err != nil || !bytes.HasPrefix(top[key:], []byte(Bucket)) {
+		return 0
+	}
+	return le.Uint64(top[len(top)-8:])
+}

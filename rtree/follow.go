@@ -1,0 +1,188 @@
+package rtree
+
+import (
+	"context"
+	"errors"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"github.com/hortree/hortree/storage"
+)
+
+const (
+	// followInterval is how often a follower looks for commits.
+	followInterval = 20 * time.Millisecond
+	// retryInterval is how long it pauses after a failure, which may have been slow.
+	retryInterval = 200 * time.Millisecond
+)
+
+// Refresh brings a reader up to date: queries that start afterwards see every commit
+// that had returned before the call, in whichever process. That takes time in
+// proportion to what has changed. If another file has taken the place of this one,
+// as after a compaction, Refresh opens it, which takes as long as [Open].
+//
+// If Refresh fails, queries fail with the same error until it next succeeds, rather
+// than answer from the past. A file that has only been removed is no failure. On a
+// writable index or a view, Refresh does nothing.
+func (ix *Index) Refresh() error {
+	if ix.options.Writable || ix.turn == nil {
+		return ix.unavailable()
+	}
+	return ix.refresh(context.Background())
+}
+
+func (ix *Index) refresh(ctx context.Context) error {
+	select {
+	case ix.turn <- struct{}{}:
+		defer func() { <-ix.turn }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	if err := ix.advance(); err == nil || errors.Is(err, ErrClosed) {
+		return err
+	}
+	return ix.reopen(ctx)
+}
+
+// advance takes in the new commits of the file that is open.
+func (ix *Index) advance() error {
+	ix.mu.Lock()
+	defer ix.mu.Unlock()
+	if ix.failure != nil {
+		return ix.failure
+	}
+	if moved, err := ix.file.Advance(); !moved {
+		return err
+	}
+	old := &ix.current.Load().contents
+	v, err := ix.newVersion(ix.file, func(next *contents) error { return ix.derive(next, old) })
+	if err != nil {
+		return err
+	}
+	return ix.install(v, nil)
+}
+
+// reopen starts again from whatever is at the path. Queries go on meanwhile.
+func (ix *Index) reopen(ctx context.Context) error {
+	var v *version
+	file, err := ix.openFile(ctx, ix.location)
+	if err == nil {
+		v, err = ix.newVersion(file, ix.load)
+	}
+	ix.mu.Lock()
+	defer ix.mu.Unlock()
+	if errors.Is(ix.failure, ErrClosed) || ctx.Err() != nil {
+		_, v, err = v.retire(), nil, ErrClosed
+	}
+	_ = ix.dropFile() // nothing was written
+	if ix.file, ix.boxes = file, nil; err != nil {
+		_ = ix.dropFile()
+	}
+	return ix.install(v, err)
+}
+
+// derive completes next from the contents of an earlier commit.
+func (ix *Index) derive(next, old *contents) (err error) {
+	s := next.snapshot
+	defer s.Recover(&err, debug.SetPanicOnFault(true))
+	steps, err := s.Diff(old.snapshot)
+	if err != nil {
+		return err
+	}
+	if 2*len(steps) > s.MaxLeaves() || !slices.Equal(s.Header().Order, old.snapshot.Header().Order) {
+		ix.boxes = nil
+		return ix.load(next)
+	}
+	if ix.boxes == nil {
+		ix.boxes = old.tree.Edit()
+	}
+	for i := range steps {
+		switch step := &steps[i]; {
+		case step.New.Count == 0:
+			ix.boxes.Delete(step.Old.ID)
+		case step.Old.Count == 0:
+			ix.boxes.Insert(step.Previous, &step.New)
+		default:
+			ix.boxes.Replace(&step.New)
+		}
+	}
+	next.tree, next.order = ix.boxes.Tree(s), old.order
+	if old.ids != nil {
+		err = next.deriveIDs(old, steps)
+	}
+	return err
+}
+
+// deriveIDs gives c the map of ids of old, with the changes that the steps make.
+func (c *contents) deriveIDs(old *contents, steps []storage.Step) error {
+	var moves idMoves
+	before, after := old.snapshot.Reader(), c.snapshot.Reader()
+	for i := range steps {
+		step := &steps[i]
+		was, errWas := idsOf(&before, &step.Old)
+		is, errIs := idsOf(&after, &step.New.Ref)
+		if err := errors.Join(errWas, errIs); err != nil {
+			return err
+		}
+		for len(was)+len(is) > 0 {
+			switch {
+			case len(is) == 0 || len(was) > 0 && was[0] < is[0]:
+				moves.note(was[0], step.Old.ID, storage.NoLeaf)
+				was = was[1:]
+			case len(was) == 0 || is[0] < was[0]:
+				moves.note(is[0], storage.NoLeaf, step.New.ID)
+				is = is[1:]
+			default:
+				was, is = was[1:], is[1:]
+			}
+		}
+	}
+	c.ids = old.ids.With(moves.added, moves.removed)
+	return nil
+}
+
+// idsOf returns the sorted ids of a leaf, which may be none.
+func idsOf(reader *storage.Reader, ref *storage.Ref) ([]uint64, error) {
+	if ref.Count == 0 {
+		return nil, nil
+	}
+	leaf, err := reader.Leaf(ref)
+	ids := slices.Clone(leaf.IDs)
+	slices.Sort(ids)
+	return ids, err
+}
+
+// A follower is the goroutine that refreshes an index. It does so even while nobody
+// asks anything, since a reader that stays behind is in the way of the next writer.
+type follower struct {
+	cancel context.CancelFunc
+	done   chan struct{}
+}
+
+func (ix *Index) follow() {
+	ctx, cancel := context.WithCancel(context.Background())
+	f := &follower{cancel: cancel, done: make(chan struct{})}
+	ix.follower = f
+	go func() {
+		defer close(f.done)
+		for pause := followInterval; ; {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(pause):
+			}
+			if pause = followInterval; ix.refresh(ctx) != nil { // queries report the failure
+				pause = retryInterval
+			}
+		}
+	}()
+}
+
+// stop ends f, which may be nil.
+func (f *follower) stop() {
+	if f != nil {
+		f.cancel()
+		<-f.done
+	}
+}
