@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"math"
 	"os"
-	"path/filepath"
 	"runtime/debug"
 	"sync/atomic"
 
@@ -96,8 +95,6 @@ func (g *guest) admit(path string, seen *sighting, txid uint64) error {
 		} else if !free {
 			return locked(path, lockingWriter)
 		}
-	} else if real, err := filepath.EvalSymlinks(path); err == nil && seen.txid == 0 {
-		_ = osfile.SyncFolder(filepath.Dir(real)) // the host may have only just put the file there
 	}
 	size, err := g.file.Seek(0, io.SeekEnd)
 	if err != nil {
@@ -173,7 +170,9 @@ func (f *File) pinnedSnapshot(seen *sighting, txid uint64) (_ *Snapshot, err err
 	g, old, used := f.handle.guest, f.latest, seen.head.Used(txid)
 	var size int64
 	if old == nil {
-		err = g.admit(f.path, seen, txid)
+		if err = g.admit(f.path, seen, txid); seen.hosted && seen.txid == 0 {
+			_ = f.handle.syncName() // the host may have only just put the file there
+		}
 	} else if err = old.Intact(); err == nil && (used > int64(len(g.mapping)) || g.mappedFingerprint() < seen.head.Fingerprint()) {
 		// The mapping is too short, or of a file that an overlay has since copied up.
 		err = errReplaced

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path/filepath"
 	"runtime/debug"
 
 	"go.etcd.io/bbolt"
@@ -16,7 +17,7 @@ import (
 // settle makes transaction txid durable before the first that builds on it, which
 // reuses the pages of the one before. The last writer may have died before it synced
 // the meta page. Or that sync failed, after which Linux keeps the page but no longer
-// means to write it; so it is written again.
+// means to write it; so it is written again. The file's name may be as new.
 func (h *handle) settle(path string, txid uint64) error {
 	if h.settled {
 		return nil
@@ -31,8 +32,24 @@ func (h *handle) settle(path string, txid uint64) error {
 	if err := osfile.SyncData(h.file); err != nil {
 		return err
 	}
+	if err := h.syncName(); err != nil {
+		return err
+	}
 	err := h.host.post(path, notice{txid, allCommits})
 	h.settled = err == nil
+	return err
+}
+
+// syncName makes the file's name durable, if it still has that and this process may
+// open its folder.
+func (h *handle) syncName() error {
+	path, err := filepath.EvalSymlinks(h.location)
+	if err == nil {
+		err = osfile.SyncFolder(filepath.Dir(path))
+	}
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
 	return err
 }
 
