@@ -8,32 +8,6 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// entered counts the nodes whose fences hold p, which are those that cast enters.
-func (n *node) entered(p point) int {
-	switch {
-	case !n.holds(p) || n.strips[0].misses(p) || n.strips[1].misses(p):
-		return 0
-	case n.halves == nil:
-		return 1
-	}
-	return 1 + n.halves[0].entered(p) + n.halves[1].entered(p)
-}
-
-func TestAPointEntersFewNodes(t *testing.T) {
-	const points = 1000
-	for _, shape := range shapes {
-		polygon, err := New(shape.make(100_000), 0, 1)
-		require.NoError(t, err)
-		for _, reach := range []float64{1, 0.01} { // all the spikes of a star crowd into its centre
-			rng, nodes := rand.New(rand.NewPCG(1, 0)), 0
-			for range points {
-				nodes += polygon.root.entered(point{reach * (2*rng.Float64() - 1), reach * (2*rng.Float64() - 1)})
-			}
-			require.Less(t, nodes/points, 40, "%s, within %v of the centre", shape.name, reach)
-		}
-	}
-}
-
 func TestQueriesDoNotAllocate(t *testing.T) {
 	polygon, err := New([]Part{{{{0, 0}, {3, 3}, {0, 3}}}}, 0, 1)
 	require.NoError(t, err)

@@ -70,20 +70,6 @@ var magnitudes = map[string]func(*rand.Rand) float64{
 	"any":            func(rng *rand.Rand) float64 { return math.Ldexp(2*rng.Float64()-1, rng.IntN(2098)-1074) },
 }
 
-func TestOrientationIsExact(t *testing.T) {
-	for name, draw := range magnitudes {
-		rng := rand.New(rand.NewPCG(1, 0))
-		for range 1000 {
-			a, b := [2]float64{draw(rng), draw(rng)}, [2]float64{draw(rng), draw(rng)}
-			p := nearEdge(rng, a, b)
-			want := rationalOrientation(a, b, p)
-			for _, f := range []func(a, b, p point) int{orientation, exactOrientation} {
-				require.Equal(t, want, f(point{a[0], a[1]}, point{b[0], b[1]}, point{p[0], p[1]}), "%s: %v %v %v", name, a, b, p)
-			}
-		}
-	}
-}
-
 // holdToBruteForce tests points on and beside the edges, and boxes between those
 // points. It counts the boxes by their relation.
 func holdToBruteForce(t *testing.T, rng *rand.Rand, parts []Part, draw func(*rand.Rand) float64, relations map[rtree.Relation]int) {

@@ -1,56 +1,25 @@
-package polygon
+package edges
 
 import (
 	"cmp"
 	"math"
 	"math/bits"
+
+	"github.com/hortree/hortree/rtree/shape/internal/kernel"
 )
-
-// crossing tallies the edge from a to b against the ray from p towards greater x.
-// A vertex on the ray counts as below it, so that a border which passes through
-// the ray at a vertex crosses once, and one that only touches it twice or never.
-func crossing(a, b, p point) tally {
-	if a.y > b.y {
-		a, b = b, a
-	}
-	if p.y < a.y || p.y > b.y || p.x > a.x && p.x > b.x {
-		return even
-	}
-	side := 1
-	if p.x >= a.x || p.x >= b.x {
-		side = orientation(a, b, p)
-	}
-	switch {
-	case side == 0:
-		return border
-	case side > 0 && p.y < b.y:
-		return odd
-	}
-	return even
-}
-
-// meets reports whether the edge from a to b has a point in the finite box c.
-// It has, unless an axis or the edge's own line separates the two.
-func meets(a, b point, c box) bool {
-	if max(a.x, b.x) < c.min.x || min(a.x, b.x) > c.max.x || max(a.y, b.y) < c.min.y || min(a.y, b.y) > c.max.y {
-		return false
-	}
-	rightmost, leftmost := c.extremes(a.y > b.y, b.x > a.x)
-	return orientation(a, b, rightmost) <= 0 && orientation(a, b, leftmost) >= 0
-}
 
 // orientation returns 1 if p is to the left of the line from a to b, -1 if it is
 // to the right, and 0 if it is on the line. It is exact for all finite points.
 func orientation(a, b, p point) int {
-	left, right := (b.x-a.x)*(p.y-a.y), (b.y-a.y)*(p.x-a.x)
-	// Each product has been rounded three times, by at most 2⁻⁵³ of itself each
-	// time, and may have underflowed. If anything overflowed, both tests fail.
-	doubt := 0x1p-50*(math.Abs(left)+math.Abs(right)) + 0x1p-1022
+	left, right := (b.X-a.X)*(p.Y-a.Y), (b.Y-a.Y)*(p.X-a.X)
+	doubt := kernel.Roundoff*(math.Abs(left)+math.Abs(right)) + kernel.Underflow
 	switch difference := left - right; {
 	case difference > doubt:
 		return 1
 	case difference < -doubt:
 		return -1
+	case p == b || (b.X == a.X || p.Y == a.Y) && (b.Y == a.Y || p.X == a.X): // as on shared borders
+		return 0
 	}
 	return exactOrientation(a, b, p)
 }
@@ -59,7 +28,7 @@ func orientation(a, b, p point) int {
 // coordinates, and sums them without rounding.
 func exactOrientation(a, b, p point) int {
 	var sums [2]wide // of the positive products, and of the negative ones
-	for _, f := range [...][2]float64{{a.x, b.y}, {-a.y, b.x}, {b.x, p.y}, {-b.y, p.x}, {p.x, a.y}, {-p.y, a.x}} {
+	for _, f := range [...][2]float64{{a.X, b.Y}, {-a.Y, b.X}, {b.X, p.Y}, {-b.Y, p.X}, {p.X, a.Y}, {-p.Y, a.X}} {
 		sign := (math.Float64bits(f[0]) ^ math.Float64bits(f[1])) >> 63
 		sums[sign].addProduct(f[0], f[1])
 	}
