@@ -8,7 +8,8 @@
 // and Faloutsos. [Pack] only cuts, for points in an order of the caller's own.
 // Both write to a [storage.Draft], a new file that has not yet been given its name.
 //
-// Sort orders points by [curve.Order.Compare], then by id, then as they came.
+// Sort orders points, or the centres of boxes, by [curve.Order.Compare], then by
+// id, then as they came.
 // The same stream gives the same file whatever the memory budget or the number
 // of cores.
 package bulkload

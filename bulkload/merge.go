@@ -54,7 +54,7 @@ func (l *loader) merge(runs []run, emit func(record) error) error {
 	m := merger{order: l.order, cursors: make([]cursor, len(runs)), losers: make([]uint64, len(runs))}
 	share := min(len(l.memory)/len(runs), 4*spillBufferWords)
 	for i, r := range runs {
-		m.cursors[i] = cursor{spill: &l.spill, left: r, dims: l.header.Dims, buffer: l.memory[i*share:][:share]}
+		m.cursors[i] = cursor{spill: &l.spill, left: r, dims: l.header.Axes(), buffer: l.memory[i*share:][:share]}
 		if err := m.cursors[i].advance(); err != nil {
 			return err
 		}

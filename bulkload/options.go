@@ -1,6 +1,7 @@
 package bulkload
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -10,12 +11,15 @@ import (
 
 // Options describe the index to build. The zero value is a good default.
 type Options struct {
-	Dims     int      // default: the number of Columns, or else that of the first point
+	Holds    storage.Holds
+	Dims     int      // the number of axes; default: that of Columns, or else that of the first point
 	Columns  []string // optional names of the axes
 	Metadata []byte   // the caller's own
 	NextID   uint64   // the least value for [storage.Header.NextID], which is above every id
 	LeafSize int      // default: as many points as fill a block
 	Sketch   Sketch
+	// Describe, if set, is called once after the last point, and overrides Metadata.
+	Describe func() (Description, error)
 
 	// These matter only to Sort.
 	Curve  curve.Kind
@@ -26,20 +30,49 @@ type Options struct {
 	Progress func(Progress)
 }
 
+// A Description is what is said of an index once its points have been read.
+type Description struct {
+	Metadata []byte
+	Required bool // see [storage.Header.MetadataRequired]
+	// Unnamed says that the Columns were made up, as x, y and z are for a file that
+	// has no header. An automatic scale then takes no hint from them.
+	Unnamed bool
+}
+
+// describe completes the header after the last point.
+func (o *Options) describe(h *storage.Header) (d Description, err error) {
+	if o.Describe == nil {
+		return d, nil
+	}
+	if d, err = o.Describe(); err != nil {
+		return d, err
+	}
+	h.Metadata, h.MetadataRequired = d.Metadata, d.Required
+	return d, h.Validate()
+}
+
 const (
 	defaultMemory = 256 << 20
 	minMemory     = 1 << 20
 )
 
-// header returns the header for points of dims dimensions, unless the options
+// axes returns the number of axes, or 0 if the first point is to tell.
+func (o *Options) axes() int {
+	if axes := cmp.Or(o.Dims, len(o.Columns)); axes != 0 || o.Holds != storage.HoldsShapes {
+		return axes
+	}
+	return 2
+}
+
+// header returns the header for records of dims coordinates, unless the options
 // say otherwise.
 func (o *Options) header(dims int) (*storage.Header, error) {
-	if o.Dims != 0 {
-		dims = o.Dims
-	} else if len(o.Columns) != 0 {
-		dims = len(o.Columns)
+	if axes := o.axes(); axes != 0 && o.Holds == storage.HoldsPoints {
+		dims = axes
+	} else if axes != 0 {
+		dims = 2 * axes
 	}
-	h := &storage.Header{Dims: dims, LeafSize: o.LeafSize, Columns: o.Columns, Metadata: o.Metadata, NextID: o.NextID}
+	h := &storage.Header{Holds: o.Holds, Dims: dims, LeafSize: o.LeafSize, Columns: o.Columns, Metadata: o.Metadata, NextID: o.NextID}
 	if h.LeafSize == 0 && dims > 0 {
 		h.LeafSize = storage.DefaultLeafSize(dims)
 	}

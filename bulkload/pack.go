@@ -21,6 +21,9 @@ func Pack(ctx context.Context, draft *storage.Draft, points iter.Seq2[storage.Po
 	if _, err := drain(ctx, points, &options, p); err != nil {
 		return err
 	}
+	if _, err := options.describe(p.header); err != nil {
+		return err
+	}
 	return p.finish()
 }
 
@@ -60,6 +63,7 @@ type batch struct {
 	records arena.Words
 	items   []uint64
 	points  []storage.Point
+	isStub  []bool
 	blocks  []storage.Block
 	encoded chan int // receives the number of blocks
 	touched uint64
@@ -73,7 +77,7 @@ func (p *packer) start(h *storage.Header) error {
 	p.header, p.written = h, make(chan struct{})
 	p.idle, p.queue = make(chan *batch, p.batches), make(chan *batch, p.batches)
 	for range p.batches {
-		p.idle <- &batch{points: make([]storage.Point, h.LeafSize), encoded: make(chan int, 1)}
+		p.idle <- &batch{points: make([]storage.Point, h.LeafSize), isStub: make([]bool, h.LeafSize), encoded: make(chan int, 1)}
 	}
 	p.filling = <-p.idle
 	go p.write(p.queue)
@@ -96,6 +100,18 @@ func (p *packer) write(queue <-chan *batch) {
 func (p *packer) add(point *storage.Point) error {
 	p.extend(recordWords(len(point.Coords), len(point.Payload))).set(point)
 	return p.sendIfFull()
+}
+
+// putLarge waits until nothing else is being written, and then writes the payload.
+func (p *packer) putLarge(payload []byte) ([]byte, error) {
+	others := make([]*batch, p.batches-1)
+	for i := range others {
+		others[i] = <-p.idle
+	}
+	for _, b := range others {
+		p.idle <- b
+	}
+	return p.draft.PutLarge(payload)
 }
 
 // addRecord takes exactly one record.
@@ -136,7 +152,7 @@ func (p *packer) addSorted(records arena.Words, items []uint64, largest int) err
 	if leaves == 0 {
 		for _, item := range items {
 			r := recordOf(records, item)
-			if err := p.addRecord(r[:r.words(p.header.Dims)]); err != nil {
+			if err := p.addRecord(r[:r.words(p.header.Axes())]); err != nil {
 				return err
 			}
 		}
@@ -171,16 +187,20 @@ func (p *packer) send(records arena.Words, items []uint64) error {
 }
 
 func (b *batch) encode(h *storage.Header, records arena.Words, items []uint64) {
-	blocks := 0
+	blocks, axes := 0, h.Axes()
 	for leaf := range slices.Chunk(items, h.LeafSize) {
-		b.touched += touch(records, leaf, h.Dims)
+		b.touched += touch(records, leaf, axes)
 		for i, item := range leaf {
-			recordOf(records, item).view(&b.points[i], h.Dims)
+			if h.Holds == storage.HoldsPoints {
+				recordOf(records, item).view(&b.points[i], axes)
+			} else {
+				b.isStub[i] = recordOf(records, item).viewBox(&b.points[i], axes)
+			}
 		}
 		if blocks == len(b.blocks) {
 			b.blocks = append(b.blocks, storage.Block{})
 		}
-		b.blocks[blocks].Encode(h, b.points[:len(leaf)])
+		b.blocks[blocks].EncodeStubs(h, b.points[:len(leaf)], b.isStub)
 		blocks++
 	}
 	b.encoded <- blocks

@@ -19,7 +19,7 @@ import (
 type record arena.Words
 
 const (
-	sizeBits     = 17 // enough for storage.MaxPayload
+	sizeBits     = 17 // enough for storage.MaxPayload, and what a box adds to it
 	mergeKeyBits = 63 - sizeBits
 )
 

@@ -34,7 +34,7 @@ func Sort(ctx context.Context, draft *storage.Draft, points iter.Seq2[storage.Po
 	if err != nil {
 		return fmt.Errorf("reserving a memory budget of %d bytes: %w", budget, err)
 	}
-	l := &loader{ctx: ctx, options: &options, memory: memory, spill: spill{dir: draft.Dir()}}
+	l := &loader{ctx: ctx, options: &options, draft: draft, memory: memory, spill: spill{dir: draft.Dir()}}
 	p := &packer{ctx: ctx, draft: draft, options: &options}
 	defer func() {
 		p.stop()
@@ -44,6 +44,11 @@ func Sort(ctx context.Context, draft *storage.Draft, points iter.Seq2[storage.Po
 	}()
 	if p.total, err = drain(ctx, points, &options, l); err != nil {
 		return err
+	}
+	if d, err := options.describe(l.header); err != nil {
+		return err
+	} else if !d.Unnamed {
+		favourPlace(l.sample, l.header.Columns)
 	}
 	if l.order, err = curve.Fit(options.Curve, options.Scale, l.sample); err != nil {
 		return err
@@ -66,6 +71,7 @@ func Sort(ctx context.Context, draft *storage.Draft, points iter.Seq2[storage.Po
 type loader struct {
 	ctx     context.Context
 	options *Options
+	draft   *storage.Draft
 	header  *storage.Header
 	sample  *curve.Sample
 	order   *curve.Order
@@ -80,7 +86,7 @@ type loader struct {
 }
 
 func (l *loader) start(h *storage.Header) error {
-	l.header, l.sample = h, NewSample(h)
+	l.header, l.sample = h, curve.NewSample(h.Axes())
 	_, err := curve.Fit(l.options.Curve, l.options.Scale, l.sample) // refuse bad options before reading on
 	return err
 }
@@ -99,6 +105,8 @@ func (l *loader) add(p *storage.Point) error {
 	l.sample.Add(p.Coords)
 	return nil
 }
+
+func (l *loader) putLarge(payload []byte) ([]byte, error) { return l.draft.PutLarge(payload) }
 
 func (l *loader) spillAll() error {
 	r := run{start: l.spill.words, words: int64(l.words), count: l.count}
@@ -133,17 +141,17 @@ func (l *loader) sortInto(p *packer) error {
 	return l.mergeAll(append(l.runs, last), p.addRecord)
 }
 
-// sortRun sorts the run that is in memory, into its place in the spill file.
+// sortRun sorts the run that is in memory, into its part of the spill file.
 func (l *loader) sortRun(p *packer, r run) error {
 	items, err := l.sort(p, int(r.words), r.count, mergeKeyBits)
 	if err != nil {
 		return err
 	}
-	return l.spill.writeSorted(l.memory[:r.words], items, l.header.Dims, r.start)
+	return l.spill.writeSorted(l.memory[:r.words], items, l.header.Axes(), r.start)
 }
 
 // sort sorts the records in memory, and adds those that come before the start
-// and the end of the curve's home cell to the packer's breaks.
+// and the end of the frame to the packer's breaks.
 func (l *loader) sort(p *packer, words, count, keyBits int) ([]uint64, error) {
 	items, err := sortRecords(l.ctx, l.order, l.memory, words, count, keyBits)
 	if err != nil || p.total <= int64(l.header.LeafSize) {
@@ -151,7 +159,7 @@ func (l *loader) sort(p *packer, words, count, keyBits int) ([]uint64, error) {
 	}
 	for side := range p.breaks {
 		p.breaks[side] += int64(sort.Search(len(items), func(i int) bool {
-			return l.order.Side(recordOf(l.memory, items[i]).coords(l.header.Dims)) >= side
+			return l.order.Side(recordOf(l.memory, items[i]).coords(l.header.Axes())) >= side
 		}))
 	}
 	return items, nil

@@ -12,22 +12,26 @@ import (
 type sink interface {
 	// start is called once, before any point.
 	start(h *storage.Header) error
+	// add takes what [boxer.sortable] gives.
 	add(p *storage.Point) error
+	putLarge(payload []byte) (stub []byte, err error)
 }
 
 // drain checks each point and hands it to the sink. It returns their number.
 func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Options, to sink) (count int64, err error) {
 	var (
 		h     *storage.Header
+		boxes boxer
 		point storage.Point // outside the loop, or each would be allocated
 	)
 	start := func(dims int) (err error) {
 		if h, err = o.header(dims); err != nil {
 			return err
 		}
+		boxes = boxer{header: h, putLarge: to.putLarge}
 		return to.start(h)
 	}
-	if o.Dims != 0 || len(o.Columns) != 0 {
+	if o.axes() != 0 {
 		if err := start(0); err != nil {
 			return 0, err
 		}
@@ -38,16 +42,22 @@ func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Optio
 		}
 		if err == nil && count%4096 == 0 {
 			o.report(Reading, count, 0)
+		}
+		if err == nil {
 			err = ctx.Err()
 		}
 		if err != nil {
 			return 0, err
 		}
-		if err := point.Validate(h.Dims); err != nil {
+		if err := h.ValidateRecord(&point); err != nil {
 			return 0, fmt.Errorf("record %d: %w", count, err)
 		}
 		h.Reserve(point.ID)
-		if err := to.add(&point); err != nil {
+		sortable, err := boxes.sortable(&point)
+		if err == nil {
+			err = to.add(sortable)
+		}
+		if err != nil {
 			return 0, err
 		}
 		count++

@@ -11,14 +11,19 @@ import (
 
 // BuildOptions describe a new index. Nil, like the zero value, is a good default.
 type BuildOptions struct {
-	// Dims is the number of dimensions. The default is the number of Columns,
-	// or else that of the first point's coordinates.
+	// Holds says whether the records are points, boxes or shapes.
+	Holds Holds
+	// Dims is the number of axes. The default is the number of Columns, or else
+	// follows from the first record's coordinates.
 	Dims int
 	// Columns optionally names the axes, and Metadata is the caller's own. Both
 	// come back in [Info]. Together they may have 1 MiB. Names such as lon and
 	// lat, or x, y and z, tell the automatic Scale which axes to favour.
 	Columns  []string
 	Metadata []byte
+	// Describe, if set, is called once after the last point, and overrides Metadata.
+	// It is for metadata that depends on all the points.
+	Describe func() (Description, error)
 
 	// The next four change how many leaves a query reads, but never its answer. A
 	// leaf is a block of neighbouring points that is read as a whole.
@@ -63,8 +68,9 @@ func Build(ctx context.Context, path string, points iter.Seq2[Point, error], opt
 	}
 	defer draft.Discard()
 	err = bulkload.Sort(ctx, draft, points, bulkload.Options{
-		Dims: o.Dims, Columns: o.Columns, Metadata: o.Metadata, LeafSize: o.LeafSize, Sketch: o.Sketch,
+		Holds: o.Holds, Dims: o.Dims, Columns: o.Columns, Metadata: o.Metadata, LeafSize: o.LeafSize, Sketch: o.Sketch,
 		Curve: o.Curve, Scale: o.Scale, Memory: o.Memory, Progress: o.Progress,
+		Describe: Description{Metadata: o.Metadata}.unless(o.Describe),
 	})
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return err

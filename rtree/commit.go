@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/hortree/hortree/bulkload"
 	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/rtree/internal/idmap"
 	"github.com/hortree/hortree/storage"
@@ -111,7 +110,7 @@ func (p *planner) refit(added []Point) error {
 // fit gives the header and the directory an order that suits the points.
 func (p *planner) fit(points []Point) error {
 	h := p.change.Header()
-	sample := bulkload.NewSample(h)
+	sample := newSample(h)
 	for _, point := range points {
 		sample.Add(point.Coords)
 	}

@@ -47,8 +47,8 @@ func (ix *Index) rebuild(ctx context.Context, draft *storage.Draft, options *Com
 	defer v.leave()
 	h := v.snapshot.Header()
 	same := bulkload.Options{
-		Dims: h.Dims, Columns: h.Columns, Metadata: h.Metadata, NextID: h.NextID, LeafSize: h.LeafSize, Sketch: SketchOff,
-		Memory: options.Memory, Progress: options.Progress,
+		Holds: h.Holds, Dims: h.Axes(), Columns: h.Columns, NextID: h.NextID, LeafSize: h.LeafSize, Sketch: SketchOff,
+		Memory: options.Memory, Progress: options.Progress, Describe: describe(h).unless(nil),
 	}
 	if h.Sketches {
 		same.Sketch = SketchOn

@@ -150,7 +150,7 @@ func (ix *Index) newVersion(file *storage.File, complete func(*contents) error) 
 func (ix *Index) load(c *contents) (err error) {
 	if h := c.snapshot.Header(); len(h.Order) > 0 {
 		c.order = new(curve.Order)
-		if c.order.UnmarshalBinary(h.Order) != nil || c.order.Dims() != h.Dims {
+		if c.order.UnmarshalBinary(h.Order) != nil || c.order.Dims() != h.Axes() {
 			return fmt.Errorf("%s: %w: header: its curve is malformed", ix.path, ErrCorrupt)
 		}
 	}

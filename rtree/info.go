@@ -7,11 +7,13 @@ import (
 
 // Info describes an index. Its slices are the caller's to keep.
 type Info struct {
-	Points   int64
-	Dims     int
-	Columns  []string
-	Metadata []byte
-	Min, Max []float64 // the tight box around all points; nil if there are none
+	Holds            Holds
+	Points           int64 // the records, whatever they are
+	Dims             int   // the axes
+	Columns          []string
+	Metadata         []byte
+	MetadataRequired bool      // see [Description]
+	Min, Max         []float64 // the tight box around all records; nil if there are none
 	// NextID is above every id ever stored, unless that was the largest uint64.
 	NextID uint64
 
@@ -27,9 +29,9 @@ type Info struct {
 	FileBytes    int64
 	SketchBytes  int64
 	PayloadBytes int64 // with 4 more for each point of a leaf that has any
-	// FormatVersion is the format that the file has now. It is 2 from the first
-	// commit until the writer closes or compacts the index, also if it crashes
-	// before that, and otherwise 1.
+	// FormatVersion is the format that the file has now. It is 3 for boxes, shapes
+	// and required metadata. Otherwise it is 1, but 2 from the first commit until the
+	// writer closes or compacts the index, also if it crashes before that.
 	FormatVersion int
 }
 
@@ -40,10 +42,11 @@ func (ix *Index) Info() (Info, error) {
 		return Info{}, err
 	}
 	defer v.leave()
-	h, bounds := v.snapshot.Header(), v.tree.Bounds()
+	h := v.snapshot.Header()
+	low, high := extentOf(h, v.tree.Bounds())
 	info := Info{
-		Points: v.tree.Points(), Dims: h.Dims, Columns: slices.Clone(h.Columns), Metadata: slices.Clone(h.Metadata),
-		Min: bounds.Min, Max: bounds.Max, NextID: h.NextID,
+		Holds: h.Holds, Points: v.tree.Points(), Dims: h.Axes(), Columns: slices.Clone(h.Columns), Metadata: slices.Clone(h.Metadata),
+		MetadataRequired: h.MetadataRequired, Min: low, Max: high, PayloadBytes: v.snapshot.LargeBytes(), NextID: h.NextID,
 		Ordered: v.order != nil, LeafSize: h.LeafSize, Sketches: h.Sketches, FormatVersion: v.snapshot.FormatVersion(),
 	}
 	if info.Ordered {
@@ -78,7 +81,8 @@ func (ix *Index) Leaves() iter.Seq2[Leaf, error] {
 		}
 		defer v.leave()
 		for ref, box := range v.tree.Leaves() {
-			if !yield(Leaf{ID: int(ref.ID), Points: int(ref.Count), Min: box.Min, Max: box.Max}, nil) {
+			low, high := extentOf(v.snapshot.Header(), box)
+			if !yield(Leaf{ID: int(ref.ID), Points: int(ref.Count), Min: low, Max: high}, nil) {
 				return
 			}
 		}

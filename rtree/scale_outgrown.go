@@ -5,7 +5,6 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/hortree/hortree/bulkload"
 	"github.com/hortree/hortree/curve"
 )
 
@@ -40,7 +39,7 @@ func (ix *Index) Outgrown() (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	sample := bulkload.NewSample(h)
+	sample := newSample(h)
 	sample.Add(rows)
 	fresh, err := curve.Fit(v.order.Kind(), v.order.Scale(), sample)
 	if err != nil {

@@ -7,7 +7,7 @@ import (
 	"github.com/hortree/hortree/storage/internal/pages"
 )
 
-// WriteTo writes a file of format 1 with the snapshot's content to w, and returns
+// WriteTo writes a file with the snapshot's content to w, and returns
 // its size. The copy has neither a log nor free pages. Each value is verified on
 // the way, and a damaged one gives [ErrCorrupt].
 func (s *Snapshot) WriteTo(w io.Writer) (int64, error) {
@@ -62,5 +62,8 @@ func (s *Snapshot) copyValues(r *root, put func(key uint64, value []byte) error,
 			}
 		}
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return s.copyLarge(put, sizesOnly)
 }

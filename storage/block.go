@@ -13,13 +13,17 @@ type Block struct {
 }
 
 // Encode sets b to the points, which must be valid for h and number from one
-// to h.LeafSize.
-func (b *Block) Encode(h *Header, points []Point) {
+// to h.LeafSize. None may have a payload for which [Header.IsLarge] is true.
+func (b *Block) Encode(h *Header, points []Point) { b.EncodeStubs(h, points, nil) }
+
+// EncodeStubs is like Encode, where some points have a stub from [Draft.PutLarge]
+// as their Payload. isStub says which, unless it is empty.
+func (b *Block) EncodeStubs(h *Header, points []Point, isStub []bool) {
 	leaf := b.start(h, len(points))
 	for i := range points {
 		leaf.set(i, &points[i])
 	}
-	b.finish(h, points)
+	b.finish(h, points, isStub)
 }
 
 // start returns the leaf of n points, for the caller to fill in.
@@ -30,7 +34,7 @@ func (b *Block) start(h *Header, n int) Leaf {
 
 // finish derives the rest of b from the leaf. It takes only the payloads from
 // points, which may be empty if there are none.
-func (b *Block) finish(h *Header, points []Point) {
+func (b *Block) finish(h *Header, points []Point, isStub []bool) {
 	n, dims, leaf := b.count, h.Dims, viewLeaf(b.values[leafKind], b.count)
 	sketch := b.values[sketchKind][:0]
 	if h.Sketches {
@@ -47,7 +51,7 @@ func (b *Block) finish(h *Header, points []Point) {
 		}
 	}
 	b.values[sketchKind] = sketch
-	b.values[payloadKind] = appendPayloads(b.values[payloadKind][:0], points)
+	b.values[payloadKind] = h.encodePayloads(b.values[payloadKind], points, isStub)
 	for k := sketchKind; k < kinds; k++ {
 		b.crcs[k] = crc(b.values[k])
 	}

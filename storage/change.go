@@ -25,7 +25,7 @@ type Change struct {
 	// These are only buffers.
 	block     Block
 	stretches []stretch
-	payloads  []Point
+	payloads  draftLeaf
 }
 
 // Change starts a change to s.
@@ -37,15 +37,26 @@ func (s *Snapshot) Change() *Change {
 	return c
 }
 
-// Header returns the header to be committed. Its Dims, LeafSize and Sketches
+// Header returns the header to be committed. Its Holds, Dims, LeafSize and Sketches
 // must stay as they are.
 func (c *Change) Header() *Header { return &c.root.Header }
+
+// Summary returns the summary of leaf id with the edits so far, whose slices must not
+// be modified. Its Count is 0 if there is no such leaf. If it cannot be read, the
+// change cannot be committed. See [Snapshot.Recover].
+func (c *Change) Summary(id uint32) (summary Summary) {
+	summary.view(id, c.record(id))
+	return summary
+}
 
 // Read appends a leaf's points to rows. If this change has written the leaf, ref
 // must come from the summary that it returned last, and otherwise from the
 // snapshot. See [Snapshot.Recover].
 func (c *Change) Read(rows *Rows, ref *Ref) error {
 	old, err := c.read(ref)
+	if err == nil {
+		err = c.reader.fetchLarge(&old.payloads, ref.ID, old.recent, true)
+	}
 	if err == nil {
 		rows.append(old.Leaf, old.payloads)
 	}
@@ -55,16 +66,15 @@ func (c *Change) Read(rows *Rows, ref *Ref) error {
 func (c *Change) read(ref *Ref) (old oldLeaf, err error) {
 	old.id = ref.ID
 	if l := cmp.Or(c.leaves[ref.ID], c.from.recent.get(ref.ID)); l != nil && l.values[leafKind] != nil {
-		if old.Leaf = viewLeaf(l.values[leafKind], int(ref.Count)); ref.payloadSize > 0 {
-			old.payloads = viewPayloads(l.values[payloadKind], int(ref.Count))
-		}
+		old.Leaf, old.recent = viewLeaf(l.values[leafKind], int(ref.Count)), l
+		old.payloads = c.root.viewPayloads(l.values[payloadKind], int(ref.Count))
 		return old, nil
 	}
 	// Damage since an earlier verification must not get a new checksum.
 	c.from.verified.forget(leafKind.key(ref.ID))
 	c.from.verified.forget(payloadKind.key(ref.ID))
 	if old.Leaf, err = c.reader.Leaf(ref); err == nil {
-		old.payloads, err = c.reader.Payloads(ref)
+		old.payloads, err = c.reader.entries(ref)
 	}
 	return old, err
 }
@@ -73,15 +83,31 @@ func (c *Change) read(ref *Ref) (old oldLeaf, err error) {
 // lowest never used. A leaf that was in use keeps its link.
 func (c *Change) Put(id uint32, points []Point) Summary {
 	c.unlogged = true
-	record := c.allocate(len(points))
-	c.block.Encode(c.Header(), points)
+	c.forgetLarge(id)
+	record, d := c.allocate(len(points)), &c.payloads
+	d.reset()
+	d.reserve(len(points))
+	for i, p := range points {
+		d.points[i] = p
+		c.err = cmp.Or(c.err, d.add(i, p.Payload, &c.root))
+	}
+	c.block.EncodeStubs(c.Header(), d.points, d.isStub)
 	return c.store(id, record, nextOf(c.record(id)))
 }
 
 // Delete frees leaf id.
 func (c *Change) Delete(id uint32) {
 	c.unlogged = true
+	c.forgetLarge(id)
 	c.free(id)
+}
+
+// forgetLarge takes the large payloads of leaf id, if there is one, off the total.
+func (c *Change) forgetLarge(id uint32) {
+	if summary := c.Summary(id); c.root.largeBytes > 0 && summary.Count > 0 {
+		old, err := c.read(&summary.Ref)
+		c.root.largeBytes, c.err = c.root.largeBytes-old.payloads.largeBytes(), cmp.Or(c.err, err)
+	}
 }
 
 // Link makes leaf next follow leaf id. Either may be [NoLeaf].
@@ -101,12 +127,14 @@ func (c *Change) allocate(n int) (record []byte) {
 	return memory[sketchEnd:][:recordSize(dims)]
 }
 
-// store makes c.block leaf id, followed by leaf next.
+// store makes c.block, with c.payloads, leaf id, followed by leaf next.
 func (c *Change) store(id uint32, record []byte, next uint32) Summary {
 	summary := c.block.summary(id)
 	summary.put(record)
 	setNext(record, next)
-	c.set(id, &recentLeaf{record: record, values: c.block.values})
+	c.set(id, &recentLeaf{record: record, values: c.block.values, large: c.payloads.large})
+	payloads := c.root.viewPayloads(c.block.values[payloadKind], c.block.count)
+	c.root.largeBytes += payloads.largeBytes()
 	summary.view(id, record)
 	return summary
 }
@@ -147,8 +175,8 @@ func (c *Change) record(id uint32) []byte {
 // loggable reports whether the change is all in its splices and its next id.
 func (c *Change) loggable() bool {
 	now, before := &c.root, &c.from.root
-	return !c.unlogged && now.Fitted == before.Fitted && bytes.Equal(now.Order, before.Order) &&
-		bytes.Equal(now.Metadata, before.Metadata) && slices.Equal(now.Columns, before.Columns)
+	return !c.unlogged && now.Fitted == before.Fitted && now.features() == before.features() &&
+		bytes.Equal(now.Order, before.Order) && bytes.Equal(now.Metadata, before.Metadata) && slices.Equal(now.Columns, before.Columns)
 }
 
 // appliedTo returns s, which has the content of the change's snapshot, with the

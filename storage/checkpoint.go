@@ -110,8 +110,8 @@ func (s *Snapshot) recentValues(r *root) (map[key][]byte, error) {
 			}
 			values[summaryKind.key(n)], r.summarySum = chunk, r.summarySum+growth
 		}
-		if leaf.values[leafKind] == nil && countOf(leaf.record) > 0 {
-			continue // only its link has changed
+		if leaf.onlyLinked() {
+			continue
 		}
 		record, err := s.storedRecord(id)
 		if err != nil {
@@ -125,7 +125,7 @@ func (s *Snapshot) recentValues(r *root) (map[key][]byte, error) {
 			}
 		}
 	}
-	return values, nil
+	return values, s.addRecentLarge(values)
 }
 
 // omitsFreelist reports whether the next checkpoint should go without a list of
@@ -155,15 +155,10 @@ func (f *File) omitsFreelist() (bool, error) {
 	return true, nil
 }
 
-func putValues(bucket *bbolt.Bucket, values map[key][]byte) (err error) {
+func putValues(bucket *bbolt.Bucket, values map[key][]byte) error {
 	bucket.FillPercent = 1
 	for _, k := range slices.Sorted(maps.Keys(values)) {
-		if value := values[k]; len(value) > 0 {
-			err = bucket.Put(k.bytes(), value)
-		} else {
-			err = bucket.Delete(k.bytes())
-		}
-		if err != nil {
+		if err := writeValue(bucket, k, values[k]); err != nil {
 			return err
 		}
 	}

@@ -20,7 +20,10 @@ func TestBlockBytes(t *testing.T) {
 }
 
 func FuzzHeader(f *testing.F) {
-	for _, h := range []Header{testHeader, {Dims: 1, LeafSize: 1, Columns: []string{"x"}, Order: []byte{1}, Metadata: []byte("m")}} {
+	for _, h := range []Header{
+		testHeader, {Dims: 1, LeafSize: 1, Columns: []string{"x"}, Order: []byte{1}, Metadata: []byte("m")},
+		{Holds: HoldsShapes, Dims: 4, LeafSize: 1, MetadataRequired: true},
+	} {
 		f.Add((&root{Header: h}).encode())
 	}
 	f.Fuzz(func(t *testing.T, value []byte) {
@@ -37,20 +40,29 @@ func FuzzHeader(f *testing.F) {
 }
 
 func FuzzPayloads(f *testing.F) {
-	f.Add(appendPayloads(nil, testPoints(0)), uint8(3))
-	f.Add([]byte{9, 0, 0, 0, 1, 0, 0, 0}, uint8(2))
-	f.Fuzz(func(t *testing.T, value []byte, count uint8) {
-		points := make([]Point, count)
-		if len(value) < 4*len(points) {
-			require.False(t, validPayloads(value, len(points)))
+	shapes := Header{Holds: HoldsShapes}
+	f.Add(testHeader.encodePayloads(nil, testPoints(0), nil), uint8(3), false)
+	f.Add(shapes.encodePayloads(nil, []Point{{Payload: []byte("one")}, {Payload: stub{}.bytes()}}, []bool{false, true}), uint8(2), true)
+	f.Add([]byte{9, 0, 0, 0, 1, 0, 0, 0}, uint8(2), false)
+	f.Fuzz(func(t *testing.T, value []byte, count uint8, ofShapes bool) {
+		h, points, isStub := &testHeader, make([]Point, count), make([]bool, count)
+		if ofShapes {
+			h = &shapes
+		}
+		if len(value) < padded(4*len(points)) {
+			require.False(t, h.validPayloads(value, len(points)))
 			return
 		}
+		payloads := h.viewPayloads(value, len(points))
 		for i := range points { // even if it is not valid
-			points[i].Payload = viewPayloads(value, len(points)).At(i)
+			points[i].Payload, isStub[i] = payloads.entry(i)
 		}
-		if again := appendPayloads(nil, points); validPayloads(value, len(points)) && again != nil {
+		if again := h.encodePayloads(nil, points, isStub); h.validPayloads(value, len(points)) && again != nil {
 			require.Len(t, again, len(value))
-			require.Equal(t, value[:len(value)-7], again[:len(again)-7]) // the rest may be padding
+			require.Equal(t, value[:4*len(points)], again[:4*len(points)])
+			for i, p := range points {
+				require.Equal(t, p.Payload, h.viewPayloads(again, len(points)).At(i))
+			}
 		}
 	})
 }

@@ -21,7 +21,7 @@ type Draft struct {
 
 // extentSizes are how many bytes of each kind lie together. Opening reads the
 // summaries alone, and the system fetches and maps up to 2 MiB around each byte.
-var extentSizes = [kinds]int{summaryKind: 8 << 20, sketchKind: 256 << 10, leafKind: 256 << 10, payloadKind: 256 << 10}
+var extentSizes = [...]int{summaryKind: 8 << 20, sketchKind: 256 << 10, leafKind: 256 << 10, payloadKind: 256 << 10, largeKind: 256 << 10}
 
 // Create starts a file that will appear at path. Unless replace is set, it
 // fails with [io/fs.ErrExist] if something is there already. A file that is

@@ -4,10 +4,13 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+
+	"github.com/hortree/hortree/storage/internal/pages"
 )
 
-// A key is a kind in the top byte and a number below it: the leaf's id, or for
-// summaries that of the chunk. It is stored big-endian, so kinds lie together.
+// A key is a kind in the top byte and a number below it: the leaf's id, or
+// that of the chunk of summaries or of the large payload. It is stored big-endian,
+// so kinds lie together.
 type key uint64
 
 type kind uint8
@@ -18,7 +21,9 @@ const (
 	sketchKind
 	leafKind
 	payloadKind
-	kinds
+	kinds // those from sketchKind up to here are the values of a leaf
+
+	largeKind kind = pages.FirstApart >> 56
 )
 
 func (k kind) key(n uint32) key { return key(k)<<56 | key(n) }
@@ -33,7 +38,9 @@ func (k key) String() string {
 	} else if k.kind() == headerKind {
 		return "header"
 	}
-	names := [kinds]string{summaryKind: "summary chunk", sketchKind: "sketch of leaf", leafKind: "leaf", payloadKind: "payloads of leaf"}
+	names := [...]string{
+		summaryKind: "summary chunk", sketchKind: "sketch of leaf", leafKind: "leaf", payloadKind: "payloads of leaf", largeKind: "large payload",
+	}
 	return fmt.Sprintf("%s %d", names[k.kind()], uint32(k))
 }
 

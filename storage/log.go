@@ -162,7 +162,7 @@ func (s *Snapshot) replay(last uint16) (err error) {
 
 // redo makes the edits of one record's body.
 func (c *Change) redo(body []byte) error {
-	d := spliceDecoder{rest: body, dims: c.root.Dims}
+	d := spliceDecoder{rest: body, header: c.Header()}
 	if nextID := d.bytes(8); !d.failed {
 		c.root.NextID = le.Uint64(nextID)
 	}

@@ -8,9 +8,13 @@ import (
 // A recentLeaf is a leaf that has changed since the last checkpoint. It is on
 // the heap, in the form that the file will have, and is immutable once committed.
 type recentLeaf struct {
-	record []byte        // its summary, all zeros if it was deleted
-	values [kinds][]byte // all nil if it was deleted, or only its link changed
+	record []byte            // its summary, all zeros if it was deleted
+	values [kinds][]byte     // all nil if it was deleted, or only its link changed
+	large  map[uint32][]byte // by number, those of its large payloads that the file lacks
 }
+
+// onlyLinked reports whether l has the values that it had at the checkpoint.
+func (l *recentLeaf) onlyLinked() bool { return l.values[leafKind] == nil && countOf(l.record) > 0 }
 
 // size returns roughly how much of the heap l, which may be nil, takes.
 func (l *recentLeaf) size() int64 {
@@ -21,6 +25,9 @@ func (l *recentLeaf) size() int64 {
 	size := len(l.record)
 	for _, value := range l.values {
 		size += len(value)
+	}
+	for _, payload := range l.large {
+		size += len(payload)
 	}
 	return int64(overhead + size + size/8) // the allocator rounds up by an eighth at most
 }

@@ -17,7 +17,7 @@ const (
 type Point struct {
 	ID      uint64
 	Coords  []float64 // finite
-	Payload []byte    // optional; at most MaxPayload bytes
+	Payload []byte    // optional; at most MaxPayload bytes, or MaxShapePayload for a shape
 }
 
 // Clone returns a copy that shares no memory with p.
@@ -25,8 +25,8 @@ func (p Point) Clone() Point {
 	return Point{ID: p.ID, Coords: slices.Clone(p.Coords), Payload: slices.Clone(p.Payload)}
 }
 
-// Validate returns an [ErrInvalid] unless p can be stored in an index of dims
-// dimensions.
+// Validate returns an [ErrInvalid] unless p can be stored in an index of points
+// with dims dimensions. [Header.ValidateRecord] serves for every index.
 func (p Point) Validate(dims int) error {
 	if len(p.Coords) != dims {
 		return fmt.Errorf("%w: point %d has %d coordinates, but the index has %d dimensions", ErrInvalid, p.ID, len(p.Coords), dims)

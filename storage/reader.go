@@ -9,7 +9,7 @@ package storage
 // Each Ref must come from the Reader's snapshot. See [Snapshot.Recover].
 type Reader struct {
 	snapshot *Snapshot
-	ahead    [kinds - sketchKind]readahead
+	ahead    [largeKind + 1 - sketchKind]readahead
 }
 
 // Reader returns a new Reader of s.
@@ -31,16 +31,44 @@ func (r *Reader) Sketch(ref *Ref) ([]byte, error) {
 	return r.value(sketchKind, ref, sketchBytes(r.snapshot.root.Dims, int(ref.Count)))
 }
 
-// Payloads returns the payloads of a leaf's points.
+// Payloads returns the payloads of a leaf's points. In an index of shapes that
+// means verifying all its large ones, which [Reader.Payload] avoids.
 func (r *Reader) Payloads(ref *Ref) (Payloads, error) {
+	payloads, err := r.entries(ref)
+	if err == nil && payloads.align > 0 {
+		err = r.fetchLarge(&payloads, ref.ID, r.snapshot.recent.get(ref.ID), false)
+	}
+	return payloads, err
+}
+
+// entries is like Payloads, but leaves stubs in the place of the large ones.
+func (r *Reader) entries(ref *Ref) (Payloads, error) {
 	if ref.payloadSize == 0 {
 		return Payloads{}, nil
 	}
 	value, err := r.value(payloadKind, ref, int(ref.payloadSize))
-	if err != nil {
-		return Payloads{}, err
+	return r.snapshot.root.viewPayloads(value, int(ref.Count)), err
+}
+
+// Payload returns a view of the payload of a leaf's point i, valid until the
+// snapshot is closed. It must not be modified or appended to. In an index of
+// shapes it is 8-aligned and has [Slack], unless it is empty.
+func (r *Reader) Payload(ref *Ref, i int) (_ []byte, err error) {
+	if ref.payloadSize == 0 {
+		return nil, nil
 	}
-	return viewPayloads(value, int(ref.Count)), nil
+	// Only a first use counts as a read, or a few of them would pass for a sweep.
+	value := r.peek(payloadKind, ref, int(ref.payloadSize))
+	if value == nil {
+		if value, err = r.value(payloadKind, ref, int(ref.payloadSize)); err != nil {
+			return nil, err
+		}
+	}
+	entry, isStub := entryAt(value, int(ref.Count), i, r.snapshot.root.payloadAlign())
+	if isStub {
+		return r.large(ref.ID, r.snapshot.recent.get(ref.ID), parseStub(entry))
+	}
+	return entry, nil
 }
 
 // PeekLeaf returns a leaf's bytes if they have been verified, and otherwise nil.
@@ -85,7 +113,7 @@ func (s *Snapshot) verify(k kind, ref *Ref, size int) ([]byte, error) {
 		return nil, err
 	case key.checksum(value) != ref.sums[k-sketchKind]:
 		return nil, s.corrupt(key, errChecksum)
-	case k == payloadKind && !validPayloads(value, int(ref.Count)):
+	case k == payloadKind && !s.root.validPayloads(value, int(ref.Count)):
 		return nil, s.corrupt(key, errMalformed)
 	}
 	return value, nil

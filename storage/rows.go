@@ -23,15 +23,3 @@ func (b *Rows) append(leaf Leaf, payloads Payloads) {
 		b.Points = append(b.Points, Point{ID: id, Coords: slices.Clip(b.coords[start:]), Payload: payloads.At(i)})
 	}
 }
-
-func (b *Rows) read(r *Reader, ref *Ref) error {
-	leaf, err := r.Leaf(ref)
-	if err != nil {
-		return err
-	}
-	payloads, err := r.Payloads(ref)
-	if err == nil {
-		b.append(leaf, payloads)
-	}
-	return err
-}

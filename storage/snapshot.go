@@ -76,7 +76,7 @@ func (s *Snapshot) readRoot(head []byte) (err error) {
 	if s.stored, err = s.rootIn(s.tree); err != nil {
 		return err
 	}
-	s.root, s.verified = s.stored, newAddressTable(s.stored.slots)
+	s.root, s.verified = s.stored, newAddressTable(&s.stored)
 	// A checkpoint that starts a log is followed by an empty transaction.
 	if r := &s.stored; r.commit == s.txid || r.logSize > 0 && r.commit == s.txid-1 {
 		return nil
@@ -131,8 +131,8 @@ func (s *Snapshot) checkSize() error {
 // Header returns the header, which must not be modified.
 func (s *Snapshot) Header() *Header { return &s.root.Header }
 
-// FormatVersion returns the format that the file had at this commit: 2 if it had
-// a log, and otherwise 1.
+// FormatVersion returns the format that the file had at this commit: 3 if it had
+// boxes, shapes or required metadata, or else 2 if it had a log, and otherwise 1.
 func (s *Snapshot) FormatVersion() int { return s.stored.version() }
 
 // MaxLeaves returns a number above the id of every leaf, and so at least their count.

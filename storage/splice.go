@@ -32,7 +32,7 @@ type Edit struct {
 // leaf's last point stands for its end.
 type Addition struct {
 	Before int
-	Point  *Point // it must pass [Point.Validate]
+	Point  *Point // it must pass [Header.ValidateRecord]
 }
 
 var errBadSplice = fmt.Errorf("%w: the splice does not fit its leaves", ErrInvalid)
@@ -69,10 +69,19 @@ func (c *Change) Splice(s *Splice, moved func(id uint64, from, to uint32)) ([]Su
 		summaries[i] = c.store(part.Leaf, record, leafAt(i+1))
 	}
 	c.link(s.Previous, leafAt(0))
-	if c.unlogged = !c.loggable() || len(c.splices) > maxLog; !c.unlogged {
+	if c.unlogged = !c.loggable() || len(c.splices)+s.payloadBytes() > maxLog; !c.unlogged {
 		c.splices = s.append(c.splices)
 	}
 	return summaries, c.err
+}
+
+func (s *Splice) payloadBytes() (size int) {
+	for _, e := range s.Edits {
+		for _, a := range e.Added {
+			size += len(a.Point.Payload)
+		}
+	}
+	return size
 }
 
 // validate checks that the parts can hold exactly so many points.
@@ -99,6 +108,7 @@ func (c *Change) take(id uint32) (old oldLeaf, next uint32) {
 	}
 	if c.err == nil {
 		old, c.err = c.read(&summary.Ref)
+		c.root.largeBytes -= old.payloads.largeBytes()
 		c.free(id)
 	}
 	return old, next
@@ -133,7 +143,8 @@ func (c *Change) edit(e *Edit, old *oldLeaf, moved func(id uint64, from, to uint
 // encode sets c.block to the part, and returns what it leaves of the stretches.
 func (c *Change) encode(part Part, stretches []stretch, moved func(id uint64, from, to uint32)) []stretch {
 	b := &c.block
-	leaf, payloads := b.start(c.Header(), part.Count), c.payloads[:0]
+	leaf, payloads := b.start(c.Header(), part.Count), &c.payloads
+	payloads.reset()
 	for at := 0; at < part.Count; {
 		s := stretches[0]
 		s.end = min(s.end, s.start+part.Count-at)
@@ -143,12 +154,11 @@ func (c *Change) encode(part Part, stretches []stretch, moved func(id uint64, fr
 		s.copyTo(&leaf, at)
 		s.report(moved, part.Leaf)
 		if s.hasPayloads() {
-			payloads = append(payloads, make([]Point, part.Count-len(payloads))...)
-			s.copyPayloads(payloads[at:])
+			payloads.reserve(part.Count)
+			c.err = cmp.Or(c.err, s.copyPayloads(payloads, at, &c.root))
 		}
 		at += s.end - s.start
 	}
-	b.finish(c.Header(), payloads)
-	c.payloads = payloads
+	b.finish(c.Header(), payloads.points, payloads.isStub)
 	return stretches
 }

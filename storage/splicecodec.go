@@ -46,7 +46,7 @@ func (s *Splice) append(b []byte) []byte {
 // numbers are 0.
 type spliceDecoder struct {
 	rest   []byte
-	dims   int
+	header *Header
 	failed bool
 }
 
@@ -89,11 +89,11 @@ func (d *spliceDecoder) edit() Edit {
 }
 
 func (d *spliceDecoder) addition() Addition {
-	a := Addition{Before: d.position(), Point: &Point{ID: d.number(math.MaxUint64), Coords: make([]float64, d.dims)}}
-	for axis, b := 0, d.bytes(8*d.dims); len(b) > 0; axis, b = axis+1, b[8:] {
+	a := Addition{Before: d.position(), Point: &Point{ID: d.number(math.MaxUint64), Coords: make([]float64, d.header.Dims)}}
+	for axis, b := 0, d.bytes(8*d.header.Dims); len(b) > 0; axis, b = axis+1, b[8:] {
 		a.Point.Coords[axis] = math.Float64frombits(le.Uint64(b))
 	}
 	a.Point.Payload = d.bytes(d.length())
-	d.failed = d.failed || a.Point.Validate(d.dims) != nil
+	d.failed = d.failed || d.header.ValidateRecord(a.Point) != nil
 	return a
 }
