@@ -51,17 +51,17 @@ func (e *Editor) own(n *node) *node {
 	if n.draft {
 		return n
 	}
-	draft := *n
-	draft.sides, draft.draft = slices.Clone(n.sides), true
+	draft := n.clone()
+	draft.draft = true
 	if n.parent == nil {
-		e.root = &draft
+		e.root = draft
 	} else {
 		draft.parent = e.own(n.parent)
-		draft.parent.children[draft.parent.indexOf(n)] = &draft
+		draft.parent.children[draft.parent.indexOf(n)] = draft
 	}
 	n.parent = nil // or older trees would keep newer ones alive
-	e.adopt(&draft)
-	return &draft
+	e.adopt(draft)
+	return draft
 }
 
 func (n *node) indexOf(child *node) int { return slices.Index(n.children[:], child) }
@@ -131,7 +131,7 @@ func (e *Editor) Tree(snapshot *storage.Snapshot) *Tree {
 		seal(e.root)
 		e.root.recount()
 	}
-	return &Tree{snapshot: snapshot, root: e.root}
+	return newTree(snapshot, e.root)
 }
 
 // seal brings the boxes and counts under the draft n up to date.
@@ -143,4 +143,18 @@ func seal(n *node) {
 			n.setChild(i, child)
 		}
 	}
+}
+
+// totals are sums over the leaves of a tree.
+type totals struct {
+	leaves             int
+	sketches, payloads int64 // bytes
+}
+
+// add counts a leaf in, or if sign is -1, out.
+func (t *totals) add(snapshot *storage.Snapshot, ref *storage.Ref, sign int) {
+	sketch, payloads := snapshot.Sizes(ref)
+	t.leaves += sign
+	t.sketches += int64(sign * sketch)
+	t.payloads += int64(sign * payloads)
 }
