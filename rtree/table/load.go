@@ -129,7 +129,7 @@ func points(r *input.Reader, s *schema.Schema) iter.Seq2[rtree.Point, error] {
 		for r.Next() {
 			record := r.Record()
 			if len(record.Kept) > 0 {
-				if payload = s.AppendPayload(payload[:0], record.Kept); len(payload) > rtree.MaxPayload {
+				if payload = s.AppendPayload(payload[:0], nil, record.Kept); len(payload) > rtree.MaxPayload {
 					yield(rtree.Point{}, fmt.Errorf("%v: %w: the kept columns take %d bytes, and the limit is %d; keep fewer with Options.Keep",
 						r.Position(), input.ErrData, len(payload), rtree.MaxPayload))
 					return

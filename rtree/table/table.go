@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
@@ -18,6 +19,11 @@ type Table struct {
 	*rtree.Index
 	schema *schema.Schema
 	place  input.Place
+
+	axes, kept *schema.Directory
+	// current is the schema as it was last read. Writes may change its types and
+	// the kind of its keys, but never its columns.
+	current *atomic.Pointer[described]
 }
 
 // Open opens the index at path as [rtree.Open] does, and reads its columns as
@@ -46,28 +52,42 @@ func Of(ix *rtree.Index) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Table{ix, s, s.Place()}, nil
+	results := s.ResultNames()
+	firstKept, axisNames := len(results)-len(s.Kept), [][]string{s.Names()}
+	if s.Holds == rtree.HoldsPoints {
+		axisNames = append(axisNames, results[:firstKept])
+	}
+	t := &Table{
+		Index: ix, schema: s, place: s.Place(), current: new(atomic.Pointer[described]),
+		axes: schema.NewDirectory(axisNames...), kept: schema.NewDirectory(s.KeptNames(), results[firstKept:]),
+	}
+	t.current.Store(&described{metadata: info.Metadata, schema: s})
+	return t, nil
 }
 
 // Schema returns the table's columns and its coordinate reference system.
 // [input.Schema.Place] then tells which axes say where a row is.
 func (t *Table) Schema() input.Schema {
-	s := t.schema.Schema
-	s.Coords, s.Kept = slices.Clone(s.Coords), slices.Clone(s.Kept)
+	s := t.current.Load().schema.Schema
+	s.Coords, s.Bounds, s.Kept = slices.Clone(s.Coords), slices.Clone(s.Bounds), slices.Clone(s.Kept)
+	s.Guessed, s.Censuses = slices.Clone(s.Guessed), slices.Clone(s.Censuses)
 	return s
 }
 
 // Axis returns the position in a point's Coords of the coordinate with a name.
 // It accepts what [input.Schema.Find] does, such as lon for Longitude, and also
-// the coordinate's number, counted from 1.
+// the name that a [Writer] gives it, and its number, counted from 1.
 func (t *Table) Axis(name string) (int, error) {
 	names := t.schema.Names()
 	axis, found := t.schema.Find(name)
 	n, _ := strconv.Atoi(name) // 0 if it is no number
 	_, kept := t.keptColumn(name)
+	named, isName := t.axes.Find(name)
 	switch {
-	case found && (!kept || find(names, name) >= 0): // a kept x is not another word for lon
+	case found && (!kept || isName): // a kept x is not another word for lon
 		return axis, nil
+	case isName:
+		return named, nil
 	case 1 <= n && n <= len(names):
 		return n - 1, nil
 	case kept:
@@ -87,10 +107,9 @@ func (t *Table) At(east, north float64) []float64 {
 	return coords
 }
 
-func (t *Table) keptColumn(name string) (int, bool) {
-	i := find(t.schema.KeptNames(), name)
-	return i, i >= 0
-}
+// keptColumn finds a kept column by its own name, or by the one that it has in
+// results, such as id_2.
+func (t *Table) keptColumn(name string) (int, bool) { return t.kept.Find(name) }
 
 // find returns the position of a name, in any letter case if need be, or -1.
 func find(names []string, name string) int {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"unicode/utf8"
 
@@ -12,23 +13,36 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-// A payload is the version byte and then a value for each kept column:
+// A payload starts with a byte that says whether a text key follows. Then comes a
+// value for each kept column:
 //
-//	uvarint(length<<3 | kind)   length bytes of UTF-8
+//	1                                      values
+//	2   uvarint(length)   length bytes     values
 //
-// Nulls at the end are left out, and a point with only nulls has no payload.
-const kindBits = 3
+//	value:   uvarint(length<<3 | kind)   length bytes of UTF-8
+//
+// Nulls at the end are left out, and a row with a plain key and only nulls has
+// no payload. The payload of a shape has its geometry before all this.
+const (
+	withoutKey = 1
+	withKey    = 2
+	kindBits   = 3
+)
 
-// AppendPayload appends the payload that holds a value for each kept column.
-func (s *Schema) AppendPayload(dst []byte, values []input.Value) []byte {
+// AppendPayload appends the payload of a row with a value for each kept column.
+// textKey is nil if the row's key is plain.
+func (s *Schema) AppendPayload(dst, textKey []byte, values []input.Value) []byte {
 	if s.raw {
 		return append(dst, values[0].Text...)
 	}
 	for len(values) > 0 && values[len(values)-1].Kind == input.Null {
 		values = values[:len(values)-1]
 	}
-	if len(values) > 0 {
-		dst = append(dst, version)
+	switch {
+	case textKey != nil:
+		dst = append(binary.AppendUvarint(append(dst, withKey), uint64(len(textKey))), textKey...)
+	case len(values) > 0:
+		dst = append(dst, withoutKey)
 	}
 	for _, v := range values {
 		dst = append(binary.AppendUvarint(dst, uint64(len(v.Text))<<kindBits|uint64(v.Kind)), v.Text...)
@@ -45,24 +59,47 @@ func (s *Schema) AppendValues(dst []input.Value, p *rtree.Point) ([]input.Value,
 	return dst, c.Finish(p.ID)
 }
 
-// A Cursor reads the values of one payload in the order of the kept columns.
-type Cursor struct {
-	rest     []byte
-	raw, bad bool
+// AppendStored is like AppendValues, but gives another program's payload as it is,
+// so that [Schema.AppendPayload] makes the same payload again.
+func (s *Schema) AppendStored(dst []input.Value, p *rtree.Point) ([]input.Value, error) {
+	if c := s.Cursor(p.Payload); c.raw {
+		return append(dst, c.Skip()), nil
+	}
+	return s.AppendValues(dst, p)
 }
 
-// Cursor returns a cursor before the first value of a payload.
+// A Cursor reads one payload: the key, and the values in the order of the kept
+// columns.
+type Cursor struct {
+	key, rest []byte
+	raw       bool
+	err       error
+}
+
+// errForeign marks a payload that is not made as this package makes them.
+var errForeign = errors.New("foreign payload")
+
+// Cursor returns a cursor before the first value of a point's whole payload.
 func (s *Schema) Cursor(payload []byte) Cursor {
 	switch {
-	case len(payload) == 0 || len(s.Kept) == 0:
-		return Cursor{}
 	case s.raw:
 		return Cursor{rest: payload, raw: true}
-	case payload[0] != version:
-		return Cursor{bad: true}
+	case len(payload) == 0 || !s.HasPayloads() && payload[0] != withKey:
+		return Cursor{}
+	case payload[0] == withoutKey:
+		return Cursor{rest: payload[1:]}
+	case payload[0] != withKey:
+		return Cursor{err: errForeign}
 	}
-	return Cursor{rest: payload[1:]}
+	length, size := binary.Uvarint(payload[1:])
+	if rest := payload[1+max(size, 0):]; size > 0 && length <= uint64(len(rest)) {
+		return Cursor{key: rest[:length:length], rest: rest[length:]}
+	}
+	return Cursor{err: errForeign}
 }
+
+// Key returns the row's key if that is text, and nil if it is the point's id.
+func (c *Cursor) Key() []byte { return c.key }
 
 // Next returns the next value, whose text is part of the payload. It is what
 // its kind claims, so that only text and times need escaping; in place of a
@@ -76,7 +113,7 @@ func (c *Cursor) Next() input.Value {
 	case c.raw:
 		return input.Value{Kind: input.Text, Text: hex.AppendEncode(nil, v.Text)}
 	}
-	*c = Cursor{bad: true}
+	*c = Cursor{err: errForeign}
 	return input.Value{}
 }
 
@@ -91,7 +128,7 @@ func (c *Cursor) Skip() (v input.Value) {
 	}
 	head, size := binary.Uvarint(c.rest)
 	if size <= 0 || head>>kindBits > uint64(len(c.rest)-size) {
-		*c = Cursor{bad: true}
+		*c = Cursor{err: errForeign}
 		return v
 	}
 	end := size + int(head>>kindBits)
@@ -100,13 +137,33 @@ func (c *Cursor) Skip() (v input.Value) {
 }
 
 // Finish is called after the last kept column. It returns an error, about the
-// point with that id, unless the payload held just those values.
+// point with that id, unless the payload held just those values and that id's key.
 func (c *Cursor) Finish(id uint64) error {
-	if c.bad || len(c.rest) > 0 {
-		return fmt.Errorf("%w: the payload of point %d does not hold the index's kept columns", rtree.ErrCorrupt, id)
+	switch {
+	case c.err != nil && !errors.Is(c.err, errForeign):
+		return fmt.Errorf("shape %d: %w", id, c.err)
+	case c.err != nil || len(c.rest) > 0 || c.key != nil && !isKeyOf(c.key, id):
+		return &ForeignError{id}
 	}
 	return nil
 }
+
+func isKeyOf(key []byte, id uint64) bool {
+	hash, plain := KeyID(key)
+	return hash == id && !plain && utf8.Valid(key)
+}
+
+// A ForeignError is about a point whose payload is no row of the table. The
+// payload has passed its checksum, so it is as some program wrote it. The error
+// matches [rtree.ErrCorrupt].
+type ForeignError struct{ ID uint64 }
+
+func (e *ForeignError) Error() string {
+	return fmt.Sprintf("the payload of point %d does not hold the table's kept columns: a program stored bytes of its own there, "+
+		"through rtree.Tx and not table.Tx; replace or delete that point", e.ID)
+}
+
+func (e *ForeignError) Unwrap() error { return rtree.ErrCorrupt }
 
 func isSound(v input.Value) bool {
 	text := v.Text

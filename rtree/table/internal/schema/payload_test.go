@@ -28,7 +28,7 @@ func TestVersion1(t *testing.T) {
 	got, err := s.AppendValues(nil, &rtree.Point{Payload: []byte(payload)})
 	require.NoError(t, err)
 	require.Equal(t, want, got)
-	require.Equal(t, payload, string(s.AppendPayload(nil, want)))
+	require.Equal(t, payload, string(s.AppendPayload(nil, nil, want)))
 	written, err := s.Metadata()
 	require.NoError(t, err)
 	require.JSONEq(t, metadata, string(written))
@@ -61,7 +61,7 @@ func FuzzPayload(f *testing.F) {
 			require.ErrorIs(t, err, rtree.ErrCorrupt)
 			return
 		}
-		again, err := s.AppendValues(nil, &rtree.Point{Payload: s.AppendPayload(nil, values)})
+		again, err := s.AppendValues(nil, &rtree.Point{Payload: s.AppendPayload(nil, nil, values)})
 		require.NoError(t, err)
 		for i, v := range values {
 			require.True(t, v.Kind == again[i].Kind && string(v.Text) == string(again[i].Text))

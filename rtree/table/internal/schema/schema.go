@@ -1,13 +1,10 @@
-// Package schema keeps the columns of a table in an index: their names and
-// kinds in its metadata, and the kept values in each point's payload. Both
-// encodings are part of the file format, and are described in
-// docs/file-format.md.
 package schema
 
 import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,61 +12,140 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-// version is that of the metadata and of the payloads.
-const version = 1
+// The versions of the metadata. A table has the lowest that can describe it.
+const (
+	plainVersion = 1 // points with plain keys
+	version      = 2
+)
 
-// A Schema says what the points of an index hold.
+// maxMetadata leaves room for the names of the axes in what an index allows.
+const maxMetadata = 1<<20 - 1<<16
+
+// A Schema says what the records of an index hold. It is not changed once it is
+// in use.
 type Schema struct {
 	input.Schema
+	Holds rtree.Holds `json:"-"`
+	// TextKeys is set once any row has had a key that is not plain.
+	TextKeys bool `json:"text_keys,omitempty"`
+	// Spelled is set unless the index may have been given 007 and have stored 7.
+	Spelled bool `json:"spelled,omitempty"`
+	// Wrapped is set once any shape has been brought into longitudes from -180 to 180.
+	Wrapped bool `json:"wrapped,omitempty"`
+
 	// raw is set if the payloads are another program's. Each is then the value
 	// of the only kept column.
 	raw bool
+	// borrowed is set if the index's metadata is another program's.
+	borrowed bool
+}
+
+// New returns the schema of a table with some columns.
+func New(columns input.Schema) *Schema {
+	s := &Schema{Schema: columns}
+	switch {
+	case s.Shapes:
+		s.Holds = rtree.HoldsShapes
+	case len(s.Bounds) > 0:
+		s.Holds = rtree.HoldsBoxes
+	}
+	return s
 }
 
 type metadata struct {
 	Version int `json:"rtq"`
-	input.Schema
+	Schema
 }
 
-// Metadata returns what [Of] reads back as s.
-func (s *Schema) Metadata() ([]byte, error) { return json.Marshal(metadata{version, s.Schema}) }
+// Metadata returns what [Of] reads back as s. Censuses are left out if there is
+// no room for them.
+func (s *Schema) Metadata() ([]byte, error) {
+	m := metadata{plainVersion, *s}
+	if s.TextKeys || s.Holds != rtree.HoldsPoints {
+		m.Version = version
+	}
+	text, err := json.Marshal(m)
+	if len(text) > maxMetadata {
+		m.Censuses = nil
+		return json.Marshal(m)
+	}
+	return text, err
+}
 
 // Of returns the schema of an index. One that was not built from a table has
-// numeric coordinates, and a kept column called payload if any point has one.
+// numeric coordinates, and a kept column called payload if any point may have one.
 func Of(info *rtree.Info) (*Schema, error) {
-	var mark struct {
-		Version int `json:"rtq"`
-	}
 	var m metadata
-	switch err := json.Unmarshal(info.Metadata, &mark); {
-	case err != nil || mark.Version < version:
-		m.Coords, m.Unnamed = plainCoords(info), len(info.Columns) == 0
-	case mark.Version > version:
-		return nil, fmt.Errorf("%w: its columns are stored in version %d, and this program reads version %d", rtree.ErrVersion, mark.Version, version)
-	case json.Unmarshal(info.Metadata, &m) != nil || len(m.Coords) != info.Dims:
+	malformed := json.Unmarshal(info.Metadata, &m)
+	s, isTable := New(m.Schema.Schema), m.Version >= plainVersion
+	switch {
+	case !isTable:
+		s = New(plainColumns(info))
+		s.borrowed = len(info.Metadata) > 0
+	case m.Version > version:
+		return nil, fmt.Errorf("%w: its columns are stored in version %d, and this program reads version %d", rtree.ErrVersion, m.Version, version)
+	case malformed != nil || !s.describes(info):
 		return nil, fmt.Errorf("%w: its metadata does not describe its %d axes", rtree.ErrCorrupt, info.Dims)
+	default:
+		s.TextKeys, s.Spelled, s.Wrapped = m.TextKeys, m.Spelled, m.Wrapped
 	}
-	s := &Schema{Schema: m.Schema}
-	if len(s.Kept) == 0 && info.PayloadBytes > 0 {
-		s.Kept, s.raw = []input.Column{{Name: "payload", Kind: input.Text}}, true
+	hasOwnPayloads := s.TextKeys || s.Shapes && isTable
+	if len(s.Kept) == 0 && info.PayloadBytes > 0 && !hasOwnPayloads {
+		s.Kept, s.Censuses, s.raw = []input.Column{{Name: "payload", Kind: input.Text}}, nil, true
 	}
 	return s, nil
 }
 
-// plainCoords names axes that have no names as package input would.
-func plainCoords(info *rtree.Info) []input.Column {
-	coords := make([]input.Column, info.Dims)
-	for i := range coords {
+func (s *Schema) describes(info *rtree.Info) bool {
+	return s.Holds == info.Holds && len(s.Coords) == info.Dims &&
+		(len(s.Bounds) == 0 || len(s.Bounds) == 2*info.Dims) && (len(s.Censuses) == 0 || len(s.Censuses) == len(s.Kept))
+}
+
+// plainColumns names axes that have no names as package input would.
+func plainColumns(info *rtree.Info) input.Schema {
+	s := input.Schema{Coords: make([]input.Column, info.Dims), Unnamed: len(info.Columns) == 0, Shapes: info.Holds == rtree.HoldsShapes}
+	for i := range s.Coords {
 		name := "c" + strconv.Itoa(i+1)
 		if i < len(info.Columns) && info.Columns[i] != "" {
 			name = strings.ToValidUTF8(info.Columns[i], "\ufffd")
 		} else if info.Dims <= 3 {
 			name = "xyz"[i : i+1]
 		}
-		coords[i] = input.Column{Name: name, Kind: input.Number}
+		s.Coords[i] = input.Column{Name: name, Kind: input.Number}
 	}
-	return coords
+	if info.Holds == rtree.HoldsBoxes {
+		s.Bounds = BoundsOf(s.Coords)
+	}
+	return s
 }
+
+// BoundsOf names the minima and then the maxima of some axes, as min_x and max_x.
+func BoundsOf(axes []input.Column) []input.Column {
+	bounds := slices.Concat(axes, axes)
+	for i, axis := range axes {
+		bounds[i].Name, bounds[len(axes)+i].Name = "min_"+axis.Name, "max_"+axis.Name
+	}
+	return bounds
+}
+
+// Stored returns the columns of a point's Coords: the axes, or for boxes and
+// shapes the minima and then the maxima.
+func (s *Schema) Stored() []input.Column {
+	switch s.Holds {
+	case rtree.HoldsBoxes:
+		return s.Bounds
+	case rtree.HoldsShapes:
+		return BoundsOf(s.Coords)
+	}
+	return s.Coords
+}
+
+// HasPayloads reports whether any part of a row is in its payload.
+func (s *Schema) HasPayloads() bool { return len(s.Kept) > 0 || s.TextKeys || s.Shapes }
+
+// IsForeign reports whether the index has payloads or metadata of another
+// program, so that this package must not write its own.
+func (s *Schema) IsForeign() bool { return s.raw || s.borrowed }
 
 // KeptNames returns the names of the kept columns.
 func (s *Schema) KeptNames() []string { return input.Schema{Coords: s.Kept}.Names() }
@@ -91,35 +167,8 @@ func (s *Schema) Position(warn func(string)) ([]int, error) {
 	return []int{place.East, place.North}, nil
 }
 
-// OutputNames returns the names of the coordinates and then the kept columns,
-// made distinct from each other and from the reserved ones by [Distinct].
-// spell, unless nil, is applied first.
-func (s *Schema) OutputNames(spell func(string) string, reserved ...string) []string {
-	return Distinct(append(s.Names(), s.KeptNames()...), spell, reserved...)
-}
-
-// Distinct changes names, and returns them, so that they differ from each other
-// and from the reserved ones even when letter case is ignored, as SQL engines
-// do. A name that is taken gets the first free suffix of _2, _3 and so on.
-// spell, unless nil, is applied first.
-func Distinct(names []string, spell func(string) string, reserved ...string) []string {
-	given, taken := map[string]bool{}, map[string]bool{}
-	for _, name := range reserved {
-		taken[strings.ToLower(name)] = true
-	}
-	for i := range names {
-		if spell != nil {
-			names[i] = spell(names[i])
-		}
-		given[strings.ToLower(names[i])] = true
-	}
-	for i, base := range names {
-		key := strings.ToLower(base)
-		for n := 2; taken[key] || n > 2 && given[key]; n++ {
-			names[i] = base + "_" + strconv.Itoa(n)
-			key = strings.ToLower(names[i])
-		}
-		taken[key] = true
-	}
-	return names
+// HasColumnsOf reports whether rows of s can be read with another schema.
+func (s *Schema) HasColumnsOf(other *Schema) bool {
+	return s.Holds == other.Holds && slices.Equal(s.Coords, other.Coords) &&
+		(s.raw || other.raw || slices.Equal(s.KeptNames(), other.KeptNames()))
 }
