@@ -42,7 +42,7 @@ func refuseInputAsIndex(path string) error {
 	if stat, err := os.Stat(path); err != nil || !stat.Mode().IsRegular() || stat.Size() == 0 || !inputName.MatchString(path) {
 		return nil
 	}
-	switch ix, err := rtree.Open(path, nil); {
+	switch ix, err := rtree.Open(path, &rtree.OpenOptions{Share: true}); {
 	case err == nil:
 		return ix.Close()
 	case errors.Is(err, rtree.ErrCorrupt):

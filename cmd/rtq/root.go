@@ -59,7 +59,7 @@ wrong usage.`,
 			root.AddCommand(cmd)
 		}
 	}
-	add(groupChange, newDemoCommand(), newBuildCommand(), newInsertCommand(), newDeleteCommand(), newCompactCommand())
+	add(groupChange, newDemoCommand(), newBuildCommand(), newInsertCommand(), newDeleteCommand(), newCompactCommand(), newBackupCommand())
 	add(groupQuery, newWindowCommand(), newNearestCommand(), newWithinCommand(), newGetCommand())
 	add(groupLook, newInfoCommand(), newCheckCommand(), newExportCommand(), newPlotCommand(), newBenchCommand(), newCurveCommand())
 	return root

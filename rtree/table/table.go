@@ -1,6 +1,7 @@
 package table
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -29,7 +30,12 @@ type Table struct {
 // Open opens the index at path as [rtree.Open] does, and reads its columns as
 // [Of] does. The caller closes the table.
 func Open(path string, options *rtree.OpenOptions) (*Table, error) {
-	ix, err := rtree.Open(path, options)
+	return OpenContext(context.Background(), path, options)
+}
+
+// OpenContext is like [Open], but stops waiting for a lock when ctx ends.
+func OpenContext(ctx context.Context, path string, options *rtree.OpenOptions) (*Table, error) {
+	ix, err := rtree.OpenContext(ctx, path, options)
 	if err != nil {
 		return nil, err
 	}
