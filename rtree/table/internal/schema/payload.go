@@ -11,6 +11,7 @@ import (
 
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/shape"
 )
 
 // A payload starts with a byte that says whether a text key follows. Then comes a
@@ -81,6 +82,12 @@ var errForeign = errors.New("foreign payload")
 
 // Cursor returns a cursor before the first value of a point's whole payload.
 func (s *Schema) Cursor(payload []byte) Cursor {
+	if s.Shapes && len(payload) > 0 {
+		var err error
+		if _, payload, err = shape.Split(payload); err != nil {
+			return Cursor{err: err}
+		}
+	}
 	switch {
 	case s.raw:
 		return Cursor{rest: payload, raw: true}

@@ -33,7 +33,7 @@ func TestVersion1(t *testing.T) {
 	require.NoError(t, err)
 	require.JSONEq(t, metadata, string(written))
 
-	_, err = schema.Of(&rtree.Info{Dims: 1, Metadata: []byte(`{"rtq":2}`)})
+	_, err = schema.Of(&rtree.Info{Dims: 1, Metadata: []byte(`{"rtq":3}`)})
 	require.ErrorIs(t, err, rtree.ErrVersion)
 	_, err = schema.Of(&rtree.Info{Dims: 2, Metadata: []byte(metadata)})
 	require.ErrorIs(t, err, rtree.ErrCorrupt)
