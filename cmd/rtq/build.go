@@ -15,17 +15,20 @@ func newBuildCommand() *cobra.Command {
 	var layout buildFlags
 	cmd := &cobra.Command{
 		Use:   "build INDEX [INPUT...]",
-		Short: "Build an index from files of points",
-		Long: `Build an index from CSV, TSV, XYZ, JSON, GeoJSON, Parquet, NumPy, LAS or PLY
-files, which may be compressed with gzip or zstd. "-" or no INPUT is standard
+		Short: "Build an index from files of points, boxes or shapes",
+		Long: `Build an index from tables, GIS files or point clouds, which may be compressed;
+--input-format lists them. An INPUT may be a folder. "-" or no INPUT is standard
 input. The index appears complete or not at all.
 
-Some columns become the coordinates, by which points are found, and the others
+Some columns become the coordinates, by which records are found, and the others
 are kept and come back with the results. Without --columns the coordinates are
 the file's geometry; else every column, when all but the id are numeric; else
-lon and lat, or x, y and z, by their usual names; else the numeric columns.`,
+lon and lat, or x, y and z, by their usual names; else the numeric columns.
+A file of lines or polygons gives an index of shapes.`,
 		Example: `  rtq build cities.rtq cities.csv
   rtq build quakes.rtq 2023.csv.gz 2024.csv.gz --columns lon,lat,time --keep mag
+  rtq build zones.rtq zones.gpkg --layer parking --id code
+  rtq build tiles.rtq tiles.csv --boxes west,south,east,north
   rtq build cloud.rtq scan.las --memory 1GiB --force`,
 		Args: indexAndInputs,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -33,6 +36,7 @@ lon and lat, or x, y and z, by their usual names; else the numeric columns.`,
 		},
 	}
 	in.register(cmd)
+	in.registerExtent(cmd)
 	layout.register(cmd)
 	registerMemory(cmd, &layout.options.Memory)
 	cmd.Flags().BoolVar(&layout.options.Replace, "force", false, "replace an existing index, atomically")
@@ -60,11 +64,6 @@ func buildIndex(cmd *cobra.Command, path string, inputs []string, in *inputFlags
 		return err
 	}
 	return withIndex(path, forReading, func(ix *openIndex) error {
-		if ix.place.Degrees {
-			if err := ix.noteOffGlobe(cmd, "; look for a fill value, or for columns that are swapped or not in degrees"); err != nil {
-				return err
-			}
-		}
 		notef(cmd, "built %s: %s", path, summary(&ix.info))
 		return nil
 	})
@@ -73,5 +72,11 @@ func buildIndex(cmd *cobra.Command, path string, inputs []string, in *inputFlags
 // summary describes an index that has just been packed.
 func summary(info *rtree.Info) string {
 	return fmt.Sprintf("%s in %s, %s, scale %v",
-		plural(info.Points, "point", "points"), plural(info.Leaves, "leaf", "leaves"), roughSize(info.FileBytes), info.Scale)
+		records(info, info.Points), plural(info.Leaves, "leaf", "leaves"), roughSize(info.FileBytes), info.Scale)
+}
+
+// records counts the records of an index by their name, as in "2 boxes".
+func records(info *rtree.Info, n int64) string {
+	one := map[rtree.Holds]string{rtree.HoldsPoints: "point", rtree.HoldsBoxes: "box", rtree.HoldsShapes: "shape"}
+	return plural(n, one[info.Holds], info.Holds.String())
 }

@@ -2,7 +2,9 @@ package main
 
 import (
 	"encoding"
+	"errors"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -11,23 +13,32 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-// inputFlags say how to read files of points.
+// inputFlags say how to read files of records.
 type inputFlags struct{ options input.Options }
 
 // register adds every input flag to cmd.
 func (f *inputFlags) register(cmd *cobra.Command) {
 	o, flags := &f.options, cmd.Flags()
 	flags.StringSliceVar(&o.Columns, "columns", nil, "coordinate `columns`, by name or 1-based number (default: detected)")
-	flags.StringVar(&o.ID, "id", "", "`column` of ids, or none (default: a column named id, else the record number)")
+	flags.StringVar(&o.ID, "id", "", "`column` of ids, which may be text, or none (default: a column id of numbers, else the record number)")
 	flags.StringSliceVar(&o.Keep, "keep", nil, "other `columns` to store, or all or none (default: all; none for point clouds)")
-	flags.BoolVar(&o.SkipBad, "skip-bad", false, "skip records with a missing or unreadable coordinate, and report how many")
+	flags.BoolVar(&o.SkipBad, "skip-bad", false, "skip records with a missing or unreadable coordinate or shape, and report how many")
 	f.registerSyntax(cmd)
+}
+
+// registerExtent adds the flags for records that are not points.
+func (f *inputFlags) registerExtent(cmd *cobra.Command) {
+	o, flags := &f.options, cmd.Flags()
+	flags.StringSliceVar(&o.Boxes, "boxes", nil, "read boxes: the `columns` of the minima, then those of the maxima")
+	flags.BoolVar(&o.Shapes, "shapes", false, "read shapes, even from a file of points; --columns picks the geometry")
+	flags.BoolVar(&o.Wrap, "wrap", false, "let each edge of a shape in degrees go the short way round the globe")
 }
 
 // registerSyntax adds only the flags that say how a file was saved.
 func (f *inputFlags) registerSyntax(cmd *cobra.Command) {
 	o, flags := &f.options, cmd.Flags()
 	flags.StringVar(&o.Format, "input-format", "", "input `format`: "+strings.Join(input.Formats(), ", ")+" (default: detected)")
+	flags.StringVar(&o.Layer, "layer", "", "the layer, sheet or member with this `name`, in a file that has several")
 	flags.StringVar(&o.Encoding, "encoding", "", "text `encoding` of the input, such as utf-16le or windows-1251")
 	flags.StringVar(&o.Delimiter, "delimiter", "", "field `separator`: one character, or comma, semicolon, tab, pipe or space")
 	flags.StringVar(&o.Decimal, "decimal", "", "decimal `mark` of the input: point or comma")
@@ -64,6 +75,19 @@ func noteSkipped(cmd *cobra.Command, n int64) {
 	if n > 0 {
 		notef(cmd, "skipped %s", plural(n, "bad record", "bad records"))
 	}
+}
+
+// registerWait adds --wait, and returns the options that open an index for writing.
+func registerWait(cmd *cobra.Command) *rtree.OpenOptions {
+	options := &rtree.OpenOptions{Writable: true}
+	cmd.Flags().Func("wait", "how long to wait for another writer, as a `duration` such as 30s (default 1s)", func(text string) error {
+		wait, err := time.ParseDuration(text)
+		if options.Wait = max(wait, time.Nanosecond); err != nil || wait < 0 {
+			return errors.New("want a duration such as 30s or 5m")
+		}
+		return nil
+	})
+	return options
 }
 
 // buildFlags say how to lay out an index.

@@ -19,16 +19,16 @@ func newInfoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "info INDEX",
 		Short:   "Describe an index",
-		Long:    "Describe an index: its points, columns, bounds, layout and size. No leaf is read.",
+		Long:    "Describe an index: its records, columns, bounds, layout and size. No leaf is read.",
 		Example: "  rtq info cities.rtq\n  rtq info cities.rtq --json",
 		Args:    indexOnly,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return withIndex(args[0], forReading, func(ix *openIndex) (err error) {
 				// Scripts may rely on the number of each line, and on how the JSON ends.
 				version := factList{countFact("format_version", ix.info.FormatVersion)}
-				text := slices.Concat(factsOf(ix), version, placeFacts(ix)).text()
+				text := slices.Concat(factsOf(ix), version, placeFacts(ix), rowFacts(ix)).text()
 				if asJSON {
-					text = slices.Concat(factsOf(ix), placeFacts(ix), version).json()
+					text = slices.Concat(factsOf(ix), rowFacts(ix), placeFacts(ix), version).json()
 				}
 				_, err = cmd.OutOrStdout().Write(text)
 				return err
@@ -90,6 +90,22 @@ func placeFacts(ix *openIndex) factList {
 		crs.text, crs.json = table.Printable(cmp.Or(ix.schema.CRS.Code(), text)), printableJSON(text)
 	}
 	return factList{namesFact("place", names), crs}
+}
+
+// rowFacts say what the records are. They have no types if none are stored.
+func rowFacts(ix *openIndex) factList {
+	s, ids, types := ix.schema, "number", fact{name: "kept_types"}
+	if s.TextIDs {
+		ids = "text"
+	}
+	var kinds []string
+	for _, c := range s.Censuses {
+		kinds = append(kinds, c.Type(nil).Kind.String())
+	}
+	if len(kinds) == len(s.Kept) {
+		types = namesFact(types.name, kinds)
+	}
+	return factList{wordFact("holds", ix.info.Holds.String()), namesFact("bounds", input.Schema{Coords: s.Bounds}.Names()), wordFact("id_type", ids), types}
 }
 
 func countFact[N int | int64 | uint64](name string, n N) fact {

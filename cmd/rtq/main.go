@@ -1,5 +1,5 @@
 // Command rtq builds, changes, queries and measures hortree indexes: on-disk
-// R-trees of points in 1 to 32 dimensions. Run "rtq help" for its commands.
+// R-trees of points, boxes and shapes. Run "rtq help" for its commands.
 package main
 
 import (

@@ -35,9 +35,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "rtq",
-		Short: "Build and query on-disk R-trees of points",
-		Long: `rtq keeps points of 1 to 32 dimensions in an index file, and answers exact
-window, nearest and radius queries on it.
+		Short: "Build and query on-disk R-trees of points, boxes and shapes",
+		Long: `rtq keeps points of 1 to 32 dimensions, boxes, or lines and polygons in an index
+file, and answers exact window, nearest and radius queries on it.
 
 Exit status is 0 on success, 1 if the data or the index is at fault, and 2 for
 wrong usage.`,

@@ -2,180 +2,198 @@ package table
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"iter"
-	"math"
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/bulkload/message"
 	"github.com/hortree/hortree/rtree"
-	"github.com/hortree/hortree/rtree/table/internal/schema"
 )
 
-// Build writes an index of the rows of some files to path, as [rtree.Build]
-// does. "-", or no file at all, is standard input. Either options may be nil.
-//
-// read says which columns to take, and how the files were saved; by default all
-// of that is detected. Its Warn function is told which columns were chosen, and
-// how many records were skipped.
-//
-// layout says how to lay out the index. Build sets its Dims, Columns and
-// Metadata itself. While the files are read, its Progress counts their bytes if
-// their size is known, and else their records.
-func Build(ctx context.Context, path string, files []string, read *input.Options, layout *rtree.BuildOptions) error {
-	given := cmp.Or(layout, &rtree.BuildOptions{})
-	return input.Read(ctx, files, read, func(r *input.Reader) (err error) {
-		s, o := &schema.Schema{Schema: r.Schema()}, *given
-		if len(s.Coords) > rtree.MaxDims {
-			return fmt.Errorf("%w: %d columns would be coordinates, but an index has at most %d; choose with Options.Columns",
-				input.ErrData, len(s.Coords), rtree.MaxDims)
-		}
-		o.Dims, o.Columns = len(s.Coords), s.Names()
-		if o.Metadata, err = s.Metadata(); err != nil {
-			return err
-		}
-		if given.Progress != nil {
-			o.Progress = func(p rtree.Progress) {
-				if p.Phase == rtree.Reading {
-					p = reading(r, p.Done)
-				}
-				given.Progress(p)
-			}
-		}
-		warn(read, describeChoice(s))
-		if err := rtree.Build(ctx, path, points(r, s), &o); err != nil {
-			return err
-		}
-		warnOfSkipped(read, r)
-		return nil
-	})
+// The options that the messages about loading name.
+const (
+	columnsOption = message.Option("Options.Columns")
+	idOption      = message.Option("Options.ID")
+	keepOption    = message.Option("Options.Keep")
+	wrapShapes    = message.Option("Options.Wrap")
+	replaceOption = message.Option("InsertOptions.Replace")
+	updateOption  = message.Option("InsertOptions.Update")
+)
+
+// A loader turns the records of files into points, and notes what a user should
+// hear of them.
+type loader struct {
+	encoder
+	reader *input.Reader
+	read   *input.Options
+	place  input.Place
+
+	rows, textKeys, offGlobe, longEdges int64
+	firstTextKey, padded                string
+	firstLongEdge                       input.Position
 }
 
-// InsertOptions adjust [Table.Insert]. Nil means the zero value.
-type InsertOptions struct {
-	// Replace makes each row take the place of every point that has its id. Of
-	// rows with the same id, the last one wins. The files must have ids.
-	Replace bool
-	// Progress, if set, is called now and then while the files are read, as in [Build].
-	Progress func(rtree.Progress)
-}
-
-// Insert adds all the rows of some files in one transaction, or none of them,
-// and returns how many it read. The table must have been opened as writable.
-//
-// files and read are as for [Build], but Insert sets read's Match and FirstID
-// itself. Columns are matched to the table's by name, or by position where a
-// file has no names. Rows without ids are numbered on from the largest id that
-// the index ever held.
-func (t *Table) Insert(ctx context.Context, files []string, read *input.Options, options *InsertOptions) (rows int64, err error) {
-	o, matched := cmp.Or(options, &InsertOptions{}), *cmp.Or(read, &input.Options{})
-	err = t.Update(ctx, func(tx *rtree.Tx) error {
-		info, err := t.Info() // inside the transaction, so that no other takes the same ids
-		if err != nil {
-			return err
-		}
-		matched.Match, matched.FirstID = &t.schema.Schema, info.NextID
-		r, err := input.Open(ctx, files, &matched)
-		if err != nil {
-			return err
-		}
-		defer r.Close() //nolint:errcheck // It returns nil.
-		rows, err = t.insert(tx, r, o, info.NextID)
-		if err == nil {
-			warnOfSkipped(read, r)
-		}
-		return err
-	})
-	if err != nil {
-		return 0, err
-	}
-	return rows, nil
-}
-
-func (t *Table) insert(tx *rtree.Tx, r *input.Reader, o *InsertOptions, nextID uint64) (rows int64, _ error) {
-	numbered := r.Schema().ID == ""
-	var last input.Position
-	for p, err := range points(r, t.schema) {
-		switch {
-		case err != nil:
-			return 0, err
-		case numbered && o.Replace:
-			return 0, invalidf("InsertOptions.Replace goes by id, and %s has no ids; name their column with Options.ID", r.Position().File)
-		case numbered && nextID == math.MaxUint64:
-			return 0, fmt.Errorf("%w: the index has used up the ids, so records cannot be numbered; give ids with Options.ID", input.ErrData)
-		}
-		// The points of a MultiPoint are one record, and do not replace each other.
-		if o.Replace && r.Position() != last {
-			last, err = r.Position(), tx.Put(p)
-		} else {
-			err = tx.Insert(p)
-		}
-		if err != nil {
-			return 0, fmt.Errorf("%v: %w", r.Position(), err)
-		}
-		if rows++; rows%4096 == 0 && o.Progress != nil {
-			o.Progress(reading(r, rows))
-		}
-	}
-	return rows, nil
-}
-
-// points returns r's records as points, with their kept values in the payloads.
-// It allocates nothing for a record.
-func points(r *input.Reader, s *schema.Schema) iter.Seq2[rtree.Point, error] {
+// points returns the records as points. It allocates nothing for a record.
+func (l *loader) points() iter.Seq2[rtree.Point, error] {
 	return func(yield func(rtree.Point, error) bool) {
-		var payload []byte
-		for r.Next() {
-			record := r.Record()
-			if len(record.Kept) > 0 {
-				if payload = s.AppendPayload(payload[:0], nil, record.Kept); len(payload) > rtree.MaxPayload {
-					yield(rtree.Point{}, fmt.Errorf("%v: %w: the kept columns take %d bytes, and the limit is %d; keep fewer with Options.Keep",
-						r.Position(), input.ErrData, len(payload), rtree.MaxPayload))
-					return
-				}
-			}
-			if !yield(rtree.Point{ID: record.ID, Coords: record.Coords, Payload: payload}, nil) {
+		l.place = l.schema.Place()
+		if degrees, known := l.schema.CRS.Degrees(); l.read.Wrap && (!l.schema.Shapes || known && !degrees) {
+			l.warnf("%v has no effect, as the index does not hold shapes in degrees", wrapShapes)
+		}
+		for l.reader.Next() {
+			p, skipped, err := l.next()
+			if !skipped && (!yield(p, err) || err != nil) {
 				return
 			}
 		}
-		if err := r.Err(); err != nil {
+		if err := l.reader.Err(); err != nil {
 			yield(rtree.Point{}, err)
 		}
 	}
 }
 
-// reading measures in bytes, or in records if the input's size is unknown.
-func reading(r *input.Reader, records int64) rtree.Progress {
-	done, total := r.Progress()
-	if total == 0 {
-		done = records
-	}
-	return rtree.Progress{Phase: rtree.Reading, Done: done, Total: total}
-}
-
-func describeChoice(s *schema.Schema) string {
-	names := s.Names()
-	for i, c := range s.Coords {
-		if c.Kind == input.Time {
-			names[i] += " (time)"
+func (l *loader) next() (p rtree.Point, skipped bool, err error) {
+	record := l.reader.Record()
+	d := draft{id: record.ID, coords: record.Coords, values: record.Kept}
+	if record.Key != nil {
+		if l.setKey(&d, record.Key); d.key == nil && l.padded == "" && record.Key[0] == '0' && len(record.Key) > 1 {
+			l.padded = string(record.Key)
 		}
 	}
-	return fmt.Sprintf("coordinates: %s; id: %s; kept: %s",
-		strings.Join(names, ", "), cmp.Or(s.ID, "record number"), cmp.Or(strings.Join(s.KeptNames(), ", "), "none"))
+	switch {
+	case len(record.Geometry) > 0:
+		if err := l.readShape(&d, record.Geometry); err != nil {
+			err = l.reader.Reject(err)
+			return p, err == nil, err
+		}
+	case len(d.coords) == 0:
+		err = l.fillPlace(&d)
+	}
+	if err == nil {
+		p, err = l.point(&d)
+	}
+	if err != nil {
+		return p, false, fmt.Errorf("%v: %w: %w", l.reader.Position(), input.ErrData, err)
+	}
+	l.count(&p, d.key)
+	return p, false, nil
 }
 
-func warnOfSkipped(read *input.Options, r *input.Reader) {
-	switch n := r.Skipped(); {
-	case n == 1:
-		warn(read, "skipped 1 bad record")
-	case n > 1:
-		warn(read, fmt.Sprintf("skipped %d bad records", n))
+func (l *loader) readShape(d *draft, wkb []byte) (err error) {
+	degrees, known := l.schema.CRS.Degrees()
+	degrees = degrees || !known
+	l.shapes.Wrap, l.shapes.Spherical = l.read.Wrap && degrees, l.reader.Spherical()
+	d.shape, err = l.shapes.Shape(wkb)
+	switch {
+	case err != nil:
+	case d.shape.Empty():
+		err = fmt.Errorf("the %s is empty", d.shape.Type())
+	case l.shapes.Wrap || l.shapes.Spherical:
+		l.schema.Wrapped = true
+	case degrees && d.shape.NeedsWrap():
+		if l.longEdges++; l.longEdges == 1 {
+			l.firstLongEdge = l.reader.Position()
+		}
+	}
+	return err
+}
+
+func (l *loader) count(p *rtree.Point, textKey []byte) {
+	l.rows++
+	if textKey != nil {
+		if l.textKeys++; l.textKeys == 1 {
+			l.firstTextKey = string(textKey)
+		}
+	}
+	if l.place.Degrees {
+		// For a point these are the same coordinate, and else its least and greatest.
+		south, north := p.Coords[l.place.North], p.Coords[len(p.Coords)-len(l.schema.Coords)+l.place.North]
+		if south < -90 || north > 90 {
+			l.offGlobe++
+		}
 	}
 }
 
-func warn(read *input.Options, message string) {
-	if read != nil && read.Warn != nil {
-		read.Warn(message)
+// progress measures in bytes, or in records if the input's size is unknown.
+func (l *loader) progress(report func(rtree.Progress)) func(rtree.Progress) {
+	if report == nil {
+		return nil
 	}
+	return func(p rtree.Progress) {
+		if p.Phase == rtree.Reading {
+			if done, total := l.reader.Progress(); total > 0 {
+				p.Done, p.Total = done, total
+			}
+		}
+		report(p)
+	}
+}
+
+// conclude gives the warnings about the records as a whole. hadPlainKeys says
+// that the table had rows before, none with a key of text.
+func (l *loader) conclude(hadPlainKeys bool, censuses []input.Census) {
+	if n := l.reader.Skipped(); n > 0 {
+		l.warnf("skipped %s", amount(n, "bad record", "bad records"))
+	}
+	if l.textKeys > 0 && (hadPlainKeys || l.textKeys < l.rows) {
+		l.warnf("%s text and not a plain number, such as %q; ids are compared as they are spelled", amount(l.textKeys, "id is", "ids are"), l.firstTextKey)
+	}
+	if l.padded != "" {
+		l.warnf("this index has always dropped the zeros before an id, so %s is %s; build it again to keep them", l.padded, l.schema.Respell(l.padded))
+	}
+	if l.offGlobe > 0 {
+		one, many := "point is", "points are"
+		if l.schema.Holds != rtree.HoldsPoints {
+			one, many = "record reaches", "records reach"
+		}
+		l.warnf("%s off the globe, as %s is not from -90 to 90; look for a fill value, or for columns that are swapped or not in degrees",
+			amount(l.offGlobe, one, many), l.schema.Coords[l.place.North].Name)
+	}
+	if l.longEdges > 0 {
+		l.warnf("%s an edge that spans over 180 degrees, which is taken the long way round the globe (the first is at %v); %v takes the short way, across the antimeridian",
+			amount(l.longEdges, "shape has", "shapes have"), l.firstLongEdge, wrapShapes)
+	}
+	if misfits := l.describeMisfits(censuses); misfits != "" {
+		l.warnf("values that do not fit their column's type are kept as text: %s", misfits)
+	}
+}
+
+// describeMisfits lists the first columns in which new values do not fit the
+// type that the censuses give.
+func (l *loader) describeMisfits(censuses []input.Census) string {
+	var columns []string
+	for i, added := range l.reader.Censuses() {
+		if i >= len(censuses) {
+			break
+		}
+		kind := censuses[i].Type(nil)
+		if n, example := added.Misfits(kind); n > 0 {
+			columns = append(columns, fmt.Sprintf("%d in %s (%v), such as %q", n, l.schema.Kept[i].Name, kind.Kind, example))
+		}
+	}
+	const most = 3
+	if len(columns) > most {
+		columns = append(columns[:most], "and some in "+amount(len(columns)-most, "more column", "more columns"))
+	}
+	return strings.Join(columns, "; ")
+}
+
+func (l *loader) warnf(format string, args ...any) {
+	message.Tell(l.read.Notify, l.read.Warn, message.Errorf(format, args...))
+}
+
+// takingKeys returns a copy of read, which may be nil, that takes ids of text.
+func takingKeys(read *input.Options) *input.Options {
+	o := *cmp.Or(read, &input.Options{})
+	o.Keys = true
+	return &o
+}
+
+// amount is like "1 row" or "2 rows".
+func amount[N int | int64](n N, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
 }

@@ -125,34 +125,17 @@ func find(names []string, name string) int {
 	return slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, strings.TrimSpace(name)) })
 }
 
-// Values appends p's value for each kept column to dst, in the order of the
-// schema. The values share the memory of p's payload, so they last as long as p.
-//
-// p must come from a query that reads payloads, as those with the options from
-// [Table.Options] do; otherwise all its values are null.
-func (t *Table) Values(dst []input.Value, p rtree.Point) ([]input.Value, error) {
-	return t.schema.AppendValues(dst, &p)
-}
+func (t *Table) describeKept() string { return describeKept(t.schema) }
 
-// Text returns a copy of p's value in the named kept column, as the input file
-// spelled it. A null is the empty string. p is as for [Table.Values].
-func (t *Table) Text(p rtree.Point, column string) (string, error) {
-	i, ok := t.keptColumn(column)
-	if !ok {
-		return "", invalidf("there is no kept column %q; %s", column, t.describeKept())
-	}
-	values, err := t.Values(nil, p)
-	if err != nil {
-		return "", err
-	}
-	return string(values[i].Text), nil
-}
-
-func (t *Table) describeKept() string {
-	if len(t.schema.Kept) == 0 {
+func describeKept(s *schema.Schema) string {
+	if len(s.Kept) == 0 {
 		return "no columns were kept"
 	}
-	return "the kept columns are " + strings.Join(t.schema.KeptNames(), ", ")
+	return "the kept columns are " + strings.Join(s.KeptNames(), ", ")
+}
+
+func noKeptColumn(s *schema.Schema, name string) error {
+	return invalidf("there is no kept column %q; %s", name, describeKept(s))
 }
 
 func invalidf(format string, args ...any) error {
