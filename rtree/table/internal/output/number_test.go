@@ -22,12 +22,22 @@ func TestNumbersAreSpelledAsStrconvDoes(t *testing.T) {
 		for _, x := range []float64{x, -x, math.Nextafter(x, 0), math.Nextafter(x, 1e21), float64(i) / 1e4, float64(i) * 100} {
 			check(x)
 		}
+		computed := math.Ldexp(1+random.Float64(), random.IntN(76)-21)
+		check(computed)
+		check(math.Float64frombits(math.Float64bits(computed) >> (i % 53) << (i % 53))) // few bits make ties
 		id := random.Uint64() >> random.IntN(65)
 		if got := string(appendUint(nil, id)); got != strconv.FormatUint(id, 10) {
 			t.Fatalf("got %s, want %d", got, id)
 		}
 	}
-	for _, x := range []float64{1e-6, 9999999.99999999, 9999999.999999999, 1e7, 0.1 + math.Nextafter(0.2, 1)} {
+	for exponent := -21; exponent < 60; exponent++ {
+		for _, x := range []float64{math.Ldexp(1, exponent), math.Pow10(exponent / 3)} {
+			check(x)
+			check(math.Nextafter(x, 0))
+			check(math.Nextafter(x, 1e21))
+		}
+	}
+	for _, x := range []float64{0, math.Copysign(0, -1), 1e-6, 9999999.99999999, 9999999.999999999, 1e7, 0.1 + math.Nextafter(0.2, 1)} {
 		check(x)
 	}
 }
