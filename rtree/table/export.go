@@ -3,80 +3,90 @@ package table
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
-	"strings"
+	"slices"
 
+	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
-	"github.com/hortree/hortree/rtree/table/internal/export"
 	"github.com/hortree/hortree/rtree/table/internal/output"
+	"github.com/hortree/hortree/storage"
 )
 
-// ExportOptions adjust [Table.Export]. Nil means CSV.
+// ExportOptions adjust [Table.Export]. Nil means all the rows, as CSV.
 type ExportOptions struct {
-	// Format is "csv", "jsonl", "geojson", "npy", "parquet" or "geoparquet".
-	// GeoParquet 1.1 has the columns of Parquet and also the table's place as a
-	// geometry, so it needs at least two coordinates.
+	// Format and Select are as in [WriteOptions], except that a shape has its
+	// geometry in every format. GeoJSON and GeoParquet need two axes or more.
 	Format string
+	Select []string
+
+	// Typed gives each kept column of Parquet its type, even where that respells
+	// a value. Without it, a column is text unless a type keeps every spelling.
+	Typed bool
+	// Microseconds cuts the times in Parquet to whole microseconds. Without it,
+	// finer ones are written in nanoseconds, which Spark cannot read.
+	Microseconds bool
 	// RowGroupSize is the number of rows in a row group of Parquet. The default
 	// is a 256th of all rows, but from 4,096 to 131,072.
 	RowGroupSize int
 	// WithIDs makes npy a structured array of the ids and the named coordinates,
-	// in place of a float64 matrix. Neither has the kept columns.
+	// in place of a float64 matrix. Neither has kept columns, unless they are selected.
 	WithIDs bool
 
-	// Terminal and Raw are as in [WriteOptions].
+	// Terminal, Raw, Warn and Notify are as in [WriteOptions].
 	Terminal, Raw bool
-	// Warn, if set, is told of what was assumed, changed or left out.
-	Warn func(message string)
+	Warn          func(message string)
+	Notify        func(warning error)
 	// Progress, if set, is told now and then how much of the work is done.
 	Progress func(done, total int64)
 }
 
-// Export writes all the rows to w in the order of the index's curve, in constant
-// memory. They are the rows of one moment, even while writes go on.
+// Export writes rows to w in the order of the index's curve, in constant memory.
+// They are the rows of one moment, even while writes go on.
 //
 // Rows that are near each other in space stay together in that order. So each
 // row group of Parquet covers a small box, and query engines skip the groups
 // that a window misses. [Build] reads Parquet back with nothing lost.
 func (t *Table) Export(ctx context.Context, w io.Writer, options *ExportOptions) error {
-	o := cmp.Or(options, &ExportOptions{})
-	if o.RowGroupSize < 0 {
-		return invalidf("ExportOptions.RowGroupSize is negative")
+	write, err := t.exporter(ctx, "", options)
+	if err != nil {
+		return err
 	}
-	return t.View(func(view *rtree.Index) error {
-		info, err := view.Info()
-		if err != nil {
-			return err
-		}
-		source := &export.Source{Index: view, Info: &info, Schema: t.schema, Warn: orIgnore(o.Warn), Progress: o.Progress}
-		return exportFrom(ctx, source, w, o)
-	})
+	return write(w)
 }
 
-func exportFrom(ctx context.Context, source *export.Source, w io.Writer, o *ExportOptions) error {
-	name := cmp.Or(strings.ToLower(o.Format), "csv")
-	switch name {
-	case "parquet", "geoparquet":
-		return source.Parquet(ctx, w, o.RowGroupSize, name == "geoparquet")
-	case "csv", "jsonl", "npy":
-		if crs := source.Schema.CRS; crs != "" {
-			source.Warn(fmt.Sprintf("%s has no room for the coordinate reference system, %s; GeoJSON and Parquet keep it", name, cmp.Or(crs.Code(), "which the index has")))
-		}
-	case "geojson":
-	default:
-		return invalidf("the format %q is not one of csv, jsonl, geojson, npy, parquet, geoparquet", o.Format)
-	}
-	if name == "npy" {
-		return source.NPY(ctx, w, o.WithIDs)
-	}
-	format, err := output.ParseFormat(name)
+// ExportFile is [Table.Export] to a file, which appears as with [Table.WriteFile].
+func (t *Table) ExportFile(ctx context.Context, path string, options *ExportOptions) error {
+	write, err := t.exporter(ctx, path, options)
 	if err != nil {
 		return err
 	}
-	rows, err := output.NewWriter(w, source.Schema, output.Options{Format: format, Terminal: o.Terminal, Raw: o.Raw, Warn: source.Warn})
-	if err != nil {
-		return err
+	return storage.WriteFile(path, write)
+}
+
+func (t *Table) exporter(ctx context.Context, path string, options *ExportOptions) (func(io.Writer) error, error) {
+	e := cmp.Or(options, &ExportOptions{})
+	o, err := (&WriteOptions{
+		Format: e.Format, Select: e.Select, Terminal: e.Terminal, Raw: e.Raw, Warn: e.Warn, Notify: e.Notify,
+		Untyped: !e.Typed, RowGroupSize: e.RowGroupSize, Microseconds: e.Microseconds, WithIDs: e.WithIDs,
+	}).settle(path)
+	o.Whole = true
+	return func(to io.Writer) error {
+		return t.View(func(view *rtree.Index) error {
+			info, err := view.Info()
+			if err != nil {
+				return err
+			}
+			return t.write(ctx, to, o, func(w *Writer) error {
+				warnOfLostCRS(&o, w.rows.Schema.CRS)
+				all := view.Window(rtree.Everywhere(info.Dims), &rtree.QueryOptions{Payloads: w.NeedsPayloads()})
+				return w.rows.WriteAll(all, info.Points, e.Progress)
+			})
+		})
+	}, err
+}
+
+func warnOfLostCRS(o *output.Options, crs input.CRS) {
+	if crs != "" && crs != input.UnknownCRS && !crs.IsWGS84() && slices.Contains([]string{"csv", "jsonl", "npy"}, o.Format.Name) {
+		o.Warnf("%s has no room for the coordinate reference system, %s; GeoJSON and Parquet keep it", o.Format.Name, cmp.Or(crs.Code(), "which the index has"))
 	}
-	return source.Text(ctx, rows)
 }

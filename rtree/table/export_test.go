@@ -19,9 +19,104 @@ func exported(t *testing.T, rows *table.Table, o table.ExportOptions) (content [
 	t.Helper()
 	var out bytes.Buffer
 	require.NoError(t, rows.Export(t.Context(), &out, &o))
-	file, err := parquet.OpenFile(bytes.NewReader(out.Bytes()), int64(out.Len()))
+	return out.Bytes(), openParquet(t, out.Bytes())
+}
+
+func openParquet(t *testing.T, content []byte) *parquet.File {
+	t.Helper()
+	file, err := parquet.OpenFile(bytes.NewReader(content), int64(len(content)))
 	require.NoError(t, err)
-	return out.Bytes(), file
+	return file
+}
+
+func typesIn(file *parquet.File) (types []string) {
+	for _, field := range file.Schema().Fields() {
+		types = append(types, field.Name()+" "+field.Type().String())
+	}
+	return types
+}
+
+func valuesOf(t *testing.T, file *parquet.File) (values [][]string) {
+	t.Helper()
+	for _, group := range file.RowGroups() {
+		for rows, one, left := group.Rows(), make([]parquet.Row, 1), group.NumRows(); left > 0; left-- {
+			n, _ := rows.ReadRows(one) // the last row comes with io.EOF
+			require.Equal(t, 1, n)
+			var row []string
+			for _, v := range one[0] {
+				row = append(row, v.String())
+			}
+			values = append(values, row)
+		}
+	}
+	return values
+}
+
+// Spark drops its filters on a column that has a length it does not expect, and
+// needs each row group's bounds and the order in which they were taken.
+func TestTheFooterLetsSparkSkipRowGroups(t *testing.T) {
+	rows := open(t, from("lon,lat,n,price,day,ok\n1,2,3,1.50,2021-03-04,true\n4,5,6,2.50,2021-03-05,false\n"))
+	for _, format := range []string{"parquet", "geoparquet"} {
+		_, file := exported(t, rows, table.ExportOptions{Format: format, RowGroupSize: 1})
+		footer := file.Metadata()
+		for _, element := range footer.Schema {
+			require.Zero(t, element.TypeLength, element.Name)
+		}
+		require.Len(t, footer.RowGroups, 2)
+		for _, group := range footer.RowGroups {
+			require.Len(t, footer.ColumnOrders, len(group.Columns))
+			for _, column := range group.Columns {
+				if about := column.MetaData; about.PathInSchema[0] != "geometry" {
+					require.NotEmpty(t, about.Statistics.MinValue, about.PathInSchema)
+					require.Equal(t, about.Statistics.MinValue, about.Statistics.MaxValue)
+				}
+			}
+		}
+	}
+}
+
+func TestTypedParquet(t *testing.T) {
+	const timestamp = " TIMESTAMP(isAdjustedToUTC=true,unit=MICROS)"
+	read := from(`x,pop,price,day,when,zip,floor,vague
+1,"1,200,000",1.10,03/24/2021,2021-03-04 05:06:07+01:00,007,3,03/04/2021
+2,900,2.5,03/04/2021,2021-03-04,12,ground,04/03/2021
+3,NA,,,,,4,
+`)
+	read.Columns = []string{"x"}
+	rows, warnings := open(t, read), ""
+	warn := func(m string) { warnings += m + "\n" }
+	_, file := exported(t, rows, table.ExportOptions{Format: "parquet", Warn: warn})
+	require.Contains(t, typesIn(file), "pop STRING")
+	require.Regexp(t, `^written as text.*: pop, price, day, when, floor, vague; Options.Typed .*\n$`, warnings)
+
+	warnings = ""
+	_, file = exported(t, rows, table.ExportOptions{Format: "parquet", Typed: true, Warn: warn})
+	require.Equal(t, []string{
+		"id INT(64,true)", "x DOUBLE", "pop INT(64,true)", "price DOUBLE", "day DATE", "when" + timestamp, "zip STRING", "floor INT(64,true)", "vague STRING",
+	}, typesIn(file))
+	require.Equal(t, [][]string{
+		{"0", "1", "1200000", "1.1", "18710", "1614830767000000", "007", "3", "03/04/2021"},
+		{"1", "2", "900", "2.5", "18690", "1614816000000000", "12", "<null>", "04/03/2021"},
+		{"2", "3", "<null>", "<null>", "<null>", "<null>", "<null>", "4", "<null>"},
+	}, valuesOf(t, file))
+	require.Regexp(t, `^floor has 1 value .*"ground".*\nvague is written as text: .*DateOrder.*\n$`, warnings)
+}
+
+func TestNanosecondsAreWarnedOfOrCut(t *testing.T) {
+	read := from("t,kept\n1970-01-01T00:00:01.000002003Z,2021-03-04T05:06:07.000008009Z\n")
+	read.Columns = []string{"t"}
+	rows := open(t, read)
+	for cut, want := range map[bool][]string{false: {"0", "1000002003", "1614834367000008009"}, true: {"0", "1000002", "1614834367000008"}} {
+		var warnings []string
+		_, file := exported(t, rows, table.ExportOptions{Format: "parquet", Typed: true, Microseconds: cut, Warn: func(m string) { warnings = append(warnings, m) }})
+		require.Equal(t, want, valuesOf(t, file)[0])
+		if cut {
+			require.Empty(t, warnings)
+		} else {
+			require.Len(t, warnings, 2)
+			require.Contains(t, warnings[0], "Spark cannot read; Options.Microseconds")
+		}
+	}
 }
 
 func TestRowGroupsAreSectionsOfTheCurve(t *testing.T) {
@@ -57,15 +152,11 @@ func TestParquetTypesLoseNothing(t *testing.T) {
 `)
 	read.Columns = []string{"x", "t"}
 	_, file := exported(t, open(t, read), table.ExportOptions{Format: "parquet"})
-	var types []string
-	for _, field := range file.Schema().Fields() {
-		types = append(types, field.Name()+" "+field.Type().String())
-	}
 	const timestamp = " TIMESTAMP(isAdjustedToUTC=true,unit=MICROS)"
 	require.Equal(t, []string{
 		"id INT(64,true)", "x DOUBLE", "t" + timestamp, "whole INT(64,true)", "shortest DOUBLE", "fixed DECIMAL(18,2)",
 		"pandas DOUBLE", "ragged JSON", "code STRING", "day DATE", "instant" + timestamp,
-	}, types)
+	}, typesIn(file))
 }
 
 func TestGeoParquet(t *testing.T) {

@@ -2,16 +2,14 @@ package export
 
 import (
 	"cmp"
-	"encoding/binary"
 	"encoding/json"
-	"fmt"
-	"math"
+	"slices"
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/hortree/hortree/bulkload/input"
-	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table/internal/output"
 	"github.com/hortree/hortree/rtree/table/internal/schema"
 )
 
@@ -32,71 +30,89 @@ type geoColumn struct {
 	} `json:"covering"`
 }
 
-// addGeometry makes a layout GeoParquet 1.1. It adds the place as WKB, which
-// every reader knows. Since the bounds of WKB's bytes say nothing of space, it
-// also adds the covering column by which readers skip row groups.
-func (s *Source) addGeometry(l *layout) error {
-	axes, err := s.Schema.Position(s.Warn)
-	if err != nil {
-		return fmt.Errorf("%w: GeoParquet %w", rtree.ErrInvalid, err)
-	}
-	names := schema.Distinct([]string{"geometry", "bbox"}, nil, l.root.names...)
-	about := geoColumn{Encoding: "WKB", Types: []string{"Point"}, CRS: s.geoCRS()}
-	if len(axes) == 3 {
-		about.Types[0] = "Point Z"
-	}
-	if s.Info.Points > 0 {
-		for _, corner := range [][]float64{s.Info.Min, s.Info.Max} {
-			for _, axis := range axes {
-				about.Bounds = append(about.Bounds, corner[axis])
-			}
+// A geometryCensus sums up the geometries of a column.
+type geometryCensus struct {
+	low, high [3]float64
+	codes     []uint32
+}
+
+func (g *geometryCensus) add(cell *output.Cell) {
+	for axis := range g.low {
+		low, high := cell.Range(axis)
+		if g.codes != nil {
+			low, high = min(low, g.low[axis]), max(high, g.high[axis])
 		}
+		g.low[axis], g.high[axis] = low, high
 	}
-	l.add(names[0], wkbColumn(axes))
+	if _, code := cell.WKB(); !slices.Contains(g.codes, code) {
+		g.codes = append(g.codes, code)
+	}
+}
 
-	box := orderedGroup{Group: parquet.Group{}}
-	about.Covering.Box = map[string][2]string{}
+var typeNames = map[uint32]string{
+	1: "Point", 2: "LineString", 3: "Polygon", 4: "MultiPoint", 5: "MultiLineString", 6: "MultiPolygon", 7: "GeometryCollection",
+	1 + output.WKBHeight: "Point Z",
+}
+
+func (g *geometryCensus) describe() geoColumn {
+	about, axes := geoColumn{Encoding: "WKB", Types: []string{}}, 2
+	for _, code := range slices.Sorted(slices.Values(g.codes)) {
+		if code > output.WKBHeight {
+			axes = 3
+		}
+		about.Types, about.Bounds = append(about.Types, typeNames[code]), slices.Concat(g.low[:axes], g.high[:axes])
+	}
+	return about
+}
+
+// describeGeometry makes a layout GeoParquet 1.1, if it has a geometry. That is
+// WKB, which every reader knows.
+func (l *layout) describeGeometry(s *output.Sheet, surveys []survey) {
+	i := slices.IndexFunc(s.Columns, func(c output.Column) bool { return c.Form == output.Geometry })
+	if i < 0 {
+		return
+	}
+	name, about := s.Columns[i].Name, surveys[i].geometries.describe()
+	about.CRS, about.Covering.Box = geoCRS(s), l.addCovering(i, surveys[i].optional)
+	text, _ := json.Marshal(geoMetadata{"1.1.0", name, map[string]geoColumn{name: about}}) // the numbers are finite, and the CRS is valid
+	l.describe("geo", string(text))
+	l.options = append(l.options, parquet.SkipPageBounds(name))
+}
+
+// addCovering adds the column by which readers skip row groups, since the bounds
+// of WKB's bytes say nothing of space. It returns the path to each side.
+func (l *layout) addCovering(geometry int, optional bool) map[string][2]string {
+	name := schema.Distinct([]string{"bbox"}, nil, l.root.names...)[0]
+	box, paths := orderedGroup{Group: parquet.Group{}}, map[string][2]string{}
 	for i, side := range []string{"xmin", "ymin", "xmax", "ymax"} {
-		c := doubleColumn(axes[i%2])
-		box.add(side, c.node)
-		l.leaves, about.Covering.Box[side] = append(l.leaves, c), [2]string{names[1], side}
+		l.leaves = append(l.leaves, newLeaf(geometry, optional, func(c *output.Cell) (parquet.Value, bool) {
+			low, high := c.Range(i % 2)
+			return parquet.DoubleValue([...]float64{low, high}[i/2]), true
+		}))
+		box.add(side, unsizedNode{doubleNode}, false)
+		paths[side] = [2]string{name, side}
 	}
-	l.root.add(names[1], box)
-
-	geo, err := json.Marshal(geoMetadata{"1.1.0", names[0], map[string]geoColumn{names[0]: about}})
-	l.options = append(l.options, parquet.KeyValueMetadata("geo", string(geo)), parquet.SkipPageBounds(names[0]))
-	return err
+	l.root.add(name, box, optional) // which is null as a whole
+	return paths
 }
 
 // geoCRS returns PROJJSON, or null for a system that is unknown, or nothing for
 // longitude and latitude on WGS 84, which is GeoParquet's default.
-func (s *Source) geoCRS() json.RawMessage {
+func geoCRS(s *output.Sheet) json.RawMessage {
 	crs, place := s.Schema.CRS, s.Schema.Place()
 	switch {
 	case strings.HasPrefix(string(crs), "{") && json.Valid([]byte(crs)):
 		return json.RawMessage(crs)
+	case crs == input.UnknownCRS:
+	case crs != "" && crs.IsWGS84():
+		return nil
 	case crs != "":
-		s.Warn(fmt.Sprintf("GeoParquet needs a coordinate reference system in full, as PROJJSON, and the index has it only as %s; "+
-			"other programs will call it unknown until you assign it there", cmp.Or(crs.Code(), "other text")))
+		s.Warnf("GeoParquet needs a coordinate reference system in full, as PROJJSON, and the index has it only as %s; "+
+			"other programs will call it unknown until you assign it there", cmp.Or(crs.Code(), "other text"))
 	case place.Degrees && !place.Sky:
 		return nil
 	default:
 		s.Warn("the coordinates are not named as longitude and latitude, so their reference system is written as unknown")
 	}
 	return json.RawMessage("null")
-}
-
-func wkbColumn(axes []int) column {
-	const littleEndian, point, pointZ = 1, 1, 1001
-	kind := uint32(point)
-	if len(axes) == 3 {
-		kind = pointZ
-	}
-	return column{parquet.Leaf(parquet.ByteArrayType), func(r *input.Record) (parquet.Value, bool) {
-		wkb := binary.LittleEndian.AppendUint32(append(make([]byte, 0, 5+8*len(axes)), littleEndian), kind)
-		for _, axis := range axes {
-			wkb = binary.LittleEndian.AppendUint64(wkb, math.Float64bits(r.Coords[axis]))
-		}
-		return parquet.ByteArrayValue(wkb), true
-	}}
 }

@@ -9,54 +9,54 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table/internal/output"
+)
+
+// Parquet has row groups with the least and greatest value of every column. It
+// is GeoParquet if it has a geometry, which GeoParquet gives to every row.
+var (
+	Parquet    = &output.Format{Name: "parquet", Shapes: true, Write: writeParquet}
+	GeoParquet = &output.Format{Name: "geoparquet", Title: "GeoParquet", Mapped: true, Write: writeParquet}
+)
+
+// From these keys of a file's metadata, package input learns what the columns were.
+const (
+	coordinatesKey = "hortree.coordinates"
+	boxesKey       = "hortree.boxes"
+	idKey          = "hortree.id"  // a column of text keys
+	crsKey         = "hortree.crs" // in whatever form it came
 )
 
 const (
-	// coordinatesKey is the file metadata from which package input learns which
-	// columns were coordinates.
-	coordinatesKey = "hortree.coordinates"
-	// crsKey likewise has their reference system, in whatever form it came.
-	crsKey = "hortree.crs"
-	// groupBytes of kept text end a row group early, as it is held in memory.
+	// groupBytes of text and geometry end a row group early, as it is held in memory.
 	groupBytes = 64 << 20
 	batchRows  = 1024
 )
 
-// Parquet writes row groups of groupRows points, each a section of the curve
-// with the least and greatest value of every column. The default, for 0, gives
-// about 256 groups, enough to skip most, of a size that engines read well.
-// With geo it writes GeoParquet.
-func (s *Source) Parquet(ctx context.Context, w io.Writer, groupRows int, geo bool) error {
-	columns, err := s.parquetColumns(ctx)
-	if err != nil {
-		return err
-	}
-	names := append([]string{"id"}, s.Schema.OutputNames(nil, "id")...)
-	coordinates, err := json.Marshal(names[1 : 1+s.Info.Dims])
+func writeParquet(_ context.Context, w io.Writer, s *output.Sheet) error {
+	surveys, err := surveyColumns(s)
 	if err != nil {
 		return err
 	}
 	l := &layout{root: orderedGroup{Group: parquet.Group{}}, options: []parquet.WriterOption{
-		parquet.Compression(&parquet.Snappy), parquet.DataPageVersion(1), parquet.KeyValueMetadata(coordinatesKey, string(coordinates)),
+		parquet.Compression(&parquet.Snappy), parquet.DataPageVersion(1),
 	}}
-	for i, c := range columns {
-		l.add(names[i], c)
+	for i, v := range surveys {
+		v.report(s)
+		l.root.add(v.Name, unsizedNode{v.types[0].node}, v.optional)
+		l.leaves = append(l.leaves, newLeaf(i, v.optional, v.types[0].convert))
 	}
-	if s.Schema.CRS != "" {
-		l.options = append(l.options, parquet.KeyValueMetadata(crsKey, string(s.Schema.CRS)))
-	}
-	if geo {
-		if err := s.addGeometry(l); err != nil {
-			return err
-		}
-	}
+	reportUntyped(s, surveys)
+	l.describeRoles(s)
+	l.describeGeometry(s, surveys)
 	file := &parquetFile{
-		Writer:  parquet.NewWriter(w, append(l.options, parquet.NewSchema("points", l.root))...),
-		columns: l.leaves, pending: make([][]parquet.Value, len(l.leaves)),
-		groupRows: cmp.Or(groupRows, int(min(max(s.Info.Points/256, 1<<12), 1<<17))),
+		Writer: parquet.NewWriter(w, append(l.options, parquet.NewSchema("points", l.root))...),
+		leaves: l.leaves, pending: make([][]parquet.Value, len(l.leaves)),
+		// About 256 groups are enough to skip most, and of a size that engines read well.
+		groupRows: cmp.Or(s.RowGroupSize, int(min(max(s.Rows/256, 1<<12), 1<<17))),
 	}
-	if err := s.scanRecords(ctx, file.add); err != nil {
+	if err := s.Each(file.add); err != nil {
 		return err
 	}
 	return cmp.Or(file.writePending(), file.Close())
@@ -66,14 +66,60 @@ func (s *Source) Parquet(ctx context.Context, w io.Writer, groupRows int, geo bo
 // schema's leaves.
 type layout struct {
 	root    orderedGroup
-	leaves  []column
+	leaves  []leaf
 	options []parquet.WriterOption
 }
 
-func (l *layout) add(name string, c column) {
-	l.root.add(name, c.node)
-	l.leaves = append(l.leaves, c)
+// A leaf stores one of a row's cells.
+type leaf struct {
+	cell    int
+	convert converter
+	level   int // 1 if it may be null
 }
+
+func newLeaf(cell int, optional bool, convert converter) leaf {
+	if optional {
+		return leaf{cell, convert, 1}
+	}
+	return leaf{cell, convert, 0}
+}
+
+func (l *layout) describe(key, value string) {
+	l.options = append(l.options, parquet.KeyValueMetadata(key, value))
+}
+
+// describeRoles says which columns are the coordinates and the keys.
+func (l *layout) describeRoles(s *output.Sheet) {
+	coords := make([]string, len(s.Schema.Stored()))
+	for _, c := range s.Columns {
+		if c.Source == output.FromCoords {
+			coords[c.Index] = c.Name
+		} else if c.Source == output.FromID && c.Form == output.Spelled {
+			l.describe(idKey, c.Name)
+		}
+	}
+	key := coordinatesKey
+	if s.Schema.Holds == rtree.HoldsBoxes {
+		key = boxesKey
+	}
+	if !slices.Contains(coords, "") {
+		names, _ := json.Marshal(coords) // strings cannot fail
+		l.describe(key, string(names))
+	}
+	if s.Schema.CRS != "" {
+		l.describe(crsKey, string(s.Schema.CRS))
+	}
+}
+
+// An unsizedNode has a type without a length. parquet-go gives one even to
+// DOUBLE and INT64, and Spark then drops every filter on the column.
+type (
+	unsizedNode struct{ parquet.Node }
+	unsizedType struct{ parquet.Type }
+)
+
+func (n unsizedNode) Type() parquet.Type { return unsizedType{n.Node.Type()} }
+func (unsizedType) Length() int          { return 0 }
 
 // An orderedGroup keeps its fields in the order given, where a [parquet.Group]
 // sorts them by name.
@@ -82,7 +128,10 @@ type orderedGroup struct {
 	names []string
 }
 
-func (g *orderedGroup) add(name string, node parquet.Node) {
+func (g *orderedGroup) add(name string, node parquet.Node, optional bool) {
+	if optional {
+		node = parquet.Optional(node)
+	}
 	g.Group[name], g.names = node, append(g.names, name)
 }
 
@@ -99,29 +148,44 @@ func (g orderedGroup) Fields() []parquet.Field {
 // A parquetFile gathers values by column, which is how the writer is fastest.
 type parquetFile struct {
 	*parquet.Writer
-	columns   []column
-	pending   [][]parquet.Value
+	leaves  []leaf
+	pending [][]parquet.Value
+	// text holds the bytes of pending. Growing it leaves earlier values in the old array.
+	text      []byte
 	groupRows int
-	// rows and text are what the open row group holds.
-	rows, text int
+	// rows and bytes are what the open row group holds.
+	rows, bytes int
 }
 
-func (f *parquetFile) add(r *input.Record) error {
-	for i := range f.columns {
-		v, _ := f.columns[i].value(r) // the survey has seen that it fits
-		f.pending[i] = append(f.pending[i], v)
+func (f *parquetFile) add(cells []output.Cell) error {
+	for i, l := range f.leaves {
+		var stored parquet.Value
+		if cell := &cells[l.cell]; !cell.IsNull() {
+			if v, fits := l.convert(cell); fits { // the survey has counted those that do not
+				stored = f.keep(v).Level(0, l.level, 0)
+			}
+		}
+		f.pending[i] = append(f.pending[i], stored)
 	}
-	for _, v := range r.Kept {
-		f.text += len(v.Text)
-	}
-	if f.rows++; f.rows == f.groupRows || f.text >= groupBytes {
-		f.rows, f.text = 0, 0
+	if f.rows++; f.rows == f.groupRows || f.bytes >= groupBytes {
+		f.rows, f.bytes = 0, 0
 		return cmp.Or(f.writePending(), f.Flush())
 	}
-	if len(f.pending[0]) < batchRows {
+	if len(f.pending[0]) < batchRows && len(f.text) < groupBytes/16 {
 		return nil
 	}
 	return f.writePending()
+}
+
+// keep makes a value outlast the cell that it came from.
+func (f *parquetFile) keep(v parquet.Value) parquet.Value {
+	if v.Kind() != parquet.ByteArray {
+		return v
+	}
+	start := len(f.text)
+	f.text = append(f.text, v.ByteArray()...)
+	f.bytes += len(f.text) - start
+	return parquet.ByteArrayValue(f.text[start:])
 }
 
 func (f *parquetFile) writePending() error {
@@ -134,5 +198,6 @@ func (f *parquetFile) writePending() error {
 		}
 		f.pending[i] = f.pending[i][:0]
 	}
+	f.text = f.text[:0]
 	return nil
 }

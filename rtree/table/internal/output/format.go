@@ -1,42 +1,77 @@
-// Package output writes points as an aligned table, CSV, JSON Lines or GeoJSON.
-// Rows are encoded on any number of goroutines, and streamed through one Writer.
 package output
 
 import (
+	"context"
+	"errors"
 	"fmt"
-	"slices"
-	"strings"
+	"io"
 
 	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/bulkload/message"
 	"github.com/hortree/hortree/rtree"
 )
 
-// A Format is a way to write results.
-type Format uint8
+// A Format is a way to write rows.
+type Format struct {
+	// Name is also the extension of its files. Title, if set, is for messages.
+	Name, Title string
+	// Mapped says that each row gets a geometry, whichever columns are selected.
+	// Shapes says so of the rows that have a shape, which no other column holds.
+	Mapped, Shapes bool
 
-// The formats.
-const (
-	CSV Format = iota
-	Table
-	JSONLines
-	GeoJSON
-)
-
-// ParseFormat returns the format with a name, or CSV for no name.
-func ParseFormat(name string) (Format, error) {
-	names := []string{"csv", "table", "jsonl", "geojson"}
-	i := slices.Index(names, strings.ToLower(name))
-	if i < 0 && name != "" {
-		return 0, fmt.Errorf("%w: the format %q is not one of %s", rtree.ErrInvalid, name, strings.Join(names, ", "))
-	}
-	return Format(max(i, 0)), nil
+	// Check, if set, says why the columns cannot be written. The sheet has no rows yet.
+	Check func(*Sheet) error
+	// Write writes a whole file. It is nil for the formats of text.
+	Write func(context.Context, io.Writer, *Sheet) error
 }
 
-// Options say what to write. Package table documents them for users.
+// The formats of text.
+var (
+	CSV       = &Format{Name: "csv"}
+	Table     = &Format{Name: "table"}
+	JSONLines = &Format{Name: "jsonl"}
+	GeoJSON   = &Format{Name: "geojson", Title: "GeoJSON", Mapped: true}
+)
+
+// Options say what to write. Package table documents most of them for users.
 type Options struct {
-	Format                  Format
-	Query, Distance, Counts bool
-	Carried                 []input.Column
-	Terminal, Raw           bool
-	Warn                    func(message string) // not nil
+	Format *Format
+	Select []string
+
+	Query, QueryKeys, QueryShapes bool
+	Carried                       []input.Column
+	Distance, Closest, Counts     bool
+	// Types returns the type of each kept column. Only binary formats ask.
+	Types func() ([]input.Type, error)
+	// Whole gives a shape its geometry in every format, as an export does.
+	Whole bool
+
+	NoHeader, Terminal, Raw      bool
+	Typed, Microseconds, WithIDs bool
+	RowGroupSize                 int
+
+	// TempDir is where temporary files go, or "" for the system's folder.
+	TempDir string
+	// Notify is not nil.
+	Notify func(warning error)
+}
+
+// The options that messages name.
+const (
+	OptionSelect       = message.Option("Options.Select")
+	OptionRaw          = message.Option("Options.Raw")
+	OptionTyped        = message.Option("Options.Typed")
+	OptionMicroseconds = message.Option("Options.Microseconds")
+	OptionWithIDs      = message.Option("Options.WithIDs")
+)
+
+// Warn tells the user of something that was assumed, changed or left out.
+func (o *Options) Warn(text string) { o.Notify(errors.New(text)) }
+
+// Warnf is Warn with the arguments of [message.Errorf].
+func (o *Options) Warnf(format string, args ...any) { o.Notify(message.Errorf(format, args...)) }
+
+// Invalidf returns an error that matches [rtree.ErrInvalid].
+func Invalidf(format string, args ...any) error {
+	return fmt.Errorf("%w: %w", rtree.ErrInvalid, message.Errorf(format, args...))
 }

@@ -1,7 +1,6 @@
 package output
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -11,32 +10,38 @@ import (
 
 // features makes each row a GeoJSON feature that starts with a comma. The
 // Writer drops the first.
-func (w *Writer) features(columns []column) (template, error) {
-	axes, err := w.schema.Position(w.options.Warn)
-	if err != nil {
-		return template{}, fmt.Errorf("%w: GeoJSON %w", rtree.ErrInvalid, err)
+func (w *Writer) features(columns []Column) *template {
+	const feature, properties = ",\n" + `{"type":"Feature",`, `,"properties":{`
+	var first, rest []Column
+	var geometry Column
+	for _, c := range columns {
+		inGeometry := c.Source == FromCoords && w.Schema.Holds == rtree.HoldsPoints && slices.Contains(w.position, c.Index)
+		switch {
+		case c.Source == FromID:
+			c.before = feature + `"id":`
+			first = []Column{c}
+		case c.Form == Geometry:
+			geometry = c
+		case !inGeometry || len(w.Select) > 0:
+			rest = append(rest, c)
+		}
 	}
-	const feature = ",\n" + `{"type":"Feature",`
-	located := []column{{source: fromID, before: feature + `"id":`}}
-	before := `,"geometry":{"type":"Point","coordinates":[`
-	for _, axis := range axes {
-		located = append(located, column{source: fromCoords, index: axis, kind: input.Number, before: before})
-		before = ","
+	if geometry.before = feature + `"geometry":`; len(first) > 0 {
+		geometry.before = `,"geometry":`
 	}
-	properties := slices.DeleteFunc(columns, func(c column) bool {
-		return c.source == fromID || c.source == fromCoords && slices.Contains(axes, c.index)
-	})
-	t := withProperties(located, `]},"properties":{`, properties)
-	t.head, t.foot = `{"type":"FeatureCollection",`+crsMember(w.schema.CRS)+`"features":[`, "\n]}\n"
-	t.unmatched = new(withProperties(nil, feature+`"geometry":null,"properties":{`, properties))
-	return t, nil
+	t := withProperties(append(first, geometry), properties, rest)
+	t.head, t.foot = `{"type":"FeatureCollection",`+crsMember(w.Schema.CRS)+`"features":[`, "\n]}\n"
+	if !w.Counts {
+		t.unmatched = withProperties(nil, feature+`"geometry":null`+properties, rest)
+	}
+	return t
 }
 
 // crsMember names a reference system as the GeoJSON of 2008 did, which GDAL
 // still reads. Without it, readers take every position for degrees.
 func crsMember(crs input.CRS) string {
 	name := string(crs)
-	if name == "" {
+	if name == "" || crs == input.UnknownCRS || crs.IsWGS84() {
 		return ""
 	}
 	if authority, code, ok := strings.Cut(crs.Code(), ":"); ok && !strings.HasPrefix(name, "urn:") {
@@ -47,9 +52,9 @@ func crsMember(crs input.CRS) string {
 
 // withProperties returns the template of a feature that has the first columns,
 // then the text open, and then the properties.
-func withProperties(first []column, open string, properties []column) template {
+func withProperties(first []Column, open string, properties []Column) *template {
 	if len(properties) == 0 {
-		return template{columns: first, end: open + "}}"}
+		return &template{columns: first, end: open + "}}"}
 	}
-	return template{columns: append(first, members(slices.Clone(properties), open)...), end: "}}"}
+	return &template{columns: append(first, members(slices.Clone(properties), open)...), end: "}}"}
 }

@@ -1,105 +1,111 @@
 package output
 
 import (
-	"math"
-	"strconv"
+	"sync"
 
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
-	"github.com/hortree/hortree/rtree/table/internal/printable"
-	"github.com/hortree/hortree/rtree/table/internal/schema"
+	"github.com/hortree/hortree/rtree/shape"
 )
 
 // A Row is one line of output. Package table documents it for users.
 type Row struct {
-	Query   uint64
-	Carried []input.Value
-	Result  *rtree.Neighbor
-	Count   int64
+	Query    uint64
+	QueryKey []byte
+	Carried  []input.Value
+	At       []float64
+	Shape    []byte
+	Result   *rtree.Neighbor
+	Closest  []float64
+	Count    int64
 }
 
-// Append appends the text of a row. It fails only if the result's payload
-// cannot be read. It is safe for concurrent use.
+// A scratch holds what must be decoded or made before a row can be encoded.
+type scratch struct {
+	kept   []input.Value
+	text   []byte // a key or a geometry, until the next is asked for
+	shapes shape.Encoder
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+// Append appends the bytes of a row. It is safe for concurrent use, and
+// allocates nothing unless it must spell a shape or defuse a formula.
 func (w *Writer) Append(dst []byte, row *Row) ([]byte, error) {
-	t, n, start := &w.template, row.Result, len(dst)
-	var kept schema.Cursor
-	if n != nil && !w.options.Counts {
-		kept = w.schema.Cursor(n.Payload)
-	} else if n = nil; t.unmatched != nil {
-		t = t.unmatched
+	if err := w.checkRow(row); err != nil {
+		return dst, err
 	}
-	for i := range t.columns {
-		c := &t.columns[i]
-		if dst = append(dst, c.before...); n == nil && c.source >= fromID {
-			dst = w.appendValue(dst, input.Value{})
-			continue
-		}
-		switch c.source {
-		case fromQuery:
-			dst = appendUint(dst, row.Query)
-		case fromCarried:
-			dst = w.appendValue(dst, row.Carried[c.index])
-		case fromCount:
-			dst = strconv.AppendInt(dst, row.Count, 10)
-		case fromID:
-			dst = appendUint(dst, n.ID)
-		case fromCoords:
-			dst = w.appendFloat(dst, c.kind, n.Coords[c.index])
-		case fromKept:
-			dst = w.appendValue(dst, kept.Next())
-		case fromDistance:
-			dst = w.appendFloat(dst, c.kind, n.Distance)
+	var s *scratch
+	var err error
+	if w.decodes {
+		s = scratches.Get().(*scratch)
+		defer scratches.Put(s)
+		if w.readsKept && row.Result != nil {
+			if s.kept, err = w.Schema.AppendValues(s.kept[:0], &row.Result.Point); err != nil {
+				return dst, err
+			}
 		}
 	}
-	if n != nil {
-		if err := kept.Finish(n.ID); err != nil {
-			return dst[:start], err
-		}
+	start := len(dst)
+	if w.text != nil {
+		dst, err = w.appendText(dst, row, s)
+	} else {
+		dst, err = w.appendCells(dst, row, s)
 	}
-	return append(dst, t.end...), nil
+	if err != nil {
+		return dst[:start], err
+	}
+	return dst, nil
 }
 
-func (w *Writer) isJSON() bool { return w.options.Format == JSONLines || w.options.Format == GeoJSON }
+func (w *Writer) checkRow(row *Row) error {
+	switch n := row.Result; {
+	case len(row.Carried) != len(w.Carried):
+		return Invalidf("the row has %d carried values, and the writer has %d such columns", len(row.Carried), len(w.Carried))
+	case n == nil || w.Counts:
+	case len(n.Coords) != w.stored:
+		return Invalidf("the result %d has %d coordinates, and the table has %d", n.ID, len(n.Coords), w.stored)
+	case w.Closest && len(row.Closest) != len(w.Schema.Coords):
+		return Invalidf("the closest point of result %d has %d coordinates, and the table has %d axes", n.ID, len(row.Closest), len(w.Schema.Coords))
+	}
+	return nil
+}
 
-func (w *Writer) appendFloat(dst []byte, kind input.Kind, x float64) []byte {
+// lacks reports whether a column is empty because the query found nothing.
+func (r *Row) lacks(c *Column) bool { return r.Result == nil && c.Source >= FromID }
+
+func (r *Row) whole(c *Column) uint64 {
+	switch c.Source {
+	case FromQuery:
+		return r.Query
+	case FromCount:
+		return uint64(r.Count)
+	}
+	return r.Result.ID
+}
+
+func (r *Row) float(c *Column) float64 {
+	switch c.Source {
+	case FromCoords:
+		return r.Result.Coords[c.Index]
+	case FromClosest:
+		return r.Closest[c.Index]
+	}
+	return r.Result.Distance
+}
+
+func (w *Writer) spelled(c *Column, r *Row, s *scratch) input.Value {
 	switch {
-	case !w.isJSON():
-		return AppendCoordinate(dst, kind, x)
-	case math.IsInf(x, 0): // a distance that overflowed
-		return append(dst, "null"...)
-	case kind == input.Time:
-		return append(input.AppendTime(append(dst, '"'), x), '"')
+	case c.Source == FromKept:
+		return s.kept[c.Index]
+	case c.Source == FromCarried:
+		return r.Carried[c.Index]
+	case c.Source == FromID:
+		s.text = w.Schema.AppendKey(s.text[:0], &r.Result.Point)
+	case len(r.QueryKey) > 0:
+		return input.Value{Kind: input.Text, Text: r.QueryKey}
+	default:
+		s.text = appendUint(s.text[:0], r.Query)
 	}
-	return AppendNumber(dst, x)
-}
-
-func (w *Writer) appendValue(dst []byte, v input.Value) []byte {
-	switch json := w.isJSON(); {
-	case v.Kind == input.Null && json:
-		return append(dst, "null"...)
-	case v.Kind == input.Null || v.Kind == input.Integer || v.Kind == input.Number || v.Kind == input.Bool:
-		return append(dst, v.Text...)
-	case v.Kind == input.JSON && json:
-		return appendPrintableJSON(dst, v.Text)
-	case json:
-		return appendJSONString(dst, v.Text)
-	case w.options.Format == Table:
-		return printable.Append(dst, v.Text)
-	}
-	return appendCSVField(dst, w.defuse(v.Text))
-}
-
-// defuse returns text as CSV may hold it, before any quoting.
-func (w *Writer) defuse(text []byte) []byte {
-	if w.options.Raw {
-		return text
-	}
-	if isFormula(text) {
-		w.defused.Add(1)
-		text = append([]byte{'\''}, text...)
-	}
-	if w.options.Terminal {
-		return printable.Append(nil, text)
-	}
-	return text
+	return input.Value{Kind: input.Text, Text: s.text}
 }

@@ -26,10 +26,10 @@ type aligner struct {
 	text   []byte
 }
 
-func newAligner(out io.Writer, columns []column) *aligner {
+func newAligner(out io.Writer, columns []Column) *aligner {
 	a := &aligner{out: out, widths: make([]int, len(columns))}
 	for _, c := range columns {
-		a.right = append(a.right, c.kind == input.Integer || c.kind == input.Number)
+		a.right = append(a.right, c.Kind == input.Integer || c.Kind == input.Number)
 	}
 	return a
 }

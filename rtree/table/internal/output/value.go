@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -58,10 +59,38 @@ func isFormula(text []byte) bool {
 	case '=', '@', '＝', '＠', '＋', '－':
 		return true
 	case '+', '-':
-		_, err := strconv.ParseFloat(string(trimmed), 64)
-		return err != nil && len(trimmed) > 1
+		return len(trimmed) > 1 && !isSignedDecimal(trimmed)
 	}
 	return len(text) > 0 && (text[0] == '\t' || text[0] == '\r')
+}
+
+// isSignedDecimal reports whether a spreadsheet takes text that starts with a sign
+// for a number. It knows no inf, nan or hexadecimal, as Go does.
+func isSignedDecimal(text []byte) bool {
+	if len(bytes.TrimLeft(text, "+-.0123456789eE")) > 0 {
+		return false
+	}
+	_, err := strconv.ParseFloat(string(text), 64)
+	return err == nil
+}
+
+// plainBytes are those that CSV takes as they are, inside a field.
+var plainBytes = func() (plain [256]bool) {
+	for c := byte(' '); c <= '~'; c++ {
+		plain[c] = strings.IndexByte(`",;|`, c) < 0
+	}
+	return plain
+}()
+
+// isPlainField is a quick test that most text passes, and that none does which
+// needs quotes, an apostrophe or an escape.
+func isPlainField(text []byte) bool {
+	for _, c := range text {
+		if !plainBytes[c] {
+			return false
+		}
+	}
+	return len(text) > 0 && text[0] >= '0' && text[0] != '=' && text[0] != '@' && text[len(text)-1] != ' '
 }
 
 // appendCSVField quotes the empty text, which is then not a null, and whatever

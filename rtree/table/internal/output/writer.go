@@ -1,71 +1,171 @@
 package output
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"io"
+	"iter"
 	"sync/atomic"
 
+	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table/internal/schema"
 )
 
 // blockBytes is how much text a Writer gathers before it writes any.
 const blockBytes = 64 << 10
 
-// A Writer streams rows between the head and the foot of their format, in
-// constant memory. It passes on only whole rows, and nothing at all until it
-// has a block of them or is closed, so an early error leaves no output.
+// A Writer takes rows in order, in constant memory. It passes on nothing until
+// it has a block of text or is closed, so an early error leaves no output.
 type Writer struct {
-	out      io.Writer
-	schema   *schema.Schema
-	options  Options
-	template template
-	pending  []byte
-	started  bool         // a row has been written
-	defused  atomic.Int64 // texts that were given an apostrophe
+	Sheet
+	out    io.Writer
+	stored int // the number of a result's coordinates
+	// decodes says that a row needs a scratch, and readsKept that its kept values go there.
+	decodes, readsKept bool
+	closed             bool
+
+	// These are for text, and the spool is for the other formats.
+	text    *template
+	json    bool
+	pending []byte
+	started bool         // a row has been written
+	defused atomic.Int64 // texts that were given an apostrophe
+	spool   spool
 }
 
-// NewWriter returns a writer to out. It fails if the format cannot hold points
-// with that schema.
-func NewWriter(out io.Writer, s *schema.Schema, options Options) (w *Writer, err error) {
-	w = &Writer{out: out, schema: s, options: options}
-	if w.template, err = w.newTemplate(); err != nil {
+// NewWriter returns a writer to out, whose Close ends with the context. It
+// fails if the format cannot hold the columns.
+func NewWriter(ctx context.Context, out io.Writer, s *schema.Schema, options Options) (_ *Writer, err error) {
+	w := &Writer{Sheet: Sheet{Options: options, Schema: s, ctx: ctx}, out: out, stored: len(s.Stored())}
+	if w.Columns, err = chooseColumns(s, &options); err != nil {
 		return nil, err
 	}
-	if options.Format == Table {
-		w.out = newAligner(out, w.template.columns)
+	hasGeometry := has(w.Columns, FromGeometry, FromQueryShape)
+	w.readsKept = has(w.Columns, FromKept)
+	w.decodes = hasGeometry || w.readsKept || s.TextKeys || w.QueryKeys
+	if hasGeometry {
+		if err := w.findPosition(); err != nil {
+			return nil, err
+		}
 	}
-	w.pending = []byte(w.template.head)
+	if w.Format.Write != nil {
+		w.spool.dir, w.source = w.TempDir, w.spool.each
+		if err = w.typeKept(); err == nil && w.Format.Check != nil {
+			err = w.Format.Check(&w.Sheet)
+		}
+		return w, err
+	}
+	w.json = w.Format == JSONLines || w.Format == GeoJSON
+	w.text = w.newTemplate()
+	w.pending = []byte(w.text.head)
+	if w.Format == Table {
+		w.out = newAligner(out, w.Columns)
+	}
 	return w, nil
 }
 
+// NeedsPayloads reports whether any column comes from a result's payload.
+func (w *Writer) NeedsPayloads() bool {
+	return w.readsKept || w.Schema.TextKeys && has(w.Columns, FromID) || w.Schema.Holds == rtree.HoldsShapes && has(w.Columns, FromGeometry)
+}
+
+// NeedsShape reports whether any column comes from a query's geometry.
+func (w *Writer) NeedsShape() bool { return has(w.Columns, FromQueryShape) }
+
 // Write takes whole rows from [Writer.Append].
-func (w *Writer) Write(rows []byte) (int, error) {
-	size := len(rows)
-	if !w.started && size > 0 {
-		if w.started = true; w.options.Format == GeoJSON {
+func (w *Writer) Write(rows []byte) (n int, err error) {
+	switch n = len(rows); {
+	case w.closed:
+		return 0, Invalidf("the writer is closed")
+	case w.text == nil:
+		return n, w.spool.write(rows)
+	case !w.started && n > 0:
+		if w.started = true; w.Format == GeoJSON {
 			rows = rows[len(","):]
 		}
 	}
-	if w.pending = append(w.pending, rows...); len(w.pending) < blockBytes {
-		return size, nil
+	if len(rows) >= blockBytes && w.Format != Table { // a table's head is aligned with its first rows
+		if err = w.flush(); err == nil {
+			_, err = w.out.Write(rows)
+		}
+	} else if w.pending = append(w.pending, rows...); len(w.pending) >= blockBytes {
+		err = w.flush()
 	}
-	return size, w.flush()
+	return n, err
+}
+
+// WriteAll writes a row for each result, and tells progress, unless that is nil,
+// how far it is. If their number is known, and not negative, then results must
+// give the same ones each time: a format then reads them as often as it likes,
+// with no spool, when the writer is closed.
+func (w *Writer) WriteAll(results iter.Seq2[rtree.Point, error], number int64, progress func(done, total int64)) error {
+	encode := func(visit func(row []byte) error) error {
+		var encoded []byte
+		row := Row{Result: new(rtree.Neighbor)}
+		for p, err := range results {
+			if row.Result.Point = p; err == nil {
+				encoded, err = w.Append(encoded[:0], &row)
+			}
+			if err == nil {
+				err = visit(encoded)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if w.text == nil && number >= 0 {
+		w.Rows, w.progress = number, progress
+		w.source = func(visit func([]byte) error) error {
+			return encode(func(row []byte) error { return visit(row[lengthBytes:]) })
+		}
+		return nil
+	}
+	var done int64
+	err := encode(func(row []byte) error {
+		if done++; done%4096 == 0 {
+			if progress != nil {
+				progress(done, max(number, 0))
+			}
+			if err := w.ctx.Err(); err != nil {
+				return err
+			}
+		}
+		_, err := w.Write(row)
+		return err
+	})
+	return cmp.Or(err, w.ctx.Err())
 }
 
 // Close writes whatever is left, and ends the output.
 func (w *Writer) Close() error {
-	w.pending = append(w.pending, w.template.foot...)
+	if w.closed {
+		return nil
+	}
+	if w.closed = true; w.text == nil {
+		w.Rows += w.spool.rows
+		err := w.typeCarried()
+		if err == nil {
+			err = w.Format.Write(w.ctx, w.out, &w.Sheet)
+		}
+		return cmp.Or(err, w.spool.close())
+	}
+	w.pending = append(w.pending, w.text.foot...)
 	if err := w.flush(); err != nil {
 		return err
 	}
 	if n := w.defused.Load(); n > 0 {
-		texts := "texts"
-		if n == 1 {
-			texts = "text"
-		}
-		w.options.Warn(fmt.Sprintf("put an apostrophe before %d %s that a spreadsheet would run as a formula; Options.Raw writes text exactly", n, texts))
+		w.Warnf("put an apostrophe before %s that a spreadsheet would run as a formula; %v writes text exactly", Plural(n, "text"), OptionRaw)
 	}
 	return nil
+}
+
+// Discard gives up an output that is not yet closed.
+func (w *Writer) Discard() {
+	w.closed = true
+	_ = w.spool.close() // nothing in it is wanted
 }
 
 func (w *Writer) flush() (err error) {
@@ -74,4 +174,12 @@ func (w *Writer) flush() (err error) {
 		w.pending = w.pending[:0]
 	}
 	return err
+}
+
+// Plural returns a number and a noun that agrees with it.
+func Plural(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
 }

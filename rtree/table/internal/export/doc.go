@@ -1,0 +1,2 @@
+// Package export has the binary formats of tables: Parquet, GeoParquet and NumPy.
+package export
