@@ -19,7 +19,7 @@ import (
 func newCurveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "curve",
-		Short:   "List and convert the cells of a curve",
+		Short:   "List and convert the cells of a curve, or cut a table along one",
 		Long:    "Work with a curve on a grid of 2^bits cells along each axis. Indexes count from 0.",
 		Example: "  rtq curve order --dims 3 --bits 2",
 	}
@@ -51,6 +51,7 @@ func newCurveCommand() *cobra.Command {
 		Short:   "Turn indexes on standard input into cells",
 		Example: "  echo 42 | rtq curve point --dims 3 --bits 2",
 	})
+	cmd.AddCommand(newPositionCommand(), newSectionsCommand())
 	return cmd
 }
 
