@@ -1,15 +1,18 @@
 package query
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
-// A candidate is a measured point that has not been yielded.
+// A candidate is a record that may be a result, and has not been yielded.
 type candidate struct {
 	distance float64
 	id       uint64
 	origin
 }
 
-// An origin says where a point is: among the leaves read, and within that leaf.
+// An origin says where a record is: among the leaves read, and within that leaf.
 type origin struct{ leaf, index uint32 }
 
 func (c *candidate) before(other *candidate) bool {
@@ -24,40 +27,39 @@ func upTo(points []candidate, bound float64) []candidate {
 // maxListed is the most candidates that a search gathers before it yields any.
 const maxListed = 1024
 
-// candidates puts points in order. It starts as a list, which is sorted when it
-// has more than the limit and at the end of the search. That is fastest, but
-// gives no result before the last leaf is read. So a search that may be long uses
-// a heap instead, from the start or once the list is long.
+// candidates are the points that a search by distance has measured, and still wants.
+// A short search sorts them when it has enough, and hands them over at its end. A
+// long one hands over as it goes those that no unread leaf can precede.
 type candidates struct {
 	items  []candidate
+	sorted int // how many items at the start are in order
 	limit  int // how many are wanted
-	sorted int // how many items at the start are in the order of the list or heap
-	heap   bool
+	held   int // so many items are kept until the end
+	credit int // how many items release may look at, for the leaves since its last call
 	sorter sorter
 }
 
-func (c *candidates) reset(limit int, heap bool) {
-	c.items, c.limit, c.sorted, c.heap = c.items[:0], limit, 0, heap
-}
-
-// accept takes in the items that were appended. If a list is then full, it
-// returns the last item that is wanted.
-func (c *candidates) accept() (last *candidate) {
-	switch {
-	case c.heap:
-		for ; c.sorted < len(c.items); c.sorted++ {
-			c.raise(c.sorted)
+// reset prepares for k results, which may have to pass a filter, and may be
+// confined to a radius.
+func (c *candidates) reset(k int, filtered, confined bool) {
+	c.items, c.sorted, c.limit, c.held, c.credit = c.items[:0], 0, k, maxListed, 0
+	if filtered || k > maxListed {
+		if c.limit = math.MaxInt; filtered || !confined {
+			c.held = 0
 		}
-	case len(c.items) >= c.limit:
-		return &c.list()[c.limit-1]
-	case len(c.items) > maxListed:
-		c.list() // what is sorted is a heap too
-		c.heap = true
 	}
-	return nil
 }
 
-// list sorts the list, drops what is past the limit, and returns the rest.
+// accept takes in the items that were appended. If there are then enough, it
+// returns the last that is wanted.
+func (c *candidates) accept() (last *candidate) {
+	if len(c.items) < c.limit {
+		return nil
+	}
+	return &c.list()[c.limit-1]
+}
+
+// list sorts the items, drops what is past the limit, and returns the rest.
 func (c *candidates) list() []candidate {
 	if c.sorted < len(c.items) {
 		c.items = c.sorter.extend(c.items, c.sorted, c.limit)
@@ -66,29 +68,26 @@ func (c *candidates) list() []candidate {
 	return c.items
 }
 
-func (c *candidates) raise(i int) {
-	items, item := c.items, c.items[i]
-	for ; i > 0 && item.before(&items[(i-1)/2]); i = (i - 1) / 2 {
-		items[i] = items[(i-1)/2]
+// due is called before each leaf, and reports whether to call release. That looks
+// at every item, so when there are very many it waits for a few leaves.
+func (c *candidates) due() bool {
+	if len(c.items) <= c.held {
+		return false
 	}
-	items[i] = item
+	c.credit += maxListed
+	return c.credit >= len(c.items)
 }
 
-// pop removes the first item of the heap, and returns it as a list of one.
-func (c *candidates) pop() []candidate {
-	first, items, last := c.items[0], c.items[:len(c.items)-1], c.items[len(c.items)-1]
-	i := 0
-	for child := 1; child < len(items); child = 2*i + 1 {
-		if child+1 < len(items) && items[child+1].before(&items[child]) {
-			child++
+// release removes the items that are nearer than a distance, and returns them in
+// order. One just as far must wait, since a lower id may yet be found there.
+func (c *candidates) release(distance float64) []candidate {
+	items, end := c.items, len(c.items)
+	for i := end - 1; i >= 0; i-- {
+		if items[i].distance < distance {
+			end--
+			items[i], items[end] = items[end], items[i]
 		}
-		if !items[child].before(&last) {
-			break
-		}
-		items[i], i = items[child], child
 	}
-	c.items[i] = last
-	popped := c.items[len(items):]
-	popped[0], c.items, c.sorted = first, items, len(items)
-	return popped
+	c.items, c.credit = items[:end], 0
+	return c.sorter.extend(items[end:], 0, math.MaxInt)
 }

@@ -2,33 +2,38 @@ package query
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
 )
 
 // flat is the ruler of the Euclidean, Manhattan and Chebyshev metrics, which
-// differ only in their norm. It is its own gauge, and its keys are distances.
+// differ only in their norm. Its keys are distances.
 type flat struct {
-	own gauge
-	// delicate is set if a point could differ from the query by so little that the
-	// square is zero.
-	delicate bool
+	layout
+	norm  kernel.Norm
+	terms []kernel.Term
+	own   gauge // the same terms, but for extreme weights
+
+	hull   []kernel.Sides
+	coords [storage.MaxDims]float64
 }
 
 // Periods within these leave the arithmetic on them room at both ends.
 const minPeriod, maxPeriod = 1e-100, 1e100
 
-func (f *flat) set(norm kernel.Norm, at []float64, o *Options) error {
+var norms = [...]kernel.Norm{Euclidean: kernel.Squares, Manhattan: kernel.Sum, Chebyshev: kernel.Largest}
+
+func (f *flat) set(t *Tree, at []float64, o *Options) error {
 	switch {
 	case len(o.Weights) != 0 && len(o.Weights) != len(at):
 		return invalid("%d weights, but the index has %d dimensions", len(o.Weights), len(at))
 	case len(o.Periods) != 0 && len(o.Periods) != len(at):
 		return invalid("%d periods, but the index has %d dimensions", len(o.Periods), len(at))
 	}
-	g := &f.own
-	g.norm, g.terms, g.periodic, g.extreme = norm, g.terms[:0], len(o.Periods) != 0, false
-	f.delicate = g.periodic
+	f.layout, f.norm, f.terms = t.layout, norms[o.Metric], f.terms[:0]
+	extreme := false
 	for axis, x := range at {
 		t := kernel.Term{Axis: axis, At: x, Weight: 1}
 		if len(o.Periods) != 0 && o.Periods[axis] != 0 {
@@ -37,27 +42,39 @@ func (f *flat) set(norm kernel.Norm, at []float64, o *Options) error {
 			}
 		}
 		if len(o.Weights) != 0 {
-			switch t.Weight = o.Weights[axis]; {
-			case t.Weight-t.Weight != 0 || t.Weight < 0:
+			if t.Weight = o.Weights[axis]; t.Weight-t.Weight != 0 || t.Weight < 0 {
 				return invalid("weight %d is %v, but must be finite and not negative", axis+1, t.Weight)
-			case t.Weight == 0:
-				continue
-			case t.Weight < minFactor || t.Weight > maxFactor:
-				g.extreme, f.delicate = true, true
 			}
+			if t.Weight == 0 {
+				continue
+			}
+			extreme = extreme || t.Weight < minFactor || t.Weight > maxFactor
 		}
-		f.delicate = f.delicate || math.Abs(x) < minFactor
-		g.terms = append(g.terms, t)
+		f.terms = append(f.terms, t)
+	}
+	if f.own = (gauge{f.norm, f.terms, len(o.Periods) != 0}); extreme {
+		f.own.terms = slices.DeleteFunc(slices.Clone(f.terms), func(t kernel.Term) bool { return t.Weight < minFactor })
+		for j := range f.own.terms {
+			f.own.terms[j].Weight = min(f.own.terms[j].Weight, maxFactor)
+		}
 	}
 	return nil
 }
 
 func (f *flat) keys(n *node, live uint32, keys *kernel.Keys) uint64 {
-	return kernel.Gaps(n.sides, f.own.norm, f.own.terms, live, keys)
+	sides := n.sides
+	if f.maxima > 0 {
+		f.hull = slices.Grow(f.hull[:0], f.axes)[:f.axes]
+		for axis := range f.hull {
+			f.hull[axis].Low, f.hull[axis].High = sides[axis].Low, sides[f.maxima+axis].High
+		}
+		sides = f.hull
+	}
+	return kernel.Gaps(sides, f.norm, f.terms, live, keys)
 }
 
 func (f *flat) reach(distance float64) (key, total float64) {
-	if key = distance * (1 / kernel.Shrink); f.own.norm != kernel.Squares {
+	if key = distance * (1 / kernel.Shrink); f.norm != kernel.Squares {
 		return key, distance
 	}
 	if total = key * key; total < kernel.MinSquare {
@@ -66,23 +83,27 @@ func (f *flat) reach(distance float64) (key, total float64) {
 	return key, total
 }
 
-func (f *flat) gauge(*node, int) *gauge { return &f.own }
+func (f *flat) floor(key float64) float64 { return key * kernel.Shrink }
 
-func (f *flat) screen(leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
-	f.own.screen(leaf, limit, mask, totals)
+func (f *flat) gauge(entry) *gauge { return &f.own }
+
+func (f *flat) screen(_ entry, leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
+	kernel.PrefetchColumns(leaf.Columns[:len(leaf.Columns)+len(leaf.IDs)], len(leaf.IDs), limit, mask)
+	kernel.Totals(leaf.Columns, len(leaf.IDs), f.norm, f.terms, limit, mask, totals)
 }
 
 func (f *flat) measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate {
-	if f.own.norm != kernel.Squares {
+	if f.norm != kernel.Squares {
 		return points // their totals are their distances
 	}
 	beyond := false
 	for i := range points {
 		p := &points[i]
-		if (p.distance < kernel.MinSquare || p.distance > math.MaxFloat64) && (p.distance != 0 || f.delicate) {
-			p.distance = f.rescaled(p.distance, leaf, int(p.index))
-		} else {
+		if p.distance >= kernel.MinSquare && p.distance <= math.MaxFloat64 {
 			p.distance = math.Sqrt(p.distance)
+		} else {
+			leaf.Coords(f.coords[:f.axes], int(p.index))
+			p.distance = f.rescaled(p.distance, f.coords[:])
 		}
 		beyond = beyond || p.distance > bound
 	}
@@ -92,51 +113,65 @@ func (f *flat) measure(leaf *storage.Leaf, points []candidate, bound float64) []
 	return points
 }
 
-// rescaled returns the Euclidean distance to point i of a leaf, whose square has
-// underflowed or overflowed. It sums again at another scale. That is a power of
-// two, so the result is what a wider exponent would have given.
-func (f *flat) rescaled(square float64, leaf *storage.Leaf, i int) float64 {
+func (f *flat) distance(coords []float64) float64 {
+	var total float64
+	for j := range f.terms {
+		total = f.norm.Combine(total, f.terms[j].Difference(coords[f.terms[j].Axis]))
+	}
+	switch {
+	case f.norm != kernel.Squares:
+		return total
+	case total >= kernel.MinSquare && total <= math.MaxFloat64:
+		return math.Sqrt(total)
+	}
+	return f.rescaled(total, coords)
+}
+
+// rescaled returns the Euclidean distance to a point whose square has underflowed
+// or overflowed. It sums again at another scale. That is a power of two, so the
+// result is what a wider exponent would have given.
+func (f *flat) rescaled(square float64, coords []float64) float64 {
 	scale, back := 0x1p600, 0x1p-600
 	if square > 1 {
 		scale, back = back, scale
 	}
 	var sum float64
-	for j := range f.own.terms {
-		t := &f.own.terms[j]
-		if x := leaf.Columns[t.Axis*len(leaf.IDs)+i]; x != t.At {
-			d := float64(t.Difference(x)) * scale
+	for j := range f.terms {
+		if t := &f.terms[j]; coords[t.Axis] != t.At {
+			d := float64(t.Difference(coords[t.Axis])) * scale
 			sum += float64(d * d)
 		}
 	}
 	return math.Sqrt(sum) * back
 }
 
-func (f *flat) margins(distance float64, data *Box, margins []float64) bool {
-	distance = distance*(1/kernel.Shrink) + 0x1p-1000 // which covers products that underflow
-	for j := range f.own.terms {
-		if t := &f.own.terms[j]; !setMargin(t, distance/t.Weight, data, margins) {
-			return false
+func (f *flat) closest(low, high, dst []float64) {
+	for j := range f.terms {
+		t := &f.terms[j]
+		l, h := low[t.Axis], high[t.Axis]
+		switch {
+		case l <= t.At && t.At <= h || t.Period != 0 && t.At+math.Ceil((l-t.At)/t.Period)*t.Period <= h:
+			dst[t.Axis] = t.At
+		case t.Period == 0 && t.At < l || t.Period != 0 && t.Difference(l) < t.Difference(h):
+			dst[t.Axis] = l
+		default:
+			dst[t.Axis] = h
 		}
 	}
-	return true
-}
-
-// setMargin sets the margin on a term's axis, given the largest difference that is
-// wanted. It fails if points could be that near by way of another image.
-func setMargin(t *kernel.Term, difference float64, data *Box, margins []float64) bool {
-	if margins[t.Axis] = difference; t.Period == 0 {
-		return difference <= math.MaxFloat64
-	}
-	return max(data.Max[t.Axis]-t.At, t.At-data.Min[t.Axis])+difference < t.Period*kernel.Shrink
 }
 
 func (f *flat) farthest(n *node, i int) float64 {
 	var total float64
-	for j := range f.own.terms {
-		t := &f.own.terms[j]
-		total = f.own.norm.Combine(total, t.Span(n.sides[t.Axis].Low[i], n.sides[t.Axis].High[i]))
+	single := true // whether the entry is one point on the axes that count
+	for j := range f.terms {
+		t := &f.terms[j]
+		low, high := f.side(n, i, t.Axis)
+		total, f.coords[t.Axis], single = f.norm.Combine(total, t.Span(low, high)), low, single && low == high
 	}
-	if f.own.norm == kernel.Squares {
+	if single {
+		return f.distance(f.coords[:])
+	}
+	if f.norm == kernel.Squares {
 		total = math.Sqrt(max(total, kernel.MinSquare))
 	}
 	return total * (1 / kernel.Shrink)

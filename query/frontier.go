@@ -15,17 +15,9 @@ type frontier struct {
 }
 
 type openNode struct {
-	keys     kernel.Keys
-	node     *node
-	inside   uint32 // the entries that lie within the scope
-	sketched uint32 // the leaves whose keys come from their sketches
-}
-
-// An entry is one box of a node, as taken from the frontier.
-type entry struct {
-	node             *node
-	i                int
-	inside, sketched bool
+	keys   kernel.Keys
+	node   *node
+	inside uint32 // the entries that lie within the scope
 }
 
 type frontierItem struct {
@@ -50,7 +42,7 @@ func (f *frontier) open(n *node, inside uint32) *kernel.Keys {
 		f.nodes = append(f.nodes, openNode{})[:at]
 	}
 	open := &f.nodes[:at+1][at]
-	open.node, open.inside, open.sketched = n, inside, 0
+	open.node, open.inside = n, inside
 	return &open.keys
 }
 
@@ -74,7 +66,7 @@ func (f *frontier) take() (entry, uint64) {
 	open, key := &f.nodes[top.node], top.key
 	i := key % fanout
 	top.key = open.keys.After(key)
-	return entry{open.node, int(i), open.inside>>i&1 != 0, open.sketched>>i&1 != 0}, key
+	return entry{open.node, int(i), open.inside>>i&1 != 0}, key
 }
 
 // rival returns the least bound of the boxes that remain after take.
@@ -89,9 +81,7 @@ func (f *frontier) rival() float64 {
 // postpone puts box i, just taken, back with a greater bound from its sketch.
 func (f *frontier) postpone(i int, bound float64) {
 	top, key := &f.heap[0], kernel.Key(bound, i)
-	open := &f.nodes[top.node]
-	open.keys[i], top.key = key, min(top.key, key)
-	open.sketched |= 1 << i
+	f.nodes[top.node].keys[i], top.key = key, min(top.key, key)
 }
 
 // settle restores the heap after its top's key has grown. It drops that node if

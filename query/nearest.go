@@ -12,24 +12,13 @@ import (
 // boxes in order of distance, until none could hold a point that is wanted. So it
 // reads no leaf that the results did not call for.
 type nearestSearch struct {
-	ruler    ruler
-	rulers   rulers
+	// A point is not wanted if it is outside the ball, or on its rim with an id
+	// that is not below lastID.
+	ball
+	lastID uint64
+
 	frontier frontier
 	found    candidates
-	leaves   []readLeaf
-	kept     int       // how many of them outlast a search, for a Series
-	ordered  bool      // whether twins are in the order of their ids
-	totals   []float64 // of the points of the leaf being scanned
-
-	k        int64
-	counting bool // whether results are only counted, in any order
-	// A point is not wanted if it is farther than bound, or as far and has an id
-	// above lastID. That is so if its key is above reach, or its total above limit.
-	bound, reach, limit float64
-	lastID              uint64
-	lastKey             uint64 // reach, as the key of a box
-
-	twins twins
 }
 
 // Nearest yields the k points nearest to at that are no farther than radius,
@@ -37,18 +26,19 @@ type nearestSearch struct {
 // search does its work as results are taken.
 func (s *Searcher) Nearest(t *Tree, at []float64, k int, radius float64, options *Options, yield func(Neighbor, error) bool) (err error) {
 	defer t.snapshot.Recover(&err, debug.SetPanicOnFault(true))
-	if err := s.prepare(t, k, radius, options); err != nil {
+	if k < 0 {
+		return invalid("k is %d, but must not be negative", k)
+	}
+	if err := s.start(t, options); err != nil {
 		return err
 	}
-	q := &s.nearest
-	if q.ruler, err = q.rulers.from(t, at, &s.options); err != nil || k == 0 {
+	if err := s.rulers.aim(t, at, &s.options); err != nil {
 		return err
 	}
-	s.begin(k, radius, yield == nil)
-	s.search(t, func(found []candidate, payload []byte) bool {
-		return yield == nil || s.yieldNeighbors(found, payload, yield)
-	})
-	return s.err
+	if yield == nil {
+		return s.byDistance(k, radius, nil)
+	}
+	return s.byDistance(k, radius, func(found []candidate, payload []byte) bool { return s.yieldNeighbors(found, payload, yield) })
 }
 
 // CountWithin returns the number of points no farther than radius from at.
@@ -57,55 +47,46 @@ func (s *Searcher) CountWithin(t *Tree, at []float64, radius float64, options *O
 	return s.counted(s.Nearest(t, at, math.MaxInt, radius, options, nil))
 }
 
-// prepare checks and takes in what does not depend on the query point.
-func (s *Searcher) prepare(t *Tree, k int, radius float64, options *Options) error {
-	if k < 0 {
-		return invalid("k is %d, but must not be negative", k)
-	}
+// byDistance hands the k nearest within the radius to take, or counts them if that is nil.
+func (s *Searcher) byDistance(k int, radius float64, take candidateFunc) error {
 	if !(radius >= 0) {
 		return invalid("the radius is %v, but must be 0 or more", radius)
 	}
-	q := &s.nearest
-	if size := 64 * kernel.Words(max(t.snapshot.Header().LeafSize, largestPatch)); len(q.totals) < size {
-		q.totals, q.twins.all = make([]float64, size), make(kernel.Mask, size/64)
+	if s.count, s.wanted = 0, int64(k); k == 0 {
+		return nil
 	}
-	q.ordered = ordered(t.snapshot)
-	return s.start(t, options)
-}
-
-// begin starts a search with no candidates.
-func (s *Searcher) begin(k int, radius float64, countOnly bool) {
-	q, filtered := &s.nearest, s.options.Filter != nil
-	q.k, q.counting, q.leaves = int64(k), countOnly && !filtered && k == math.MaxInt, q.leaves[:q.kept]
-	q.narrow(radius, math.MaxUint64)
+	if err := s.exact(true); err != nil {
+		return err
+	}
+	if take == nil && k == math.MaxInt && s.refiner == nil {
+		s.scope.ball.ruler = s.rulers.ruler
+		s.scope.ball.resize(radius)
+		return s.window(nil)
+	}
+	q := &s.nearest
+	q.ruler, q.lastID, s.leaves = s.rulers.ruler, math.MaxUint64, s.leaves[:0]
+	q.resize(radius)
 	// The filter is asked last, so any number of candidates may be needed.
-	q.found.reset(k, filtered || k > maxListed && radius > math.MaxFloat64)
-}
-
-func (q *nearestSearch) narrow(bound float64, lastID uint64) {
-	q.bound, q.lastID = bound, lastID
-	q.reach, q.limit = q.ruler.reach(bound)
-	q.lastKey = min(kernel.Key(math.Abs(q.reach), fanout-1), kernel.NoKey-1)
+	q.found.reset(k, s.options.Filter != nil, radius <= math.MaxFloat64)
+	s.search(take)
+	return s.err
 }
 
 // search is the traversal. It may set s.err.
-func (s *Searcher) search(t *Tree, take candidateFunc) {
+func (s *Searcher) search(take candidateFunc) {
 	q := &s.nearest
 	q.frontier.reset()
-	s.expand(t.root, s.scope.everything())
+	s.expand(s.tree.root, s.scope.everything())
 	for f := &q.frontier; len(f.heap) > 0 && f.heap[0].key <= q.lastKey; {
 		e, key := f.take()
-		if q.found.heap && !s.release(kernel.Bound(key), take) {
-			return
-		}
 		switch {
-		case e.node.firstID[e.i] > q.lastID && q.losesTie(e):
-		case q.counting && e.inside && q.ruler.farthest(e.node, e.i) <= q.bound:
-			s.count += e.node.count(e.i)
+		case q.lastID < math.MaxUint64 && s.losesTie(e):
 		case !e.node.bottom:
 			f.settle(q.lastKey)
 			s.expand(e.node.children[e.i], e.inside)
 			continue
+		case q.found.due() && !s.hand(q.found.release(q.ruler.floor(kernel.Bound(key))), take):
+			return
 		default:
 			if s.visitLeaf(e, kernel.Bound(key)); s.err != nil {
 				return
@@ -113,7 +94,7 @@ func (s *Searcher) search(t *Tree, take candidateFunc) {
 		}
 		f.settle(q.lastKey)
 	}
-	s.finish(take)
+	s.hand(q.found.list(), take)
 }
 
 // expand puts the boxes of n, which may be known to lie within the scope, on the
@@ -133,7 +114,7 @@ func (s *Searcher) expand(n *node, known bool) {
 		return
 	}
 	// With few axes the first leaf usually sets a bound that rules out the others.
-	if q.frontier.add(least); !n.bottom || !s.sketches || q.reach > maxFactor && len(n.sides) < 4 {
+	if q.frontier.add(least); !n.bottom || !s.tree.sketches || q.reach > maxFactor && len(n.sides) < 4 || s.tree.maxima > 0 {
 		return
 	}
 	for near := keys.UpTo(q.lastKey) &^ (1 << (least % fanout)); near != 0; near &= near - 1 {

@@ -3,6 +3,7 @@ package query
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
@@ -17,11 +18,12 @@ type node struct {
 	size     int
 	points   int64 // in the whole subtree
 	bottom   bool
+	vectors  atomic.Pointer[nodeVectors] // the only field that searches write
 	leaves   [fanout]storage.Ref
 	children [fanout]*node
-	// firstID has the least id under each entry whose box is a single point, and
-	// 0 for the others. It lets a search pass over twins that would lose a tie.
-	firstID [fanout]uint64
+	// twins has, for each entry whose box is a single point, one more than the least
+	// id under it. It has 0 for the others.
+	twins [fanout]uint64
 
 	// These belong to the Editor. Searches never look at them.
 	parent *node
@@ -35,10 +37,20 @@ func newNode(dims int, bottom bool) *node {
 // clone returns a copy that is free to change.
 func (n *node) clone() *node {
 	c := newNode(len(n.sides), n.bottom)
-	c.move(0, n, 0)
+	c.copy(0, n, 0, n.size)
 	c.points, c.parent = n.points, n.parent
 	return c
 }
+
+// An entry is one box of a node, which may be known to lie within a query's scope.
+type entry struct {
+	node   *node
+	i      int
+	inside bool
+}
+
+// ref returns the leaf of an entry at the bottom of the tree.
+func (e entry) ref() *storage.Ref { return &e.node.leaves[e.i&(fanout-1)] }
 
 // used returns a bit for each entry.
 func (n *node) used() uint32 { return 1<<n.size - 1 }
@@ -53,9 +65,9 @@ func (n *node) count(i int) int64 {
 
 // setLeaf takes whether the leaves follow a curve, which puts twins in id order.
 func (n *node) setLeaf(i int, s *storage.Summary, ordered bool) {
-	n.leaves[i], n.firstID[i] = s.Ref, 0
+	n.leaves[i], n.twins[i] = s.Ref, 0
 	if ordered && slices.Equal(s.Min, s.Max) {
-		n.firstID[i] = s.First.ID
+		n.twins[i] = s.First.ID + 1
 	}
 	for axis := range n.sides {
 		n.sides[axis].Low[i], n.sides[axis].High[i] = s.Min[axis], s.Max[axis]
@@ -65,11 +77,11 @@ func (n *node) setLeaf(i int, s *storage.Summary, ordered bool) {
 // setChild also brings the child's count up to date.
 func (n *node) setChild(i int, child *node) {
 	child.recount()
-	n.children[i], n.firstID[i] = child, slices.Min(child.firstID[:child.size])
+	n.children[i], n.twins[i] = child, slices.Min(child.twins[:child.size])
 	for axis := range n.sides {
 		low, high := child.extent(axis)
 		if n.sides[axis].Low[i], n.sides[axis].High[i] = low, high; low != high {
-			n.firstID[i] = 0
+			n.twins[i] = 0
 		}
 	}
 }
@@ -99,11 +111,13 @@ func (n *node) extent(axis int) (low, high float64) {
 
 // move copies the entries of src from index from onwards to n at index to, and
 // makes them n's last. The two may be one node.
-func (n *node) move(to int, src *node, from int) {
-	end := src.size
+func (n *node) move(to int, src *node, from int) { n.copy(to, src, from, src.size) }
+
+// copy is like move, for the entries of src that come before end.
+func (n *node) copy(to int, src *node, from, end int) {
 	copy(n.children[to:], src.children[from:end])
 	copy(n.leaves[to:], src.leaves[from:end])
-	copy(n.firstID[to:], src.firstID[from:end])
+	copy(n.twins[to:], src.twins[from:end])
 	for axis := range n.sides {
 		copy(n.sides[axis].Low[to:], src.sides[axis].Low[from:end])
 		copy(n.sides[axis].High[to:], src.sides[axis].High[from:end])

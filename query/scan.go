@@ -2,131 +2,113 @@ package query
 
 import (
 	"math"
-	"math/bits"
-	"slices"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
 )
 
 // This file is what a search by distance does with one leaf. Each step passes
-// fewer points to a dearer one: the sketch, the totals, and the distances.
-
-type readLeaf struct {
-	storage.Leaf
-	ref    *storage.Ref
-	useful bool // whether it has given a result
-}
+// fewer points to a dearer one: the sketch, the totals, the distances, the refiner.
 
 // visitLeaf deals with a leaf that was just taken from the frontier with the
 // given bound. It may set s.err.
 func (s *Searcher) visitLeaf(e entry, bound float64) {
-	q, ref := &s.nearest, &e.node.leaves[e.i]
+	q, ref := &s.nearest, e.ref()
 	mask := s.masks[:kernel.Words(int(ref.Count))]
-	g := q.ruler.gauge(e.node, e.i)
-	if mask.Fill(int(ref.Count)); s.sketches && !g.extreme && !s.worthReading(e, g, bound, mask) {
+	if mask.Fill(int(ref.Count)); s.tree.sketches && !s.worthReading(e, bound, mask) {
 		return
 	}
-	leaf, ok := s.read(ref)
-	if !ok {
+	read := s.read(ref)
+	if read == nil {
 		return
 	}
-	if q.limit <= math.MaxFloat64 {
-		kernel.PrefetchPoints(s.reader.PeekLeaf(ref), int(ref.Count), mask)
-	} else {
-		kernel.Prefetch(s.reader.PeekLeaf(ref))
+	leaf := &read.Leaf
+	if q.ruler.screen(e, leaf, q.limit, mask, s.totals); !e.inside {
+		s.scope.points(leaf, mask)
 	}
-	q.leaves = append(q.leaves, readLeaf{Leaf: leaf, ref: ref})
-	if leaf := &q.leaves[len(q.leaves)-1].Leaf; g.loose {
-		q.ruler.screen(leaf, q.limit, mask, q.totals)
-	} else {
-		g.screen(leaf, q.limit, mask, q.totals)
+	// Where many pass, the likeliest go first and set a bound for the others.
+	if k := q.found.limit; k <= kernel.MaxCutoff && mask.Count() > 2*k+2 {
+		likely := s.masks[len(mask):][:len(mask)]
+		copy(likely, mask)
+		// The margin takes in what the new limit will, so that one round is enough.
+		cutoff := min(kernel.Cutoff(s.totals[:len(leaf.IDs)], k)*(1+0x1p-14)+kernel.MinSquare, q.limit)
+		kernel.Keep(s.totals, cutoff, likely)
+		for w, word := range likely {
+			mask[w] &^= word
+		}
+		if s.offer(leaf, likely); q.limit <= cutoff {
+			return
+		}
+		kernel.Keep(s.totals, q.limit, mask)
 	}
-	if s.scan(e.inside, mask); q.counting {
-		s.tally()
-		q.leaves = q.leaves[:q.kept]
-	}
+	s.offer(leaf, mask)
 }
 
 // worthReading asks a leaf's sketch whether to read the leaf now, and may narrow
 // mask. If not, the leaf is ruled out, or back on the frontier, or s.err is set.
-func (s *Searcher) worthReading(e entry, g *gauge, bound float64, mask kernel.Mask) bool {
+func (s *Searcher) worthReading(e entry, bound float64, mask kernel.Mask) bool {
 	q := &s.nearest
-	bounded, reach, rival := q.reach <= maxFactor, q.reach, q.frontier.rival()
-	if e.sketched && !bounded {
-		return true
+	g := q.ruler.gauge(e)
+	if g == nil {
+		return s.sketchScope(e, mask)
 	}
-	if !bounded {
+	reach, rival := q.reach, q.frontier.rival()
+	if reach > maxFactor {
 		// The sketch can only show that another box deserves to be read first, which
 		// is unlikely if that is two cells farther. Any reach gives a true bound.
-		size := g.size(e.node, e.i)
+		size := g.size(e)
 		if e.inside && rival > bound+size/8 {
 			return true
 		}
 		reach, mask = min(2*bound+size/2, maxFactor), s.masks[len(mask):][:len(mask)]
 	}
-	switch bound = s.sketchDistance(e, g, max(reach, minFactor), mask); {
-	case bound > q.reach || s.err != nil:
+	switch better := s.sketchDistance(e, g, reach, mask); {
+	case better > q.reach || s.err != nil:
 		return false
-	case !e.sketched && !q.counting && bound*kernel.Shrink > rival:
-		q.frontier.postpone(e.i, bound)
+	case better*kernel.Shrink > rival:
+		q.frontier.postpone(e.i, better)
 		return false
 	}
 	return true
 }
 
-// scan offers the masked points of the leaf that was read last, which have been
-// screened.
-func (s *Searcher) scan(inside bool, mask kernel.Mask) {
-	q := &s.nearest
-	leaf := &q.leaves[len(q.leaves)-1].Leaf
-	if !inside {
-		s.scope.points(leaf, mask)
-	}
-	// Where many pass, the likeliest go first and set a bound for the others.
-	if k := q.found.limit; k <= kernel.MaxCutoff && !q.found.heap && mask.Count() > 2*k+2 {
-		likely := s.masks[len(mask):][:len(mask)]
-		copy(likely, mask)
-		// The margin takes in what the new limit will, so that one round is enough.
-		cutoff := min(kernel.Cutoff(q.totals[:len(leaf.IDs)], k)*(1+0x1p-14)+kernel.MinSquare, q.limit)
-		kernel.Keep(q.totals, cutoff, likely)
-		for w, word := range likely {
-			mask[w] &^= word
-		}
-		if q.offer(leaf, likely); q.limit <= cutoff {
-			return
-		}
-		kernel.Keep(q.totals, q.limit, mask)
-	}
-	q.offer(leaf, mask)
-}
-
 // offer measures the masked points of the leaf that was read last, and makes
 // candidates of those that are wanted.
-func (q *nearestSearch) offer(leaf *storage.Leaf, mask kernel.Mask) {
-	before, n := len(q.found.items), mask.Count()
-	if n == 0 {
+func (s *Searcher) offer(leaf *storage.Leaf, mask kernel.Mask) {
+	q, n := &s.nearest, mask.Count()
+	switch {
+	case n == 0:
 		return
-	}
-	if n-fewItems > q.found.limit && !q.found.heap && q.ordered {
-		q.dropTwins(leaf, mask)
-	}
-	items := slices.Grow(q.found.items, n)
-	added, at := items[before:before+n], uint32(len(q.leaves)-1)
-	ids, totals := leaf.IDs, q.totals[:len(leaf.IDs)]
-	n = 0
-	for w, word := range mask {
-		for ; word != 0; word &= word - 1 {
-			i := 64*w + bits.TrailingZeros64(word)
-			added[n] = candidate{totals[i], ids[i], origin{at, uint32(i)}}
-			n++
-		}
-	}
-	q.found.items = items[:before+len(q.ruler.measure(leaf, added[:n], q.bound))]
-	if q.counting {
+	case s.refiner != nil:
+		s.offerRefined(leaf, mask)
 		return
+	case n-fewItems > q.found.limit && s.tree.onCurve:
+		s.dropTwins(leaf, mask)
 	}
+	before := len(q.found.items)
+	items := s.list(q.found.items, mask)
+	q.found.items = items[:before+len(q.ruler.measure(leaf, items[before:], q.radius))]
 	if last := q.found.accept(); last != nil {
-		q.narrow(last.distance, last.id)
+		q.resize(last.distance)
+		q.lastID = last.id
+	}
+}
+
+// offerRefined is offer where a distance only bounds the true one. The nearest by
+// that bound go first, as they spare the refiner the most.
+func (s *Searcher) offerRefined(leaf *storage.Leaf, mask kernel.Mask) {
+	q := &s.nearest
+	s.listed = s.list(s.listed[:0], mask)
+	for _, c := range q.found.sorter.extend(q.ruler.measure(leaf, s.listed, q.radius), 0, math.MaxInt) {
+		if c.distance > q.radius {
+			return
+		}
+		if !s.refine(&c, q.radius) || !(c.distance <= q.radius) {
+			continue
+		}
+		q.found.items = append(q.found.items, c)
+		if last := q.found.accept(); last != nil {
+			q.resize(last.distance)
+		}
 	}
 }

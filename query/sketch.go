@@ -33,18 +33,29 @@ func (s *Searcher) moreLookups(n int) []kernel.Lookup {
 	return s.lookups[from:]
 }
 
-// sketchWindow sets mask to the points of leaf i of n whose cells meet the
-// scope's ranges, and reports whether there are any. If not, s.err may be set.
-func (s *Searcher) sketchWindow(n *node, i int, mask kernel.Mask) bool {
-	s.lookups = s.lookups[:0]
-	s.lookUpRanges(n, i)
-	return s.score(&n.leaves[i], mask) < kernel.Excluded
+// sketchScope sets mask to the records of a leaf that its sketch does not show to be
+// outside the scope, and reports whether there are any. If not, s.err may be set.
+func (s *Searcher) sketchScope(e entry, mask kernel.Mask) bool {
+	if b := &s.scope.ball; s.tree.sketches && !e.inside {
+		if b.ruler != nil && b.reach <= maxFactor {
+			if g := b.ruler.gauge(e); g != nil {
+				return s.sketchDistance(e, g, b.reach, mask) <= b.reach && s.err == nil
+			}
+		}
+		if s.scope.bounded() {
+			s.lookups = s.lookups[:0]
+			s.lookUpRanges(e)
+			return s.score(e.ref(), mask) < kernel.Excluded
+		}
+	}
+	mask.Fill(int(e.ref().Count))
+	return true
 }
 
 // lookUpRanges adds a lookup for each range of the scope.
-func (s *Searcher) lookUpRanges(n *node, i int) {
+func (s *Searcher) lookUpRanges(e entry) {
 	w := &s.scope.window
-	w.Cells(n.sides, i, int(n.leaves[i].Count), s.moreLookups(len(w.Ranges)))
+	w.Cells(e.node.sides, e.i, int(e.ref().Count), s.moreLookups(len(w.Ranges)))
 }
 
 const (
@@ -55,11 +66,11 @@ const (
 )
 
 // sketchDistance returns a lower bound on the keys of the points of a leaf, and
-// sets mask to those that may be in the scope and within reach, which is from
-// minFactor to maxFactor. The bound is above reach if there are none. It may set
+// sets mask to those that may be in the scope and within reach, which is at most
+// maxFactor. The bound is above reach if there are none. It may set
 // s.err.
 func (s *Searcher) sketchDistance(e entry, g *gauge, reach float64, mask kernel.Mask) float64 {
-	ref := &e.node.leaves[e.i]
+	ref, reach := e.ref(), max(reach, minFactor)
 	// Measure gaps in units that give a point at the reach the full score.
 	unit := fullScore / reach
 	if g.norm == kernel.Squares {
@@ -70,7 +81,7 @@ func (s *Searcher) sketchDistance(e entry, g *gauge, reach float64, mask kernel.
 	kernel.Arrange(e.node.sides, e.i, int(ref.Count), g.terms, g.periodic, unit, lookups)
 	kernel.Costs(lookups, g.norm)
 	if !e.inside {
-		s.lookUpRanges(e.node, e.i)
+		s.lookUpRanges(e)
 	}
 	share := float64(s.score(ref, mask)) * (1.0 / fullScore)
 	if g.norm == kernel.Squares {

@@ -10,21 +10,24 @@ import (
 const (
 	earthRadius = 6371008.8 // metres
 	degree      = math.Pi / 180
-	// leeway is the metres by which bounds allow for the rounding of angles. Up to
-	// maxLon degrees those are off by under 1e-12, which is 0.1 micrometres.
+	// leeway is the metres by which bounds allow for the rounding of angles and
+	// vectors. Up to maxLon degrees an angle is off by under 1e-12, which is 0.1
+	// micrometres.
 	leeway = 1e-6
 	maxLon = 1024
-	// nearby is the degrees within which a sine is within 1% of its angle.
-	nearby = 25
 )
 
-// sphere is the ruler of great circles, by the haversine formula. Its keys are
-// chords, as a share of the diameter: see [kernel.Chords].
+// sphere is the ruler of great circles. It searches among vectors on a sphere of
+// diameter 1, where a key is a straight chord and a total its square. Only the points
+// that remain are measured, by the haversine formula.
 type sphere struct {
-	from     kernel.Place
-	lon, lat kernel.Term // differences in degrees
-	givenLon float64     // before it was reduced
-	plane    gauge
+	layout
+	place
+	at     kernel.Place
+	hull   [2]kernel.Sides
+	vector [3]kernel.Term
+	plane  gauge
+	spare  []float64 // for the vectors of a leaf that the cache has no room for
 }
 
 func (s *sphere) set(t *Tree, at []float64, o *Options) error {
@@ -42,27 +45,32 @@ func (s *sphere) set(t *Tree, at []float64, o *Options) error {
 	case math.Abs(at[lat]) > 90:
 		return invalid("the query's latitude, coordinate %d, is %v, outside -90 to 90", lat+1, at[lat])
 	}
-	s.from = kernel.Place{Lon: reduce(at[lon]), Lat: at[lat], CosLat: cosLatitude(at[lat])}
-	s.lon = kernel.Term{Axis: lon, At: s.from.Lon, Weight: 1, Period: 360, Turns: 1.0 / 360}
-	s.lat = kernel.Term{Axis: lat, At: s.from.Lat, Weight: 1}
-	s.givenLon, s.plane.terms = at[lon], append(s.plane.terms[:0], s.lon, s.lat)
+	s.layout, s.place = t.layout, place{lon, lat}
+	s.moveTo(at)
+	x, y, z := vectorOf(at[lon], at[lat])
+	s.vector = [3]kernel.Term{{Axis: 0, At: x, Weight: 1}, {Axis: 1, At: y, Weight: 1}, {Axis: 2, At: z, Weight: 1}}
 	if t.latitudes.Load()>>lat&1 == 0 {
 		return checkLatitudes(t, lat)
 	}
 	return nil
 }
 
+// moveTo changes the point that measure and distance start from.
+func (s *sphere) moveTo(at []float64) {
+	s.at.Lon, s.at.Lat, s.at.CosLat = reduce(at[s.lon]), at[s.lat], cosLatitude(at[s.lat])
+}
+
 // checkLatitudes fails if most points are off the globe, and otherwise notes in
 // the tree that the axis has passed.
 func checkLatitudes(t *Tree, axis int) error {
 	if low, high := t.root.extent(axis); low < -90 || high > 90 {
-		globe := Everywhere(len(t.root.sides))
-		globe.Min[axis], globe.Max[axis] = -90, 90
-		on, err := new(Searcher).Count(t, globe, nil)
-		if err != nil {
+		var s Searcher
+		_ = s.start(t, nil) // without options it cannot fail
+		s.scope.bound(axis, -90, 90)
+		if err := s.sweep(false, nil); err != nil {
 			return err
 		}
-		if 2*on < t.Points() {
+		if 2*s.count < t.Points() {
 			return invalid("axis %d runs from %v to %v, so it is not a latitude in degrees", axis+1, low, high)
 		}
 	}
@@ -71,7 +79,12 @@ func checkLatitudes(t *Tree, axis int) error {
 }
 
 func (s *sphere) keys(n *node, live uint32, keys *kernel.Keys) uint64 {
-	return kernel.Chords(&n.sides[s.lon.Axis], &n.sides[s.lat.Axis], &s.from, live, keys)
+	lon, lat := &n.sides[s.lon], &n.sides[s.lat]
+	if s.maxima > 0 {
+		s.hull = [2]kernel.Sides{{Low: lon.Low, High: n.sides[s.maxima+s.lon].High}, {Low: lat.Low, High: n.sides[s.maxima+s.lat].High}}
+		lon, lat = &s.hull[0], &s.hull[1]
+	}
+	return kernel.Chords(lon, lat, &s.at, live, keys)
 }
 
 func (s *sphere) reach(distance float64) (key, total float64) {
@@ -85,59 +98,55 @@ func (s *sphere) reach(distance float64) (key, total float64) {
 	return key, key * key
 }
 
-func (s *sphere) columns(leaf *storage.Leaf) (lons, lats []float64) {
-	n := len(leaf.IDs)
-	return leaf.Columns[s.lon.Axis*n:][:n], leaf.Columns[s.lat.Axis*n:][:n]
+func (s *sphere) floor(key float64) float64 {
+	return metres(key*key*kernel.Shrink)*kernel.Shrink - leeway
 }
 
-func (s *sphere) screen(leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
-	lons, lats := s.columns(leaf)
-	kernel.Spreads(lons, lats, &s.from, limit, mask, totals)
+func (s *sphere) screen(e entry, leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
+	vectors, n := s.leafVectors(e, leaf, mask, &s.spare), len(leaf.IDs)
+	kernel.PrefetchColumns(vectors, n, limit, mask)
+	kernel.Totals(vectors, n, kernel.Squares, s.vector[:], limit, mask, totals)
 }
 
 // gauge flattens the sphere over a box. The square of a chord is
 //
-//	sin²(Δlat/2) + cos(from.Lat)·cos(lat)·sin²(Δlon/2).
+//	sin²(Δlat/2) + cos(at.lat)·cos(lat)·sin²(Δlon/2).
 //
 // As x grows to π/2, sin(x)/x only falls. So in the box each sine is at least its
 // angle times that ratio at the widest angle there, and cos(lat) is at least what
 // it is nearest to a pole. Those constants are the weights of a Euclidean
 // distance. It is tight for a small box near the query, and holds for any box: at
 // a pole it ignores longitude, and the period joins up the antimeridian.
-func (s *sphere) gauge(n *node, i int) *gauge {
-	west, east, south, north := s.sides(n, i)
-	lon, lat := &s.plane.terms[0], &s.plane.terms[1]
-	tallest := min(max(north-s.from.Lat, s.from.Lat-south), 180)
+func (s *sphere) gauge(e entry) *gauge {
+	west, east := s.side(e.node, e.i, s.lon)
+	south, north := s.side(e.node, e.i, s.lat)
+	lon, lat := kernel.Term{Axis: s.lon, At: s.at.Lon}, kernel.Term{Axis: s.lat, At: s.at.Lat}
+	tallest := min(max(north-s.at.Lat, s.at.Lat-south), 180)
 	lat.Weight = degree / 2 * kernel.Sinc(tallest*(degree/2))
-	widest := max(east-s.from.Lon, s.from.Lon-west)
-	if lon.Period, lon.Turns, s.plane.periodic = 0, 0, widest > 180; s.plane.periodic {
-		widest, lon.Period, lon.Turns = s.lon.Span(west, east), s.lon.Period, s.lon.Turns
+	widest := max(east-s.at.Lon, s.at.Lon-west)
+	if s.plane.periodic = widest > 180; s.plane.periodic {
+		lon = s.meridians()
+		widest, lon.Weight = lon.Span(west, east), 0
 	}
-	if lon.Weight, s.plane.loose = 0, true; max(east, -west) <= maxLon {
-		cosLat := kernel.Cosine(min(max(north, -south), 90))
-		lon.Weight = degree / 2 * kernel.Sinc(widest*(degree/2)) * math.Sqrt(s.from.CosLat*cosLat)
-		s.plane.loose = widest > nearby || tallest > nearby || (north-south)*degree > cosLat/8
+	if max(east, -west) <= maxLon {
+		lon.Weight = degree / 2 * kernel.Sinc(widest*(degree/2)) * math.Sqrt(s.at.CosLat*kernel.Cosine(min(max(north, -south), 90)))
 	}
+	s.plane.terms = append(s.plane.terms[:0], lon, lat)
 	return &s.plane
 }
 
-func (s *sphere) sides(n *node, i int) (west, east, south, north float64) {
-	lon, lat := &n.sides[s.lon.Axis], &n.sides[s.lat.Axis]
-	return lon.Low[i], lon.High[i], lat.Low[i], lat.High[i]
+// meridians gives the difference in longitude, in degrees.
+func (s *sphere) meridians() kernel.Term {
+	return kernel.Term{Axis: s.lon, At: s.at.Lon, Weight: 1, Period: 360, Turns: 1.0 / 360}
 }
 
 func (s *sphere) measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate {
 	// In two short loops the processor can overlap the work for several points.
-	lons, lats := s.columns(leaf)
+	n := len(leaf.IDs)
+	lons, lats := leaf.Columns[s.lon*n:][:n], leaf.Columns[s.lat*n:][:n]
 	for i := range points {
 		p := &points[i]
-		apart, lat := math.Abs(reduce(lons[p.index])-s.from.Lon), lats[p.index]
-		if apart > 180 {
-			apart = 360 - apart
-		}
-		if p.distance = s.spread(apart, lat-s.from.Lat, lat); math.Abs(lat) > 90 {
-			p.distance = math.NaN()
-		}
+		p.distance = s.spreadTo(lons[p.index], lats[p.index])
 	}
 	beyond := false
 	for i := range points {
@@ -151,29 +160,66 @@ func (s *sphere) measure(leaf *storage.Leaf, points []candidate, bound float64) 
 	return points
 }
 
-func (s *sphere) margins(distance float64, data *Box, margins []float64) bool {
-	// The factor is far more than the formula is off by, even near the antipode.
-	along := (distance + leeway) * ((1 + 1e-6) / (earthRadius * degree))
-	// No path that short gets to a shorter parallel than this one.
-	poleward, lon := math.Abs(s.from.Lat)+along, s.lon
-	margins[s.lat.Axis], lon.At = along, s.givenLon
-	return poleward < 90 && setMargin(&lon, along/kernel.Cosine(poleward), data, margins)
+func (s *sphere) distance(coords []float64) float64 {
+	return metres(s.spreadTo(coords[s.lon], coords[s.lat]))
+}
+
+// closest finds the nearest meridian of the box, and then the nearest point on that.
+func (s *sphere) closest(low, high, dst []float64) {
+	west, east, meridians := low[s.lon], high[s.lon], s.meridians()
+	south, north := max(low[s.lat], -90), min(high[s.lat], 90)
+	lon, lat := west, s.at.Lat
+	if s.at.Lon+math.Ceil((west-s.at.Lon)/360)*360 <= east {
+		lon = s.at.Lon
+	} else {
+		if meridians.Difference(east) < meridians.Difference(west) {
+			lon = east
+		}
+		lat = math.Atan2(math.Sin(lat*degree), s.at.CosLat*math.Cos(meridians.Difference(lon)*degree)) / degree
+	}
+	switch {
+	case south > north: // off the globe
+		lat = low[s.lat]
+	case south <= lat && lat <= north:
+	case s.spreadTo(lon, south) < s.spreadTo(lon, north):
+		lat = south
+	default:
+		lat = north
+	}
+	dst[s.lon], dst[s.lat] = lon, lat
 }
 
 func (s *sphere) farthest(n *node, i int) float64 {
-	west, east, south, north := s.sides(n, i)
-	if south < -90 || north > 90 {
+	west, east := s.side(n, i, s.lon)
+	south, north := s.side(n, i, s.lat)
+	switch {
+	case south < -90 || north > 90:
 		return math.NaN()
+	case west == east && south == north:
+		return metres(s.spreadTo(west, south))
 	}
 	// The parallel nearest to the equator is the longest.
-	spread := s.spread(s.lon.Span(west, east), s.lat.Span(south, north), max(south, -north, 0))
+	meridians := s.meridians()
+	spread := s.spread(meridians.Span(west, east), max(s.at.Lat-south, north-s.at.Lat), max(south, -north, 0))
 	return metres(spread*(1/kernel.Shrink)) + leeway
+}
+
+// spreadTo returns the square of the chord to a place, or NaN if that is off the globe.
+func (s *sphere) spreadTo(lon, lat float64) float64 {
+	if math.Abs(lat) > 90 {
+		return math.NaN()
+	}
+	apart := math.Abs(reduce(lon) - s.at.Lon)
+	if apart > 180 {
+		apart = 360 - apart
+	}
+	return s.spread(apart, lat-s.at.Lat, lat)
 }
 
 // spread returns the square of the chord to a place at latitude lat, which is so
 // many degrees of longitude and of latitude away.
 func (s *sphere) spread(lonApart, latApart, lat float64) float64 {
-	return haversine(latApart) + float64(s.from.CosLat*cosLatitude(lat)*haversine(lonApart))
+	return haversine(latApart) + float64(s.at.CosLat*cosLatitude(lat)*haversine(lonApart))
 }
 
 func metres(spread float64) float64 {

@@ -14,12 +14,21 @@ import (
 type Tree struct {
 	snapshot *storage.Snapshot
 	root     *node
+	totals   totals
+	layout
+	holds    storage.Holds
+	sketches bool
+	onCurve  bool // whether the leaves follow a curve, which puts twins in the order of their ids
 	// latitudes has a bit for each axis that is known to hold latitudes.
 	latitudes atomic.Uint32
 }
 
 func newTree(snapshot *storage.Snapshot, root *node) *Tree {
-	return &Tree{snapshot: snapshot, root: root}
+	h := snapshot.Header()
+	return &Tree{
+		snapshot: snapshot, root: root,
+		layout: layout{h.Axes(), h.Dims - h.Axes()}, holds: h.Holds, sketches: h.Sketches, onCurve: ordered(snapshot),
+	}
 }
 
 // ordered reports whether a snapshot's leaves follow a curve.
@@ -28,7 +37,7 @@ func ordered(snapshot *storage.Snapshot) bool { return len(snapshot.Header().Ord
 // Load builds the tree from a snapshot's summaries, without touching a leaf.
 // It takes about 16 bytes for each leaf and axis, and 50 more for each leaf.
 func Load(snapshot *storage.Snapshot) (*Tree, error) {
-	dims := snapshot.Header().Dims
+	t, dims := newTree(snapshot, nil), snapshot.Header().Dims
 	bottom := slab.Make[node](snapshot.MaxLeaves()/fanout + 1)
 	sides := slab.Make[kernel.Sides](len(bottom) * dims)
 	next := func(i int) *node {
@@ -44,12 +53,13 @@ func Load(snapshot *storage.Snapshot) (*Tree, error) {
 			level = append(level, next(len(level)))
 		}
 		last := level[len(level)-1]
-		last.setLeaf(last.size, summary, ordered(snapshot))
+		last.setLeaf(last.size, summary, t.onCurve)
 		last.size++
+		t.totals.add(snapshot, &summary.Ref, 1)
 	}
 	for len(level) > 1 {
 		var parents []*node
-		for i, child := range level {
+		for i, child := range cut(level, t.layout) {
 			if i%fanout == 0 {
 				parents = append(parents, newNode(dims, false))
 			}
@@ -59,8 +69,9 @@ func Load(snapshot *storage.Snapshot) (*Tree, error) {
 		}
 		level = parents
 	}
-	level[0].recount()
-	return newTree(snapshot, level[0]), nil
+	t.root = level[0]
+	t.root.recount()
+	return t, nil
 }
 
 // Points returns the number of points.
@@ -82,6 +93,8 @@ func (t *Tree) Bounds() (b Box) {
 func (t *Tree) Leaves() iter.Seq2[*storage.Ref, Box] { return t.leaves(nil) }
 
 // LeavesMeeting is like Leaves, for those whose boxes meet a valid box.
+//
+// Deprecated: Use [Searcher.Leaves], which finds the points too.
 func (t *Tree) LeavesMeeting(box Box) iter.Seq2[*storage.Ref, Box] { return t.leaves(box) }
 
 func (t *Tree) leaves(meeting Region) iter.Seq2[*storage.Ref, Box] {

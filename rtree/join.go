@@ -1,22 +1,22 @@
 package rtree
 
 import (
-	"cmp"
 	"context"
 	"iter"
 
-	"github.com/hortree/hortree/rtree/internal/join"
+	"github.com/hortree/hortree/rtree/internal/batch"
 )
 
-// JoinOptions adjust [Index.Join] and [Index.SelfJoin]. Nil means the zero value.
+// JoinOptions adjust [Index.Join], [Index.Batch] and their forms for the index's own
+// records. Nil means the zero value.
 type JoinOptions struct {
 	// QueryOptions apply to every query. Their Region, Filter and OnRead are
 	// called from several goroutines at once. Stats is added to on the caller's.
 	QueryOptions
-	// Workers is how many goroutines answer queries, the caller's among them. The
-	// default is one for each core.
+	// Workers is how many goroutines are at work at a time, the caller's among them.
+	// The default is one for each core.
 	Workers int
-	// CountOnly leaves the Neighbors out of each [Match], which saves time.
+	// CountOnly leaves the Neighbors out of each [Match] or [Answer], which saves time.
 	CountOnly bool
 	// Pairs makes a self-join give each pair of points once, under the one with
 	// the lower id. Both points must meet the conditions, and k must be [Unlimited].
@@ -56,12 +56,24 @@ func (m Match) Clone() Match {
 // queries see the index as it was when the iteration began.
 //
 // The stream may be of any length and may reuse its slices. Join reads many
-// queries ahead of the results that it has yielded. It holds about 50 MiB of them
-// and their results, and more only for a single query with more results than that.
+// queries ahead of the results that it has yielded. It has the memory budget of
+// [Index.Batch], and takes more only for a single query with more results than that.
 // An error in the stream, or an invalid query, ends the iteration after the results
 // of the queries before it.
 func (ix *Index) Join(ctx context.Context, queries iter.Seq2[Point, error], k int, radius float64, options *JoinOptions) iter.Seq2[Match, error] {
-	return ix.join(k, radius, options, func(job *join.Job) error { return job.Run(ctx, queries) })
+	return ix.join(k, radius, options, func(job *batch.Job, q Query) (Totals, error) {
+		return job.Run(ctx, func(add func(*Query) bool) error {
+			for p, err := range queries {
+				if q.ID, q.At, q.Payload = p.ID, p.Coords, p.Payload; q.At == nil {
+					q.At = []float64{} // which is refused, where nil would be no place
+				}
+				if err != nil || !add(&q) {
+					return err
+				}
+			}
+			return nil
+		})
+	})
 }
 
 // SelfJoin is [Index.Join] with all the points of the index as the queries, in the
@@ -69,21 +81,33 @@ func (ix *Index) Join(ctx context.Context, queries iter.Seq2[Point, error], k in
 // same place are, even if they have the same id. A Region or Filter applies to the
 // results, and not to the queries.
 func (ix *Index) SelfJoin(ctx context.Context, k int, radius float64, options *JoinOptions) iter.Seq2[Match, error] {
-	return ix.join(k, radius, options, func(job *join.Job) error { return job.RunSelf(ctx) })
+	return ix.join(k, radius, options, func(job *batch.Job, form Query) (Totals, error) {
+		if job.Pairs && k != Unlimited {
+			return Totals{}, batch.ErrLimitedPairs
+		}
+		return job.RunSelf(ctx, func(p Point, q *Query) error {
+			*q = form
+			q.ID, q.At, q.Payload = p.ID, p.Coords, p.Payload
+			return nil
+		})
+	})
 }
 
-func (ix *Index) join(k int, radius float64, options *JoinOptions, run func(*join.Job) error) iter.Seq2[Match, error] {
+// join runs a batch whose queries have one form, and yields its results.
+func (ix *Index) join(k int, radius float64, options *JoinOptions, run func(*batch.Job, Query) (Totals, error)) iter.Seq2[Match, error] {
 	return func(yield func(Match, error) bool) {
-		o := cmp.Or(options, &JoinOptions{})
-		v, err := ix.enter()
-		if err == nil {
-			defer v.leave()
-			err = run(&join.Job{
-				Snapshot: v.snapshot, Tree: v.tree, Order: v.order,
-				K: k, Radius: radius, Options: o.QueryOptions, Workers: o.Workers, CountOnly: o.CountOnly, Pairs: o.Pairs, Progress: o.Progress,
-				Emit: func(q Point, neighbors []Neighbor, count int64) bool { return yield(Match{q, neighbors, count}, nil) },
-			})
-		}
+		_, err := ix.batch(options, func(v *visit, job *batch.Job) (Totals, error) {
+			origin, form := make([]float64, v.snapshot.Header().Axes()), Query{Limit: k % Unlimited, Radius: radius}
+			if err := v.Nearest(v.tree, origin, min(k, 0), radius, &job.Options, nil); err != nil {
+				return Totals{}, err
+			}
+			if k == 0 {
+				beyond := Everywhere(len(origin)).Max
+				form.Region = Box{Min: beyond, Max: beyond}
+			}
+			job.Emit = func(q Point, neighbors []Neighbor, count int64) bool { return yield(Match{q, neighbors, count}, nil) }
+			return run(job, form)
+		})
 		if err != nil {
 			yield(Match{}, err)
 		}

@@ -4,7 +4,7 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-var vector = cpu.X86.HasAVX2 && cpu.X86.HasBMI1
+var vector = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasFMA
 
 //go:noescape
 func arrangeVector(node []Sides, box, n int, terms []Term, unit float64, lookups []Lookup)

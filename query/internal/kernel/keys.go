@@ -48,8 +48,8 @@ func upToPlain(keys *Keys, key uint64) (boxes uint32) {
 	return boxes
 }
 
-// fill sets the keys to the bounds of the live boxes, and returns the least.
-func (k *Keys) fill(bounds *[Fanout]float64, live uint32) uint64 {
+// Fill sets the keys to the bounds of the live boxes, and returns the least.
+func (k *Keys) Fill(bounds *[Fanout]float64, live uint32) uint64 {
 	least := uint64(NoKey)
 	for i, bound := range bounds {
 		key := min(math.Float64bits(bound), NoKey-1)&^(Fanout-1) | uint64(i)
@@ -102,7 +102,7 @@ func gapsPlain(node []Sides, norm Norm, terms []Term, live uint32, keys *Keys) u
 		}
 		totals[i] = greater(widest[i], total)
 	}
-	return keys.fill(&totals, live)
+	return keys.Fill(&totals, live)
 }
 
 // MaxRanked is the most keys that [Rank] takes.

@@ -13,6 +13,7 @@
 #define FSUB_D(m, n, d)   THREE(0x4ee0d400, m, n, d)
 #define FABD_D(m, n, d)   THREE(0x6ee0d400, m, n, d) // the size of the difference
 #define FMUL_D(m, n, d)   THREE(0x6e60dc00, m, n, d)
+#define FMLA_D(m, n, d)   THREE(0x4e60cc00, m, n, d) // adds the product to Vd, and rounds once
 #define FDIV_D(m, n, d)   THREE(0x6e60fc00, m, n, d)
 #define FMAX_D(m, n, d)   THREE(0x4e60f400, m, n, d) // NaN if either is
 #define FMIN_D(m, n, d)   THREE(0x4ee0f400, m, n, d)
@@ -41,6 +42,9 @@
 #define USHL_D(m, n, d)  THREE(0x6ee04400, m, n, d) // shifts Vn by Vm, rightwards if that is negative
 #define SMAX_S(m, n, d)  THREE(0x4ea06400, m, n, d)
 #define SMIN_S(m, n, d)  THREE(0x4ea06c00, m, n, d)
+#define UMIN_S(m, n, d)  THREE(0x6ea06c00, m, n, d)
+#define CMGT_S(m, n, d)  THREE(0x4ea03400, m, n, d)
+#define UMINV_S(n, d)    TWO(0x6eb1a800, n, d)
 #define CMGT_B(m, n, d)  THREE(0x4e203400, m, n, d)
 #define AND_B(m, n, d)   THREE(0x4e201c00, m, n, d)
 #define BIT_B(m, n, d)   THREE(0x6ea01c00, m, n, d) // copies the bits of Vn that are set in Vm

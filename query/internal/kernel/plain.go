@@ -24,6 +24,10 @@ var (
 	arrangeVector   = arrangePlain
 	costsVector     = costsPlain
 	scoreVector     = scorePlain
+	laneBoxesVector = laneBoxesPlain
+	laneNextVector  = laneNextPlain
+	laneScanVector  = laneScanPlain
+	runSidesVector  = runSidesPlain
 )
 
 // Go has no way to ask for memory ahead, but reads that follow each other

@@ -58,7 +58,7 @@ func chordsPlain(lon, lat *Sides, from *Place, live uint32, keys *Keys) uint64 {
 		polar := float64(capped * (from.CosLat - capped))
 		bounds[i] = math.Sqrt(max(near, far, polar))
 	}
-	return keys.fill(&bounds, live)
+	return keys.Fill(&bounds, live)
 }
 
 // meridians gives half of each difference in longitude, in radians.

@@ -49,6 +49,18 @@ func costsVector(lookups []Lookup, norm Norm)
 //go:noescape
 func scoreVector(sketch []byte, n int, lookups []Lookup, mask Mask) int
 
+//go:noescape
+func laneBoxesVector(p *Packet, node []Sides, live uint32, gaps *LaneGaps)
+
+//go:noescape
+func laneNextVector(p *Packet, gaps *LaneGaps) int
+
+//go:noescape
+func laneScanVector(p *Packet, columns []float64, n int, live uint32, tag int)
+
+//go:noescape
+func runSidesVector(column []float64, sides *Sides)
+
 // Prefetch asks for b to be brought into the cache.
 //
 //go:noescape

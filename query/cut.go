@@ -1,0 +1,87 @@
+package query
+
+import (
+	"math"
+	"slices"
+)
+
+// mostCut is the most boxes of one level that are cut where that is best. In a longer
+// level it would slow down opening, and full nodes save more memory.
+const mostCut = 1 << 12
+
+// cut takes a level of full nodes, and returns its entries in nodes of 8 to 16. It
+// chooses where each ends so that their boxes are smallest, which is where the curve
+// jumps.
+func cut(level []*node, l layout) []*node {
+	total := fanout*(len(level)-1) + level[len(level)-1].size
+	if total <= fanout || total > mostCut {
+		return level
+	}
+	// least[i] is the cost of the best cuts of the first i entries, and from[i] is
+	// where the last of those nodes starts.
+	least, from := make([]float64, total+1), make([]int, total+1)
+	low, high := make([]float64, l.axes), make([]float64, l.axes)
+	units := unitsOf(level, l)
+	for end := 1; end <= total; end++ {
+		least[end], from[end] = math.Inf(1), max(end-fanout, 0)
+		for start := end - 1; start >= max(end-fanout, 0); start-- {
+			for axis := range low {
+				a, b := l.side(level[start/fanout], start%fanout, axis)
+				if start == end-1 || a < low[axis] {
+					low[axis] = a
+				}
+				if start == end-1 || b > high[axis] {
+					high[axis] = b
+				}
+			}
+			if end-start >= fanout/2 || end == total {
+				if cost := least[start] + paddedVolume(low, high, units); cost < least[end] {
+					least[end], from[end] = cost, start
+				}
+			}
+		}
+	}
+	var nodes []*node
+	for end := total; end > 0; end = from[end] {
+		n := newNode(len(level[0].sides), level[0].bottom)
+		for at := from[end]; at < end; at = from[end] + n.size {
+			src := level[at/fanout]
+			n.copy(n.size, src, at%fanout, min(src.size, at%fanout+end-at))
+		}
+		nodes = append(nodes, n)
+	}
+	slices.Reverse(nodes)
+	return nodes
+}
+
+// unitsOf returns for each axis the inverse of a typical node's side, so that the
+// units of the axes do not matter.
+func unitsOf(level []*node, l layout) (units []float64) {
+	sides := make([]float64, len(level))
+	for axis := range l.axes {
+		for i, n := range level {
+			low, _ := n.extent(axis)
+			_, high := n.extent(l.maxima + axis)
+			sides[i] = high - low
+		}
+		slices.Sort(sides)
+		if units = append(units, 1/sides[len(sides)/2]); units[axis] > math.MaxFloat64 {
+			units[axis] = 0
+		}
+	}
+	return units
+}
+
+// paddedVolume is the volume of a box that is a little wider on every side, so that a
+// flat one is not free. A cost too large for a float64 only loses to all others.
+func paddedVolume(low, high, units []float64) float64 {
+	var pad float64
+	for axis, unit := range units {
+		pad += (high[axis] - low[axis]) * unit
+	}
+	volume := 1.0
+	for axis, unit := range units {
+		volume *= (high[axis]-low[axis])*unit + pad/float64(8*len(units))
+	}
+	return volume
+}

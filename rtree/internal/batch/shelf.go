@@ -1,0 +1,52 @@
+package batch
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/hortree/hortree/query"
+)
+
+// A shelf holds the results of some queries, or the text that was made of them.
+type shelf struct {
+	query.Rows
+	text []byte
+}
+
+// A worker takes a new shelf for its next query once it has put shelfBytes on one.
+const shelfBytes = 128 << 10
+
+var shelves = sync.Pool{New: func() any { return new(shelf) }}
+
+func (sh *shelf) bytes() int {
+	return 8*len(sh.Words) + 24*len(sh.Payloads) + 8*len(sh.Sources) + len(sh.text)
+}
+
+func (sh *shelf) recycle() {
+	if 8*cap(sh.Words)+cap(sh.text) <= 3*shelfBytes {
+		clear(sh.Payloads[:cap(sh.Payloads)])
+		sh.Words, sh.Payloads, sh.Sources, sh.text = sh.Words[:0], sh.Payloads[:0], nil, sh.text[:0]
+		shelves.Put(sh)
+	}
+}
+
+// neighbors returns n of the rows, from the first on, as views in dst's memory.
+func neighbors(dst []query.Neighbor, rows *query.Rows, first, n, width int) []query.Neighbor {
+	dst = slices.Grow(dst[:0], n)[:n]
+	words := rows.Words[first*width:]
+	for i := range dst {
+		to, row := &dst[i], words[i*width:][:width:width]
+		to.ID, to.Distance, to.Coords = math.Float64bits(row[0]), row[1], row[2:]
+	}
+	for i := 0; len(rows.Payloads) > 0 && i < n; i++ {
+		dst[i].Payload = rows.Payloads[first+i]
+	}
+	return dst
+}
+
+// truncate keeps the first n rows.
+func truncate(rows *query.Rows, n, width int) {
+	rows.Words = rows.Words[:n*width]
+	rows.Payloads, rows.Sources = rows.Payloads[:min(n, len(rows.Payloads))], rows.Sources[:min(n, len(rows.Sources))]
+}
