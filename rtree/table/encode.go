@@ -79,18 +79,19 @@ func (e *encoder) point(d *draft) (p rtree.Point, err error) {
 	if err := checkSize(e.payload); err != nil {
 		return p, err
 	}
-	p = rtree.Point{ID: d.id, Coords: d.coords, Payload: e.payload}
 	if e.schema.Shapes {
-		if p, err = e.shapes.Record(d.id, d.shape, e.payload); err != nil {
-			return p, err
-		}
+		return e.shapes.Record(d.id, d.shape, e.payload)
 	}
+	return rtree.Point{ID: d.id, Coords: d.coords, Payload: e.payload}, nil
+}
+
+// took notes the key of a row that the index has taken.
+func (e *encoder) took(d *draft) {
 	if d.key != nil {
 		e.schema.TextKeys = true
 	} else if d.id >= e.nextID {
 		e.nextID = max(d.id, d.id+1)
 	}
-	return p, nil
 }
 
 func checkSize(payload []byte) error {

@@ -76,6 +76,7 @@ func (l *loader) next() (p rtree.Point, skipped bool, err error) {
 	if err != nil {
 		return p, false, fmt.Errorf("%v: %w: %w", l.reader.Position(), input.ErrData, err)
 	}
+	l.took(&d)
 	l.count(&p, d.key)
 	return p, false, nil
 }

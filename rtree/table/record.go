@@ -58,7 +58,8 @@ type recordEncoder struct {
 	encoder
 	kept   *schema.Directory
 	types  []input.Type
-	values []input.Value // of the last record
+	last   draft
+	values []input.Value // of last
 	added  []input.Census
 	rows   int64
 }
@@ -75,7 +76,8 @@ func newRecordEncoder(e encoder, kept *schema.Directory) *recordEncoder {
 // encode returns a record as a point, and what the record leaves out. Only a
 // partial record may leave out its place.
 func (w *recordEncoder) encode(r *Record, partial bool) (p rtree.Point, g gaps, err error) {
-	d := draft{coords: r.Coords, shape: r.Shape, values: w.values}
+	w.last = draft{coords: r.Coords, shape: r.Shape, values: w.values}
+	d := &w.last
 	if g.kept, err = w.setValues(r.Values); err != nil {
 		return p, g, err
 	}
@@ -83,19 +85,19 @@ func (w *recordEncoder) encode(r *Record, partial bool) (p rtree.Point, g gaps, 
 	case !utf8.ValidString(r.Key):
 		err = fmt.Errorf("the key %q is not UTF-8", r.Key)
 	case g.place && partial:
-		err = w.fillPlace(&d)
+		err = w.fillPlace(d)
 	case w.schema.Shapes && (len(r.Coords) > 0 || r.Shape.Empty()):
 		err = errors.New("the table holds shapes, so a record needs a Shape that is not empty, and no Coords")
 	case !w.schema.Shapes && !r.Shape.Empty():
 		err = fmt.Errorf("the table holds %v, so a record has Coords and no Shape", w.schema.Holds)
 	}
 	if r.Key != "" {
-		w.setKey(&d, []byte(r.Key))
+		w.setKey(d, []byte(r.Key))
 	} else if err == nil {
-		err = w.number(&d)
+		err = w.number(d)
 	}
 	if err == nil {
-		p, err = w.point(&d)
+		p, err = w.point(d)
 	}
 	if err != nil {
 		return p, g, message.Errorf("%w: %w", rtree.ErrInvalid, err)
@@ -131,6 +133,7 @@ func (w *recordEncoder) setValues(values map[string]Value) (lacks []int, _ error
 // countIf counts the last record unless it has failed, and returns err.
 func (w *recordEncoder) countIf(err error) error {
 	if err == nil {
+		w.took(&w.last)
 		w.rows++
 		for i, v := range w.values {
 			w.added[i].Add(v)
