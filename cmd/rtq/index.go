@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bulkload/input"
@@ -21,14 +23,19 @@ type openIndex struct {
 
 // How withIndex opens an index.
 var (
-	forReading = &rtree.OpenOptions{}
+	forReading = &rtree.OpenOptions{Share: true}
 	forWriting = &rtree.OpenOptions{Writable: true}
 )
 
 // withIndex opens the index at path for the length of work.
-func withIndex(path string, options *rtree.OpenOptions, work func(*openIndex) error) (err error) {
+func withIndex(path string, options *rtree.OpenOptions, work func(*openIndex) error) error {
+	return awaitIndex(context.Background(), path, options, work)
+}
+
+// awaitIndex is withIndex for options that may wait long for another writer.
+func awaitIndex(ctx context.Context, path string, options *rtree.OpenOptions, work func(*openIndex) error) (err error) {
 	ix := &openIndex{path: path}
-	if ix.Table, err = table.Open(path, options); err != nil {
+	if ix.Table, err = table.OpenContext(ctx, path, options); err != nil {
 		return err
 	}
 	defer func() {
