@@ -111,7 +111,9 @@ func (c *chunk) Decode(dst *table.Points, columns []int, id int, decimal byte) b
 			case isID:
 				var n uint64
 				n, i = scalar.UintPrefix(text, i)
-				dst.IDs = append(dst.IDs, n)
+				if dst.IDs = append(dst.IDs, n); i > start+1 && text[start] == '0' { // 007 may be a key
+					return false
+				}
 			default:
 				coords[base+axis], i = scalar.Prefix(text, i, decimal)
 			}

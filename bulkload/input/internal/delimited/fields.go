@@ -97,7 +97,7 @@ func trimEnd(field []byte) []byte {
 
 // quoted reads the field that opens at text[open], and returns where it ends.
 func (t *tokenizer) quoted(open int) (field []byte, end int, err error) {
-	closing := closingQuote(t.text, open)
+	closing, escape := t.closingQuote(t.text, open)
 	var lines int64
 	if closing >= 0 {
 		field = t.text[open+1 : closing]
@@ -120,15 +120,15 @@ func (t *tokenizer) quoted(open int) (field []byte, end int, err error) {
 		return trimEnd(t.text[open:end]), end, nil // "Big" Apple
 	}
 	t.line += lines
-	if bytes.IndexByte(field, '"') < 0 {
+	if bytes.IndexByte(field, escape) < 0 {
 		return field, end, nil
 	}
 	start := len(t.unescaped)
 	for i := 0; i < len(field); i++ {
-		t.unescaped = append(t.unescaped, field[i])
-		if field[i] == '"' {
+		if field[i] == escape && i+1 < len(field) && (field[i+1] == '"' || field[i+1] == escape) {
 			i++
 		}
+		t.unescaped = append(t.unescaped, field[i])
 	}
 	return t.unescaped[start:], end, nil
 }

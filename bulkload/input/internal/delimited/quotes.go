@@ -17,6 +17,7 @@ import (
 type dialect struct {
 	delimiter byte // a space stands for any run of blanks
 	noQuotes  bool // every quote stands for itself
+	backslash bool // every quoted field has the escapes of Spark
 	oneLine   bool // every quote that is not closed on its line is a stray
 
 	// A whole record has width fields, with no words in the numeric ones.
@@ -31,20 +32,6 @@ var (
 	errStray  = message.Errorf("a quote that would swallow whole records is read as text; if the file never quotes its fields, give %v none", option.Quote)
 	quoteHint = message.Errorf("if quotes are just text, give %v none", option.Quote)
 )
-
-// closingQuote returns the index of the quote that ends the field opened at
-// text[open], or -1.
-func closingQuote(text []byte, open int) int {
-	for i := open + 1; ; i += 2 {
-		n := bytes.IndexByte(text[i:], '"')
-		if n < 0 {
-			return -1
-		}
-		if i += n; i+1 == len(text) || text[i+1] != '"' {
-			return i
-		}
-	}
-}
 
 func hasLineEnd(text []byte) bool {
 	return bytes.IndexByte(text, '\n') >= 0 || bytes.IndexByte(text, '\r') >= 0
@@ -83,7 +70,8 @@ func (d *dialect) isWhole(line []byte) bool {
 		i = skipPadding(line, i, d.delimiter)
 		start := i
 		if i < len(line) && line[i] == '"' {
-			i = max(i, closingQuote(line, i))
+			closing, _ := d.closingQuote(line, i)
+			i = max(i, closing)
 		}
 		i = fieldEnd(line, i, d.delimiter) + 1
 		if slices.Contains(d.numeric, fields) && classify(bytes.Trim(line[start:i-1], `" `)) == word {
@@ -120,7 +108,7 @@ func (d *dialect) wholeRecords(text []byte) int {
 		if i += n; !opensField(text, i, d.delimiter) {
 			continue
 		}
-		closing := closingQuote(text, i)
+		closing, _ := d.closingQuote(text, i)
 		if closing < 0 || hasLineEnd(text[i:closing]) {
 			if stray, final := d.isStray(text, i, closing); !final || !stray && closing < 0 {
 				return whole

@@ -38,7 +38,7 @@ func classify(field []byte) class {
 	if _, err := (scalar.Notation{}).Time(field); !errors.Is(err, scalar.ErrTime) {
 		return value
 	}
-	if _, err := scalar.Degrees(field, "NSEW"); err == nil && bytes.Contains(field, []byte("°")) || geometry.IsText(field) {
+	if _, err := scalar.Degrees(field, "NSEW"); err == nil && bytes.Contains(field, []byte("°")) || scalar.IsSexagesimal(field) || geometry.IsText(field) {
 		return value
 	}
 	return word
@@ -52,6 +52,7 @@ type line struct {
 	start, end int
 	number     int64
 	comment    bool
+	isGeometry bool // its first field is
 }
 
 func (l line) count(c class) (n int) {
@@ -75,18 +76,19 @@ type sample struct {
 // record is like is first learnt from the lines one by one.
 func sampleBy(text []byte, firstLine int64, delimiter byte, opts Options) sample {
 	d := dialect{delimiter: delimiter, noQuotes: opts.NoQuotes}
+	d.backslash = opts.Backslash || d.showsBackslashes(text)
 	s := newSample(text, firstLine, d)
 	if !s.spans {
 		return s
 	}
-	single := newSample(text, firstLine, dialect{delimiter: delimiter, oneLine: true})
+	single := newSample(text, firstLine, dialect{delimiter: delimiter, oneLine: true, backslash: d.backslash})
 	d.width, d.numeric = single.width, newTop(single, single.records()).numeric
 	return newSample(text, firstLine, d)
 }
 
 func newSample(text []byte, firstLine int64, d dialect) sample {
 	const mostRecords, mostFields, fewestRecords = 200, 4000, 6
-	s := sample{dialect: dialect{delimiter: d.delimiter, noQuotes: d.noQuotes}}
+	s := sample{dialect: dialect{delimiter: d.delimiter, noQuotes: d.noQuotes, backslash: d.backslash}}
 	t := tokenizer{text: text, line: firstLine, dialect: &d}
 	widths := map[int]int{}
 	for records, fields := 0, 0; t.at < len(text) && records < mostRecords && (fields < mostFields || records < fewestRecords); {
@@ -110,9 +112,11 @@ func newSample(text []byte, firstLine int64, d dialect) sample {
 			continue
 		}
 		for _, cell := range t.cells {
-			l.fields = append(l.fields, string(scalar.Trim(cell.Text)))
+			field := scalar.Trim(cell.Text)
+			l.fields = append(l.fields, string(field[:min(len(field), table.MaxHeader)]))
 			l.classes = append(l.classes, classify(cell.Text))
 		}
+		l.isGeometry = d.delimiter == unitSeparator && geometry.IsText(scalar.Trim(t.cells[0].Text))
 		// "#1,2,3" and "#N/A,2,3" are records.
 		l.comment = mark > 0 && l.classes[0] != missing && (mark == len(raw) || raw[mark] <= ' ' || l.count(value) == 0)
 		s.lines = append(s.lines, l)
@@ -157,13 +161,15 @@ func (s sample) score() float64 {
 	return regular/lines + min(1, values) + values/max(1, fields)
 }
 
+// unitSeparator is the delimiter of text that has none.
+const unitSeparator = 0x1f
+
 // bestSample splits text by the delimiter that suits it best.
 func bestSample(text []byte, firstLine int64, opts Options) sample {
 	// The commas and blanks of a geometry that stands alone divide nothing.
-	const unitSeparator = 0x1f
 	if bytes.IndexByte(text, '(') >= 0 {
 		s := sampleBy(text, firstLine, unitSeparator, opts)
-		if lines := s.records(); slices.ContainsFunc(lines[:min(3, len(lines))], func(l line) bool { return geometry.IsText([]byte(l.fields[0])) }) {
+		if lines := s.records(); slices.ContainsFunc(lines[:min(3, len(lines))], func(l line) bool { return l.isGeometry }) {
 			return s
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
@@ -28,7 +30,11 @@ type Options struct {
 	Header    Header
 	SkipLines int
 	NoQuotes  bool // quotes are text like any other
+	Backslash bool // a backslash escapes quotes and backslashes within quotes
 	KeepUnits bool // a row of units below the header is a record, and so a bad one
+	// Names, if set, allows for a bare list of text, in which blanks divide nothing
+	// and the first line is a header only if it has one of these.
+	Names []string
 }
 
 // CanDelimit reports whether c may be a delimiter.
@@ -55,6 +61,9 @@ func Open(r io.Reader, opts Options, limit int) (table.Source, error) {
 			return nil, err
 		}
 		found, err := sniff(text, s.split.Line(), opts)
+		if opts.Names != nil && !errors.Is(err, table.ErrEmpty) && isList(found.head, text, opts) {
+			found, err = layout{head: table.Head{Columns: make([]table.Column, 1), Delimiter: unitSeparator}, dialect: dialect{delimiter: unitSeparator, noQuotes: opts.NoQuotes}}, nil
+		}
 		if errors.Is(err, table.ErrEmpty) && !ended { // only comments so far
 			s.split.Skip(len(text))
 			skipped += len(text)
@@ -67,6 +76,14 @@ func Open(r io.Reader, opts Options, limit int) (table.Source, error) {
 		return s, nil
 	}
 	return nil, table.Errorf("there are only comments and empty lines within the limit of %d MiB; %v passes more", table.MaxHeader>>20, option.SkipLines)
+}
+
+// isList reports whether text, which would be read with a head, is a bare list.
+func isList(head table.Head, text []byte, opts Options) bool {
+	isNamed := slices.ContainsFunc(head.Columns, func(c table.Column) bool {
+		return c.Name != "" && slices.ContainsFunc(opts.Names, func(name string) bool { return strings.EqualFold(name, c.Name) })
+	})
+	return !isNamed && opts.Delimiter == 0 && opts.Header != HeaderYes && (len(head.Columns) == 1 || !bytes.ContainsAny(text, ",;\t|"))
 }
 
 // skipTop drops the lines that the user asked to and the top of a molecule,
@@ -83,10 +100,10 @@ func (s *source) skipTop(opts *Options) error {
 			case len(rest) > 0 || ended:
 				s.split.Skip(len(text) - len(rest))
 				skipped++
-			case size < s.split.Limit:
+			case size < s.split.LimitFor(text):
 				size *= 2
 			default:
-				return s.errLongLine()
+				return s.errLongLine(text)
 			}
 			continue
 		}
@@ -111,17 +128,17 @@ func (s *source) sample() (text []byte, ended bool, _ error) {
 		if err != nil || ended {
 			return text, ended, err
 		}
-		if size >= s.split.Limit || table.CountLines(text) >= max(2, lines) {
+		if table.CountLines(text) >= max(2, lines) || size >= s.split.LimitFor(text) {
 			if n := bytes.LastIndexAny(text[:len(text)-1], "\r\n"); n >= 0 {
 				return text[:skipLineEnd(text, n)], false, nil
 			}
-			return nil, false, s.errLongLine()
+			return nil, false, s.errLongLine(text)
 		}
 	}
 }
 
-func (s *source) errLongLine() error {
-	return table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", s.split.Limit>>20))
+func (s *source) errLongLine(text []byte) error {
+	return table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", s.split.LimitFor(text)>>20))
 }
 
 func (s *source) Head() table.Head { return s.head }

@@ -11,6 +11,9 @@ import (
 // MaxAxes is the most numbers that a position may have.
 const MaxAxes = 64
 
+// ErrAxes refuses a position with more.
+var ErrAxes = table.Errorf("a position has more than the limit of %d numbers", MaxAxes)
+
 // A Census describes the first points of a geometry column.
 type Census struct {
 	fewest, most int // axes
@@ -20,20 +23,28 @@ type Census struct {
 	Measured bool
 	// CRS is the coordinate reference system, if one is declared.
 	CRS string
+	// Spherical is set if the edges are declared to follow great circles.
+	Spherical bool
 }
 
-// AddShape counts the points of a shape.
+// AddShape counts the points of a shape. Of other shapes only the size counts.
 func (c *Census) AddShape(s *Shape) {
 	if s.SRID != 0 && c.CRS == "" {
-		c.CRS = "EPSG:" + strconv.Itoa(s.SRID)
+		c.CRS = Numbered(s.SRID)
 	}
-	if len(s.Coords) == 0 || s.Axes < 2 {
+	if len(s.Coords) == 0 {
+		const slack = 1 // outlines are often rounded past a pole
+		c.Projected = c.Projected || s.reach[0] > 360+slack || s.reach[1] > 90+slack
 		return
 	}
 	for point := range slices.Chunk(s.Coords, s.Axes) {
-		c.Add(min(s.Axes, MaxAxes), point[0], point[1])
+		axes := len(point)
+		for axes > 2 && math.IsNaN(point[axes-1]) {
+			axes--
+		}
+		c.Add(axes, point[0], point[1])
 	}
-	c.Measured = s.Measured
+	c.most, c.Measured = max(c.most, s.Axes), s.Measured
 }
 
 // Add counts a point with so many axes, of which x and y are the first two.
@@ -55,14 +66,14 @@ func (c *Census) Axes() int { return max(2, c.most) }
 // points have become head.Point.
 func (c *Census) AddTo(head *table.Head, name string, primary bool) {
 	names := []string{"lon", "lat", "z", "m"}
-	if c.Projected {
+	if degrees, known := Degrees(c.CRS); known && !degrees || !known && c.Projected {
 		names[0], names[1] = "x", "y"
 	}
 	if c.Measured && c.most == 3 {
 		names[2] = "m"
 	}
 	for axis := range c.Axes() {
-		column := table.Column{Name: "c" + strconv.Itoa(axis+1), Type: table.Float, Geometry: name, CRS: c.CRS}
+		column := table.Column{Name: "c" + strconv.Itoa(axis+1), Type: table.Float, Geometry: name, CRS: c.CRS, Spherical: c.Spherical}
 		if axis < len(names) {
 			column.Name = names[axis]
 		}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -15,6 +16,8 @@ var (
 	crsName = regexp.MustCompile(`(?i)^(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?(\w+)[:/](?:[\d.]*[:/])?(\w+)$`)
 	// crsAuthority matches the end of well-known text, where the code of the whole system stands.
 	crsAuthority = regexp.MustCompile(`(?:AUTHORITY|ID)\["(\w+)", *"?(\w+)"?\]\s*\]$`)
+	wktName      = regexp.MustCompile(`^\s*\w+\["([^"]*)"`)
+	wktWGS84     = regexp.MustCompile(`(?i)^\s*GEOGC(R)?S\["(GCS_)?WGS[ _]?(19)?84"`)
 )
 
 // Code returns the authority and number of a coordinate reference system, such
@@ -39,10 +42,39 @@ func Code(crs string) string {
 
 // IsDefault reports whether crs is empty, or longitude and latitude on WGS 84.
 func IsDefault(crs string) bool {
-	return crs == "" || slices.Contains([]string{"OGC:CRS84", "OGC:CRS84h", "EPSG:4326", "EPSG:4979"}, Code(crs))
+	return crs == "" || slices.Contains([]string{"OGC:CRS84", "OGC:CRS84h", "EPSG:4326", "EPSG:4979"}, Code(crs)) || wktWGS84.MatchString(crs)
 }
 
-// Degrees reports whether a system is in degrees, and whether that is known.
-func Degrees(crs string) (degrees, known bool) {
-	return crs != "" && IsDefault(crs), crs != "" && IsDefault(crs)
+// Name returns the name that the definition of a system gives it, or "".
+func Name(crs string) string {
+	var object struct{ Name string }
+	if m := wktName.FindStringSubmatch(crs); json.Unmarshal([]byte(crs), &object) != nil && m != nil {
+		return m[1]
+	}
+	return object.Name
+}
+
+// Same reports whether two systems are known to be one: by their codes, or where
+// one has none, as the .prj of a Shapefile does not, by their names.
+func Same(a, b string) bool {
+	if a == b || IsDefault(a) && IsDefault(b) {
+		return true
+	} else if Code(a) != "" && Code(b) != "" {
+		return Code(a) == Code(b)
+	}
+	return plainName(a) != "" && plainName(a) == plainName(b)
+}
+
+// esriWords turn Esri's way of naming a system into EPSG's.
+var esriWords = strings.NewReplacer("gcs_", "", "wgs_1984", "wgs84", "nad_1983", "nad83", "north_american_1983", "nad83", "etrs_1989", "etrs89",
+	"_", "", " ", "", "/", "", "-", "")
+
+func plainName(crs string) string { return esriWords.Replace(strings.ToLower(Name(crs))) }
+
+// Numbered returns the system that a bare number means to ArcGIS and PostGIS.
+func Numbered(n int) string {
+	if n >= 37000 && n < 200000 {
+		return "ESRI:" + strconv.Itoa(n)
+	}
+	return "EPSG:" + strconv.Itoa(n)
 }

@@ -1,10 +1,9 @@
 // Package geometry decodes the shapes that tables hold, as well-known text
-// (WKT), well-known binary (WKB) or GeoJSON, and lays points out as columns.
+// (WKT), well-known binary (WKB) or GeoJSON. Each encoding has one reader, which
+// gives a [Shape]: plain WKB in two dimensions, and all the axes of its points.
+// The package also lays a geometry out as columns, and knows reference systems.
 //
-// go-geom decodes GeoJSON. WKT is read here, because go-geom's parser allocates
-// for each of a table's millions of points, and refuses the unclosed rings that
-// real outlines have.
-// All WKB is read here, because go-geom allocates whatever a damaged count
-// claims unless a global variable is set, which a library must leave to the
-// program.
+// The readers are our own because those of go-geom allocate for each of a table's
+// millions of points, refuse the unclosed rings that real outlines have, and
+// allocate whatever a damaged count claims unless a global variable is set.
 package geometry

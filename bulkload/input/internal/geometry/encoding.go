@@ -15,15 +15,25 @@ import (
 // is any that [Shape.Parse] reads.
 type Encoding struct {
 	Pair     bool     // numbers with commas, like (50.85, 4.35)
+	List     bool     // four or more numbers in square brackets, which are no place
+	Single   bool     // those of a list were float32
 	LatFirst bool     // of a pair
 	Keys     []string // of the axes in a JSON object, like {"lat": 50.85, "lon": 4.35}
 	Path     []string // the keys that lead to that object, if it lies within others
 	Partial  bool     // the cell holds more than the point: other keys, or lines above a pair
 }
 
+// IsStandard reports whether e is WKT, WKB or GeoJSON, which can hold any shape.
+func (e *Encoding) IsStandard() bool { return !e.Pair && !e.List && e.Keys == nil }
+
 // EncodingOf returns the encoding of a value, if it holds a geometry.
 func EncodingOf(text []byte) (Encoding, bool) {
 	var s Shape
+	if t := TypeOf(text); t.HasExtent() {
+		return Encoding{}, true
+	} else if s.parseList(text) == nil && s.Axes > 3 {
+		return Encoding{List: true}, true
+	}
 	if last := lastLine(text); s.parsePair(last) == nil {
 		return Encoding{Pair: true, Partial: len(last) < len(text)}, true
 	}
@@ -68,6 +78,12 @@ func (e *Encoding) Parse(s *Shape, text []byte) error {
 	switch {
 	case e.Keys != nil:
 		return s.parseMembers(text, e.Path, e.Keys)
+	case e.List:
+		err := s.parseList(text)
+		for i := 0; e.Single && i < len(s.Coords); i++ {
+			s.Coords[i] = float64(float32(s.Coords[i]))
+		}
+		return err
 	case !e.Pair:
 		return s.Parse(text)
 	case e.Partial:
@@ -83,14 +99,14 @@ func (e *Encoding) Parse(s *Shape, text []byte) error {
 var errPair = table.Errorf("the value is not a pair of numbers")
 
 func (s *Shape) parsePair(text []byte) error {
-	*s = Shape{Type: types[point], Coords: s.Coords[:0], binary: s.binary}
+	s.reset(Point)
 	inner, ok := unwrap(text, '(', ')')
 	if !ok {
 		inner, ok = unwrap(text, '[', ']')
 	}
 	// Without brackets or decimal points, 1,5 is one number.
 	if ok || bytes.Count(text, []byte{'.'}) >= 2 || bytes.Contains(text, []byte(", ")) {
-		s.Coords, ok = appendNumbers(s.Coords, inner, ',')
+		s.Coords, ok = appendNumbers(s.Coords, inner)
 	}
 	if s.Axes = len(s.Coords); !ok || s.Axes < 2 || s.Axes > 3 {
 		return errPair
@@ -98,8 +114,42 @@ func (s *Shape) parsePair(text []byte) error {
 	return nil
 }
 
+func (s *Shape) parseList(text []byte) error {
+	s.reset(Point)
+	inner, ok := unwrap(text, '[', ']')
+	if ok {
+		s.Coords, ok = appendNumbers(s.Coords, inner)
+	}
+	if s.Axes = len(s.Coords); !ok || s.Axes < 2 || s.Axes > MaxAxes {
+		return errPair
+	}
+	return nil
+}
+
+// unwrap returns what stands between the brackets at the ends of text.
+func unwrap(text []byte, opener, closer byte) ([]byte, bool) {
+	if n := len(text); n >= 2 && text[0] == opener && text[n-1] == closer {
+		return scalar.Trim(text[1 : n-1]), true
+	}
+	return text, false
+}
+
+// appendNumbers appends the numbers of a list with commas, and reports whether
+// it holds nothing else.
+func appendNumbers(dst []float64, text []byte) ([]float64, bool) {
+	for item := range bytes.SplitSeq(text, []byte{','}) {
+		item = scalar.Trim(item)
+		x, end := scalar.Prefix(item, 0, '.')
+		if end == 0 || end < len(item) || len(dst) > MaxAxes {
+			return dst, false
+		}
+		dst = append(dst, x)
+	}
+	return dst, true
+}
+
 func (s *Shape) parseMembers(text []byte, path, keys []string) error {
-	*s = Shape{Type: types[point], Coords: s.Coords[:0], binary: s.binary}
+	s.reset(Point)
 	var members map[string]json.RawMessage
 	_ = json.Unmarshal(text, &members) // on an error there are no members
 	for _, key := range path {
@@ -144,11 +194,15 @@ func (e *Encoding) Spread(row *table.Row, axes []table.Cell, cell *table.Cell, s
 	if text == nil {
 		return
 	}
+	if e.IsStandard() && TypeOf(text) != Point {
+		Defer(axes, text)
+		return
+	}
 	switch err := e.Parse(s, text); {
-	case err != nil && (e.Pair || e.Keys != nil):
+	case err != nil && !e.IsStandard(), e.List && s.Axes != len(axes):
 		axes[0] = table.Cell{Type: table.JSON, Text: text} // which no notation takes for a number
 		axes[1] = axes[0]
-	case err != nil || !s.IsPoints() || len(s.Coords) > s.Axes:
+	case err != nil:
 		Defer(axes, text)
 	default:
 		for i, x := range s.Coords[:min(len(s.Coords), len(axes))] {

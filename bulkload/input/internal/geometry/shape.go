@@ -2,75 +2,103 @@ package geometry
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
-	"encoding/json"
-	"errors"
 	"math"
-
-	"github.com/twpayne/go-geom"
-	"github.com/twpayne/go-geom/encoding/geojson"
+	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
-// The codes that WKB has for the types of shape.
+// A Type is a type of shape, by the code that WKB has for it.
+type Type uint32
+
+// The types. Curve stands for all that have arcs or surfaces, which are not read.
 const (
-	point = iota + 1
-	_
-	polygon
-	multiPoint
-	_
-	multiPolygon
-	collection
+	NoType Type = iota
+	Point
+	LineString
+	Polygon
+	MultiPoint
+	MultiLineString
+	MultiPolygon
+	Collection
+	Curve
 )
 
-// types are the names of the codes.
-var types = [...]string{point: "Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"}
+var typeNames = [...]string{"", "Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection", "curve"}
 
-var errDamaged = table.Errorf("the geometry is damaged")
+// String returns the type as GeoJSON spells it.
+func (t Type) String() string { return typeNames[t] }
 
-// A Shape is the outline of an encoded geometry: its type, and the
-// coordinates of a point or multipoint. It reuses its memory.
+// IsPoints reports whether t is a point or a multipoint.
+func (t Type) IsPoints() bool { return t == Point || t == MultiPoint }
+
+// HasExtent reports whether t is any other shape.
+func (t Type) HasExtent() bool { return t != NoType && !t.IsPoints() }
+
+// member returns the type of the parts of a multiple.
+func (t Type) member() Type { return t - MultiPoint + Point }
+
+// TypeOf returns the type that an encoded geometry claims, without reading the rest.
+func TypeOf(text []byte) Type {
+	var room [headerBytes + 4]byte
+	if wkb, ok := asBinary(room[:0], text[:min(len(text), 2*len(room))]); ok {
+		return (&wkbReader{rest: wkb}).header()
+	} else if bytes.HasPrefix(text, []byte{'{'}) {
+		return typeOfJSON(text)
+	}
+	_, text = cutSRID(text)
+	t, _, _ := cutType(text)
+	return t
+}
+
+var (
+	errDamaged = table.Errorf("the geometry is damaged")
+	errCurve   = table.Errorf("the geometry is a curve or a surface; convert the file with `ogr2ogr -nlt CONVERT_TO_LINEAR`")
+)
+
+// A Shape is a decoded geometry. It reuses its memory.
 type Shape struct {
-	Type     string    // as GeoJSON spells it
-	Coords   []float64 // Axes numbers for each point; none if the shape is empty or of another type
+	Type Type
+	// WKB is the whole shape in two dimensions, little-endian, with its rings and
+	// parts as given.
+	WKB []byte
+
+	// These are of a point or a multipoint.
+	Coords   []float64 // Axes numbers for each point
 	Axes     int
 	Measured bool // the last axis is a measure, not a height
-	SRID     int  // the EPSG code that PostGIS adds, or 0
 
-	binary []byte
+	HasHeights bool // which WKB leaves out
+	SRID       int  // the EPSG code that PostGIS adds, or 0
+
+	vertices int
+	reach    [2]float64 // the largest size of x and of y; NaN if one is
+	binary   []byte
 }
 
 // IsPoints reports whether the shape is a point or a multipoint.
-func (s *Shape) IsPoints() bool { return s.Type == types[point] || s.Type == types[multiPoint] }
+func (s *Shape) IsPoints() bool { return s.Type.IsPoints() }
 
-// Parse reads WKB, WKB in hexadecimal, WKT or a GeoJSON geometry.
+// Parse reads WKB, WKB in hexadecimal, WKT or a GeoJSON geometry. Rings need not
+// be closed.
 func (s *Shape) Parse(text []byte) error {
-	*s = Shape{Coords: s.Coords[:0], binary: s.binary}
-	if wkb, ok := s.asBinary(text); ok {
+	s.reset(NoType)
+	if wkb, ok := asBinary(s.binary[:0], text); ok {
+		if text[0] > 1 {
+			s.binary = wkb
+		}
 		return s.parseWKB(wkb)
+	} else if bytes.HasPrefix(text, []byte{'{'}) {
+		return s.parseJSON(text)
 	}
-	if !bytes.HasPrefix(text, []byte{'{'}) {
-		return s.parseWKT(text)
-	}
-	var g geojson.Geometry
-	if json.Unmarshal(text, &g) != nil || g.Type == "" {
-		return table.Errorf("the geometry has no type, or is not valid GeoJSON")
-	}
-	if s.Type = g.Type; !s.IsPoints() {
-		return nil
-	}
-	points, err := g.Decode()
-	if err != nil {
-		return errLibrary(err)
-	}
-	s.Coords, s.Axes = points.FlatCoords(), points.Stride()
-	return nil
+	return s.parseWKT(text)
 }
 
 // asBinary returns text as WKB, if it starts with a mark of byte order. It
-// also takes the hexadecimal of PostGIS, which may be led by \x or 0x.
-func (s *Shape) asBinary(text []byte) ([]byte, bool) {
+// also decodes into dst the hexadecimal of PostGIS, which may be led by \x or 0x.
+func asBinary(dst, text []byte) ([]byte, bool) {
 	switch {
 	case len(text) < 2:
 		return nil, false
@@ -81,80 +109,73 @@ func (s *Shape) asBinary(text []byte) ([]byte, bool) {
 	case text[0] != '0':
 		return nil, false
 	}
-	var err error
-	s.binary, err = hex.AppendDecode(s.binary[:0], text)
-	return s.binary, err == nil
+	dst, err := hex.AppendDecode(dst, text)
+	return dst, err == nil
 }
 
-// errLibrary reports go-geom's complaint about GeoJSON.
-func errLibrary(err error) error {
-	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok { // which would speak of Go's types
-		return table.Errorf("the geometry is damaged (its coordinates have a JSON %s in the wrong place)", wrong.Value)
-	}
-	return table.Errorf("the geometry is damaged (%v)", err)
+// SetPoint makes s a point.
+func (s *Shape) SetPoint(x, y float64) {
+	s.reset(NoType)
+	s.begin(Point)
+	s.vertex([]float64{x, y}, false)
 }
 
-// Polygons are polygons, each made of rings, each made of vertices.
-type Polygons = [][][][2]float64
+// IsEmpty reports whether the shape has no vertex.
+func (s *Shape) IsEmpty() bool { return s.vertices == 0 }
 
-// ParsePolygons reads a polygon, a multipolygon or a collection of those, in
-// any encoding that [Shape.Parse] reads. Heights and measures are dropped, and
-// rings need not be closed.
-func ParsePolygons(text []byte) (polygons Polygons, err error) {
-	if wkb, ok := new(Shape).asBinary(text); ok {
-		r := wkbReader{rest: wkb}
-		polygons = r.polygons(nil, 0)
-		err = r.finish()
-	} else if bytes.HasPrefix(text, []byte{'{'}) {
-		var g geom.T
-		if err := geojson.Unmarshal(text, &g); err != nil {
-			return nil, errLibrary(err)
-		}
-		polygons, err = appendPolygons(nil, g)
-	} else {
-		polygons, err = parsePolygonsWKT(text)
+// Check returns an error if a vertex is not finite.
+func (s *Shape) Check() error {
+	if !(max(s.reach[0], s.reach[1]) <= math.MaxFloat64) {
+		return table.Errorf("a vertex of the %s is not finite", strings.ToLower(s.Type.String()))
 	}
-	for _, rings := range polygons {
-		for _, ring := range rings {
-			for _, v := range ring {
-				if math.IsNaN(v[0]*0 + v[1]*0) {
-					return nil, table.Errorf("a vertex of the polygon is not finite")
-				}
-			}
-		}
-	}
-	return polygons, err
+	return nil
 }
 
-// NotPolygon returns the error for a shape of the wrong type.
-func NotPolygon(found string) error { return table.Errorf("want a polygon, but found a %q", found) }
+// The readers build a shape with the methods below.
 
-func appendPolygons(dst Polygons, g geom.T) (_ Polygons, err error) {
-	switch g := g.(type) {
-	case *geom.Polygon:
-		rings := make([][][2]float64, g.NumLinearRings())
-		for i := range rings {
-			ring := g.LinearRing(i)
-			rings[i] = make([][2]float64, ring.NumCoords())
-			for k := range rings[i] {
-				rings[i][k] = [2]float64(ring.Coord(k))
-			}
-		}
-		if len(rings) > 0 {
-			dst = append(dst, rings)
-		}
-	case *geom.MultiPolygon:
-		for i := range g.NumPolygons() {
-			dst, err = appendPolygons(dst, g.Polygon(i))
-		}
-	case *geom.GeometryCollection:
-		for i := 0; i < g.NumGeoms() && err == nil; i++ {
-			dst, err = appendPolygons(dst, g.Geom(i))
-		}
-	case *geom.Point, *geom.MultiPoint:
-		err = NotPolygon(types[point])
-	default:
-		err = NotPolygon("LineString")
+var le = binary.LittleEndian
+
+func (s *Shape) reset(t Type) {
+	*s = Shape{Type: t, WKB: s.WKB[:0], Coords: s.Coords[:0], binary: s.binary}
+}
+
+// begin starts the shape, or a part of it.
+func (s *Shape) begin(t Type) {
+	if len(s.WKB) == 0 {
+		s.Type = t
 	}
-	return dst, err
+	s.WKB = le.AppendUint32(append(s.WKB, 1), uint32(t))
+}
+
+// A list is where the count of some vertices, rings or parts stands in WKB.
+type list int
+
+func (s *Shape) beginList() list {
+	s.WKB = le.AppendUint32(s.WKB, 0)
+	return list(len(s.WKB) - 4)
+}
+
+// addTo counts one more item of l.
+func (s *Shape) addTo(l list) { le.PutUint32(s.WKB[l:], le.Uint32(s.WKB[l:])+1) }
+
+// vertex adds a position of two or more numbers. It reports false if that is a
+// point with other axes than those before it.
+func (s *Shape) vertex(position []float64, measured bool) bool {
+	x, y := position[0], position[1]
+	s.WKB = le.AppendUint64(le.AppendUint64(s.WKB, math.Float64bits(x)), math.Float64bits(y))
+	s.reach = [2]float64{max(s.reach[0], math.Abs(x)), max(s.reach[1], math.Abs(y))}
+	if len(position) > 3 || len(position) == 3 && !measured {
+		s.HasHeights = s.HasHeights || !math.IsNaN(position[2])
+	}
+	if s.vertices++; !s.IsPoints() {
+		return true
+	}
+	s.Coords, s.Axes, s.Measured = append(s.Coords, position...), len(position), measured
+	return len(s.Coords) == s.vertices*s.Axes
+}
+
+// noVertex completes an empty point, which WKB writes as not a number.
+func (s *Shape) noVertex() {
+	const nan = 0x7ff8 << 48
+	s.WKB = le.AppendUint64(le.AppendUint64(s.WKB, nan), nan)
 }

@@ -13,9 +13,9 @@ import (
 func Unfold(r io.Reader, head []byte) io.Reader {
 	line, _ := table.CutLine(bytes.TrimSpace(head))
 	_, text := cutSRID(line)
-	name, _, text := cutType(text)
+	t, _, text := cutType(text)
 	hasEnded := len(line) < len(bytes.TrimSpace(head))
-	if name == "" || !hasEnded || bytes.Count(text, []byte{'('}) <= bytes.Count(text, []byte{')'}) {
+	if t == NoType || !hasEnded || bytes.Count(text, []byte{'('}) <= bytes.Count(text, []byte{')'}) {
 		return r
 	}
 	return &unfolder{r: r}

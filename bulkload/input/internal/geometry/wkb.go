@@ -3,6 +3,7 @@ package geometry
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
@@ -13,10 +14,10 @@ type wkbReader struct {
 	err  error
 
 	// These are of the shape whose header was read last.
-	order    binary.ByteOrder
-	axes     int
-	measured bool
-	srid     int
+	bigEndian bool
+	axes      int
+	measured  bool
+	srid      int
 }
 
 var zeros [8]byte
@@ -37,11 +38,28 @@ func (r *wkbReader) take(n int) []byte {
 	return taken
 }
 
-func (r *wkbReader) float() float64 { return math.Float64frombits(r.order.Uint64(r.take(8))) }
+func (r *wkbReader) word() uint32 {
+	if r.bigEndian {
+		return binary.BigEndian.Uint32(r.take(4))
+	}
+	return le.Uint32(r.take(4))
+}
+
+// position reads the numbers of one vertex.
+func (r *wkbReader) position() (p [4]float64) {
+	for i := range r.axes {
+		if r.bigEndian {
+			p[i] = math.Float64frombits(binary.BigEndian.Uint64(r.take(8)))
+		} else {
+			p[i] = math.Float64frombits(le.Uint64(r.take(8)))
+		}
+	}
+	return p
+}
 
 // count reads a number of items, each of which takes size bytes or more.
 func (r *wkbReader) count(size int) int {
-	n := r.order.Uint32(r.take(4))
+	n := r.word()
 	if uint64(n) > uint64(len(r.rest)/size) {
 		r.fail(errDamaged)
 		return 0
@@ -49,87 +67,79 @@ func (r *wkbReader) count(size int) int {
 	return int(n)
 }
 
-// finish returns any error, once nothing should be left.
-func (r *wkbReader) finish() error {
-	if len(r.rest) > 0 {
-		r.fail(errDamaged)
-	}
-	return r.err
-}
-
 const headerBytes = 5
 
-// header starts a shape, and returns the code of its type.
-func (r *wkbReader) header() int {
+// header starts a shape, and returns its type.
+func (r *wkbReader) header() Type {
 	const hasZ, hasM, hasSRID = 1 << 31, 1 << 30, 1 << 29
+	const lastCode = 17 // a triangle
 	mark := r.take(1)[0]
-	r.order = [...]binary.ByteOrder{binary.BigEndian, binary.LittleEndian}[mark&1]
-	word := r.order.Uint32(r.take(4))
-	if word&hasSRID != 0 {
-		r.srid = int(r.order.Uint32(r.take(4)) & math.MaxInt32)
-	}
+	r.bigEndian = mark == 0
+	word := r.word()
 	code, variant := word&(hasSRID-1)%1000, word&(hasSRID-1)/1000
+	if r.err != nil || mark > 1 || variant > 3 || code == 0 || code > lastCode {
+		r.fail(errDamaged)
+		return NoType
+	}
+	if word&hasSRID != 0 {
+		r.srid = int(r.word() & math.MaxInt32)
+	}
 	if r.axes = 2; word&hasZ != 0 || variant&1 != 0 {
 		r.axes++
 	}
 	if r.measured = word&hasM != 0 || variant&2 != 0; r.measured {
 		r.axes++
 	}
-	if mark > 1 || variant > 3 || code == 0 || code > collection {
-		r.fail(errDamaged)
-		return 0
-	}
-	return int(code)
+	return min(Type(code), Curve)
 }
 
 func (s *Shape) parseWKB(wkb []byte) error {
 	r := wkbReader{rest: wkb}
-	code, points := r.header(), 1
-	s.Type, s.Axes, s.Measured, s.SRID = types[code], r.axes, r.measured, r.srid
-	if code == multiPoint {
-		points = r.count(headerBytes)
-	} else if code != point {
-		r.count(1)
-		return r.err
+	s.WKB = slices.Grow(s.WKB, len(wkb))
+	if r.shape(s, NoType, 0); len(r.rest) > 0 {
+		r.fail(errDamaged)
 	}
-	for range points {
-		if code == multiPoint && (r.header() != point || r.axes != s.Axes) {
-			return errDamaged
-		}
-		start := len(s.Coords)
-		for range s.Axes {
-			s.Coords = append(s.Coords, r.float())
-		}
-		if math.IsNaN(s.Coords[start]) { // which is how an empty point is written
-			s.Coords = s.Coords[:start]
-		}
-	}
-	return r.finish()
+	s.SRID = r.srid
+	return r.err
 }
 
-// polygons appends the polygons of the shape that comes next.
-func (r *wkbReader) polygons(dst Polygons, depth int) Polygons {
-	switch code := r.header(); {
-	case code == polygon:
-		rings := make([][][2]float64, r.count(4))
-		for i := range rings {
-			rings[i] = make([][2]float64, r.count(8*r.axes))
-			for k := range rings[i] {
-				rings[i][k] = [2]float64{r.float(), r.float()}
-				r.take(8 * (r.axes - 2))
-			}
-		}
-		if len(rings) > 0 {
-			dst = append(dst, rings)
-		}
-	case depth == table.MaxDepth:
+// shape adds to s the shape that comes next, which must be of the type wanted, if any.
+func (r *wkbReader) shape(s *Shape, want Type, depth int) {
+	t := r.header()
+	switch s.begin(t); {
+	case t == Curve:
+		r.fail(errCurve)
+	case t == NoType || want != NoType && t != want || depth == table.MaxDepth:
 		r.fail(errDamaged)
-	case code == multiPolygon || code == collection:
-		for range r.count(headerBytes) {
-			dst = r.polygons(dst, depth+1)
+	case t == Point:
+		if p := r.position(); math.IsNaN(p[0]) {
+			s.noVertex()
+		} else if !s.vertex(p[:r.axes], r.measured) {
+			r.fail(errDamaged)
 		}
+	case t == LineString:
+		r.line(s)
+	case t == Polygon:
+		r.list(s, 4, func() { r.line(s) })
+	case t == Collection:
+		r.list(s, headerBytes, func() { r.shape(s, NoType, depth+1) })
 	default:
-		r.fail(NotPolygon(types[code]))
+		r.list(s, headerBytes, func() { r.shape(s, t.member(), depth+1) })
 	}
-	return dst
+}
+
+func (r *wkbReader) line(s *Shape) {
+	r.list(s, 8*r.axes, func() {
+		p := r.position()
+		s.vertex(p[:r.axes], r.measured)
+	})
+}
+
+// list reads a count, and so many items of size bytes or more.
+func (r *wkbReader) list(s *Shape, size int, item func()) {
+	n := r.count(size)
+	s.WKB = le.AppendUint32(s.WKB, uint32(n))
+	for ; n > 0 && r.err == nil; n-- {
+		item()
+	}
 }

@@ -44,7 +44,7 @@ func learn(text []byte, f form, crs string) (*layout, error) {
 			x, _ := scalar.Prefix(p.position[0].Text, 0, '.')
 			y, _ := scalar.Prefix(p.position[1].Text, 0, '.')
 			census.Add(len(p.position), x, y)
-		} else if p.multiPoint && shape.Parse(p.shape) == nil {
+		} else if p.shape != nil && shape.Parse(p.shape) == nil {
 			census.AddShape(&shape)
 		}
 		if n := len(p.members); f.kind == arrays {

@@ -3,7 +3,9 @@ package jsonrec
 import (
 	"cmp"
 	"encoding/json"
+	"strconv"
 
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/jsonscan"
 	"github.com/hortree/hortree/bulkload/internal/place"
 )
@@ -51,7 +53,8 @@ func openEnvelope(sc *jsonscan.Scanner) (e envelope) {
 			size = len(sc.Text)
 		}
 		c := probe.Peek()
-		if probe.At++; key == "coordinates" && c == '[' && probe.Peek() == '[' { // the rings of a polygon
+		// Positions are not records, if they may yet turn out to be those of a geometry.
+		if probe.At++; key == "coordinates" && c == '[' && (probe.Peek() == '[' || sc.IsCut() && (len(own.keys) == 1 || own.hasShapeType())) {
 			continue
 		}
 		holdsRecords := c == '{' || c == '[' && key != "features" || c == ']' && key == "features"
@@ -62,7 +65,7 @@ func openEnvelope(sc *jsonscan.Scanner) (e envelope) {
 	switch {
 	case own.has("type", `"FeatureCollection"`):
 	case sc.Err == nil && sc.NextRecord() == '{', // one of a sequence
-		own.isFeature(), own.isGeometry(),
+		own.isFeature(), own.hasShapeType() && own.has("coordinates", ""),
 		rank(e.key) == 0 && place.Usual(own.keys) != nil:
 		return envelope{crs: e.crs}
 	}
@@ -78,14 +81,13 @@ func crsIn(value []byte) string {
 			Code json.Number
 		}
 		LatestWKID, WKID json.Number
+		WKT              string
 	}
 	if json.Unmarshal(value, &crs.Properties.Name) != nil && json.Unmarshal(value, &crs) != nil {
 		return ""
 	}
-	if code := cmp.Or(crs.Properties.Code, crs.LatestWKID, crs.WKID); len(code) >= len("102100") {
-		return "ESRI:" + string(code)
-	} else if code != "" {
-		return "EPSG:" + string(code)
+	if code, err := strconv.Atoi(string(cmp.Or(crs.Properties.Code, crs.LatestWKID, crs.WKID))); err == nil {
+		return geometry.Numbered(code)
 	}
-	return crs.Properties.Name
+	return cmp.Or(crs.Properties.Name, crs.WKT)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/jsonscan"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
@@ -68,15 +69,19 @@ func (o outline) isFeature() bool {
 	return o.has("type", `"Feature"`) && o.has("geometry", "") || o.has("geometry", "{") && o.has("properties", "{")
 }
 
+func (o outline) hasShapeType() bool {
+	i := slices.Index(o.keys, "type")
+	return i >= 0 && geometry.TypeNamed(bytes.Trim(o.values[i], `"`)) != geometry.NoType
+}
+
 func (o outline) isGeometry() bool {
-	types := []string{`"Point"`, `"point"`, `"MultiPoint"`, `"LineString"`, `"MultiLineString"`, `"Polygon"`, `"MultiPolygon"`}
-	return o.has("coordinates", "[") && slices.ContainsFunc(types, func(t string) bool { return o.has("type", t) })
+	return o.hasShapeType() && (o.has("coordinates", "[") || o.has("geometries", "["))
 }
 
 // isBareGeometry reports whether o is a geometry with no data beside it.
 func (o outline) isBareGeometry() bool {
 	return o.isGeometry() && !slices.ContainsFunc(o.keys, func(key string) bool {
-		return !slices.Contains([]string{"type", "coordinates", "bbox", "crs"}, key)
+		return !slices.Contains([]string{"type", "coordinates", "geometries", "bbox", "crs"}, key)
 	})
 }
 

@@ -19,12 +19,11 @@ type member struct {
 
 // A record is the parts of one JSON record, before they are put in columns.
 type record struct {
-	id         table.Cell // of a feature
-	position   []table.Cell
-	shape      []byte // the text of a geometry that is not one point
-	multiPoint bool   // which is its type
-	members    []member
-	foreign    bool // it does not have the file's form
+	id       table.Cell // of a feature
+	position []table.Cell
+	shape    []byte // the text of a geometry that is not one point
+	members  []member
+	foreign  bool // it does not have the file's form
 }
 
 // A parser reads records, reusing its memory.
@@ -67,7 +66,7 @@ func (p *parser) nestedPoint(key []byte, how nesting) {
 	case how == inGeometry && c == '{':
 		p.geometry()
 	case how == inPosition && c == '[':
-		if p.coordinates(true) > 1 {
+		if !p.coordinates() {
 			p.shape, p.position = []byte(`{"type": "list of positions"}`), p.position[:0]
 		}
 	case how == inMembers && c == '{':
@@ -107,44 +106,51 @@ func (p *parser) feature() {
 	}
 }
 
+// geometry reads the position of a point, and leaves any other shape as text.
 func (p *parser) geometry() {
-	var kind []byte
-	start, points := p.At, 0
+	start := p.At
+	if geometry.TypeOf(p.Text[start:]) != geometry.Point {
+		p.shape = p.Skip()
+		return
+	}
+	isFlat := true
 	for key := range p.Keys {
-		switch c := p.Peek(); {
-		case string(key) == "type" && c == '"':
-			kind = p.String()
-		case string(key) == "coordinates" && c == '[':
-			points = p.coordinates(true)
-		default:
+		if string(key) == "coordinates" && p.Peek() == '[' {
+			isFlat = p.coordinates()
+		} else {
 			p.value()
 		}
 	}
-	p.multiPoint = string(kind) == "MultiPoint"
-	if points > 1 || !p.multiPoint && !bytes.EqualFold(kind, []byte("Point")) {
+	if !isFlat {
 		p.shape, p.position = p.Text[start:min(p.At, len(p.Text))], p.position[:0]
 	}
 }
 
-// coordinates reads a position, or the first of a list of them, and returns
-// the number of positions.
-func (p *parser) coordinates(outer bool) (points int) {
-	p.position = p.position[:0]
+// coordinates reads a position, which may be alone in a list. It reports false
+// for any other list of them.
+func (p *parser) coordinates() (ok bool) {
+	p.position, ok = p.position[:0], true
+	number := func() {
+		if len(p.position) == geometry.MaxAxes {
+			p.Stop(geometry.ErrAxes)
+		}
+		ok = ok && p.Peek() != '['
+		p.position = append(p.position, p.value())
+	}
 	for i := range p.Items {
-		switch nested := p.Peek() == '['; {
-		case nested && outer && i == 0:
-			points = p.coordinates(false)
-		case nested:
+		switch {
+		case p.Peek() != '[':
+			number()
+		case i > 0:
 			p.Skip()
-			points += 2
-		case len(p.position) == geometry.MaxAxes:
-			p.Stop(table.Errorf("a position has more than the limit of %d numbers", geometry.MaxAxes))
+			ok = false
 		default:
-			p.position = append(p.position, p.value())
-			points = max(points, 1)
+			for range p.Items {
+				number()
+			}
 		}
 	}
-	return points
+	return ok
 }
 
 // value consumes any value.

@@ -126,7 +126,7 @@ func (s *source) enter() (around envelope, _ error) {
 		case c == '{':
 			if around = openEnvelope(&sc); around.at > 0 {
 				s.inArray, s.inObject, start = true, true, around.at
-			} else if sc.IsCut() && !ended && size < s.split.Limit {
+			} else if sc.IsCut() && !ended && size < s.split.LimitFor(text) {
 				continue
 			}
 		default:

@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"io"
+	"regexp"
 )
 
 // A Splitter cuts text into runs of whole records and counts their lines.
@@ -17,6 +18,19 @@ type Splitter struct {
 
 // NewSplitter returns a Splitter at line 1 of r.
 func NewSplitter(r io.Reader, limit int) *Splitter { return &Splitter{Limit: limit, r: r, line: 1} }
+
+// shapeStart matches the start of a line or polygon in GeoJSON, WKT or hexadecimal.
+var shapeStart = regexp.MustCompile(`(?i)coordinates\\?"+\s*:\s*\[|(point|linestring|polygon)[ zm]*\(|(0[01]0[2-7]|01[e-f][9a-f]0|01[bd][7-9a-f]0|00[0248ace]0000)[0-9a-f]{64}`)
+
+// LimitFor returns the limit on the record at the start of text, which is higher
+// if it holds a geometry.
+func (s *Splitter) LimitFor(text []byte) int {
+	const reach = 256 << 10 // past the other values of the record
+	if len(text) >= s.Limit/2 && shapeStart.Match(text[:min(len(text), reach)]) {
+		return MaxShape
+	}
+	return s.Limit
+}
 
 // Line returns the number of the line that comes next.
 func (s *Splitter) Line() int64 { return s.line }
@@ -64,8 +78,8 @@ func (s *Splitter) Next(cut func(text []byte, ended bool) int) (*Buffer, int64, 
 			s.rest = append(s.rest[:0], b.Bytes...)
 			b.Release()
 			return nil, 0, io.EOF
-		case size >= s.Limit:
-			return nil, 0, AtLine(s.line, Errorf("a record is longer than the limit of %d MiB; is a quote or bracket left open?", s.Limit>>20))
+		case size >= s.LimitFor(b.Bytes):
+			return nil, 0, AtLine(s.line, Errorf("a record is longer than the limit of %d MiB; is a quote or bracket left open?", s.LimitFor(b.Bytes)>>20))
 		}
 	}
 }

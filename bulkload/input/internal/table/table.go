@@ -29,6 +29,8 @@ type Column struct {
 	WKB bool
 	// Spherical declares that the geometry's edges follow great circles.
 	Spherical bool
+	// Single declares that the cells are lists of float32, as JSON.
+	Single bool
 	// Label marks a column that is never guessed to be an axis.
 	Label bool
 	// Unkept marks a column that is kept only if it is named.

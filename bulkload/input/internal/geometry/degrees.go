@@ -1,0 +1,98 @@
+package geometry
+
+import (
+	"encoding/json"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var (
+	wktPlane   = regexp.MustCompile(`(?i)\b(PROJCS|PROJCRS|PROJECTEDCRS|GEOCCS|LOCAL_CS|ENGCRS)\s*\[|\bCS\[Cartesian`)
+	wktAngles  = regexp.MustCompile(`(?i)\b(GEOGCS|GEOGCRS|GEOGRAPHICCRS|GEODCRS)\s*\[`)
+	otherAngle = regexp.MustCompile(`(?i)"(grad|gon|radian)s?"`)
+)
+
+// Degrees reports whether the first two axes of a system are in degrees, and
+// whether its definition or its code tells.
+func Degrees(crs string) (degrees, known bool) {
+	switch kind := kindOfJSON([]byte(crs)); {
+	case kind == "GeographicCRS" || wktAngles.MatchString(crs) && !wktPlane.MatchString(crs):
+		return !otherAngle.MatchString(crs), true
+	case kind == "ProjectedCRS" || kind == "GeodeticCRS" || kind == "EngineeringCRS" || wktPlane.MatchString(crs):
+		return false, true
+	}
+	authority, code, _ := strings.Cut(Code(crs), ":")
+	switch n, _ := strconv.Atoi(code); authority {
+	case "OGC":
+		return true, strings.HasPrefix(code, "CRS")
+	case "EPSG":
+		return isAmong(n, epsgDegrees), n >= 2000 && n <= lastEPSG || n >= 20000 && n < 33000
+	case "ESRI":
+		return isAmong(n, esriDegrees), n >= 37000
+	}
+	return false, false
+}
+
+// kindOfJSON returns the type of the horizontal system in PROJJSON, or "".
+func kindOfJSON(crs []byte) string {
+	var object struct {
+		Type       string
+		Source     json.RawMessage `json:"source_crs"`
+		Components []json.RawMessage
+	}
+	for range 3 { // a bound system may hold a compound one
+		object.Source, object.Components = nil, nil
+		switch {
+		case json.Unmarshal(crs, &object) != nil:
+			return ""
+		case object.Source != nil:
+			crs = object.Source
+		case len(object.Components) > 0:
+			crs = object.Components[0]
+		}
+	}
+	return object.Type
+}
+
+// isAmong reports whether n is in a list of numbers and ranges.
+func isAmong(n int, list string) bool {
+	for item := range strings.FieldsSeq(list) {
+		low, _ := strconv.Atoi(item[:strings.IndexByte(item+"-", '-')])
+		high, _ := strconv.Atoi(item[strings.IndexByte(item, '-')+1:])
+		if low <= n && n <= high {
+			return true
+		}
+	}
+	return false
+}
+
+// The codes of the systems in degrees, after version 12.029 of the EPSG dataset
+// (IOGP) and Esri's codes. A range may span codes that are not of any system.
+const (
+	lastEPSG    = 11158 // below 20000
+	esriDegrees = "37000-37224 37226-37260 104000-104024 104027-104138 104141-104999"
+	epsgDegrees = `
+3819-3821 3823-3824 3888-3889 3906 4001-4025 4027-4036 4040-4047 4052-4055 4074-4075 4080-4081 4120-4216 4218-4327 4329 4339 4341
+4343 4345 4347 4349 4351 4353 4355 4357 4359 4361 4363 4365 4367 4369 4371 4373 4375 4377 4379 4381 4383 4386 4388 4463 4466
+4469-4470 4472 4475 4480 4482-4483 4490 4555 4557-4558 4600-4646 4657-4765 4801-4806 4808-4809 4813-4815 4817-4818 4820 4823-4824
+4883 4885 4887 4889 4891 4893 4895 4898 4900 4903-4904 4907 4909 4921 4923 4925 4927 4929 4931 4933 4935 4937 4939 4941 4943 4945
+4947 4949 4951 4953 4955 4957 4959 4961 4963 4965 4967 4969 4971 4973 4975 4977 4979 4981 4983 4985 4987 4989 4991 4993 4995 4997
+4999 5012-5013 5132 5228-5233 5245-5246 5251-5252 5263-5264 5323-5324 5340 5342 5353-5354 5359-5360 5364-5365 5370-5373 5380-5381
+5392-5393 5451 5464 5467 5488-5489 5498-5500 5524-5527 5545-5546 5560-5561 5592-5593 5628 5681 5830 5885-5886 5942 6134-6135 6144
+6207 6310-6311 6318-6319 6321-6322 6324-6325 6349 6364-6365 6649 6667-6668 6696-6700 6705-6706 6782-6783 6881-6883 6892 6894 6917
+6979-6980 6982-6983 6986-6987 6989-6990 7034-7042 7072-7073 7084-7088 7133 7135-7136 7138-7139 7372-7373 7404 7406 7408-7410 7414
+7423 7657 7659 7661 7663 7665 7678 7680 7682-7683 7685-7686 7797-7798 7816 7843-7844 7880-7881 7885-7886 7900-7912 7915 7917 7919
+7921 7923 7925 7927 7929 7931 8042-8043 8085-8086 8231-8232 8235-8237 8239-8240 8244-8246 8248-8249 8251-8252 8254-8255 8349-8351
+8360 8399 8403 8426-8428 8430-8431 8449 8542 8544-8545 8684-8685 8694 8698-8699 8817-8818 8860-8888 8899-8902 8906-8907 8916 8918
+8920 8922 8924 8926 8928 8930 8932 8934 8936 8938 8940 8942 8944 8946 8948-8949 8972-9000 9002-9003 9005-9006 9008-9009 9011-9014
+9016-9019 9053-9069 9071-9072 9074-9075 9139-9140 9147-9148 9152-9153 9183-9184 9248 9251 9253 9267 9286-9290 9293-9294 9299
+9308-9309 9332-9333 9364 9372 9379-9384 9403 9422-9453 9462-9464 9469-9470 9474-9475 9500-9544 9546-9547 9656-9657 9695-9696
+9701-9707 9723-9739 9754-9758 9763 9776-9779 9781-9785 9866 9871 9883 9893 9907 9924 9939 9948-9950 9964 9969 9974 9989-10158
+10175 10177-10178 10185 10191 10196 10204 10209 10214 10219 10224 10229 10237 10245 10249 10252 10256 10260 10265 10268 10272
+10277 10283-10284 10293 10298-10300 10304-10305 10307 10309-10312 10318 10327-10328 10345-10365 10413-10414 10468 10474-10475
+10486-10488 10507 10545-10556 10570-10571 10605-10606 10623 10628 10635-10636 10638-10639 10643-10644 10651-10659 10670-10673
+10679-10686 10689-10692 10724-10725 10735-10736 10738-10742 10758 10761-10762 10765 10780-10781 10784-10785 10790-10791
+10799-10800 10806-10807 10826 10830-10831 10839-10849 10860 10865 10874-10875 10891-10898 10904 10909-10910 10920 10940-10941
+10951-10952 10955-10956 10958-10959 10967-10968 11000 11042-11043 11158 20033-20038 20040-20041 20043 20045-20046`
+)
