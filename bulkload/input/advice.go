@@ -14,9 +14,12 @@ import (
 // no place, that the place alone would serve better, or that the file has more
 // to say about where a record is.
 func (f *file) advise(axes []int) (advice []error) {
+	if i := slices.IndexFunc(f.embedded, func(e embedding) bool { return f.columns[e.at].isMostlyShapes }); i >= 0 {
+		advice = append(advice, message.Errorf("%s holds lines or polygons; to index those, give %v", f.list([]int{f.embedded[i].source}), option.Shapes))
+	}
 	p, ok := f.placeOf(axes)
 	if !ok || !f.named && !f.hasGeometry() {
-		return f.adviseWithoutPlace(axes)
+		return append(advice, f.adviseWithoutPlace(axes)...)
 	}
 	if own := slices.Sorted(slices.Values(p.Axes())); len(f.head.Point) == 0 && len(own) < len(axes) {
 		advice = append(advice, message.Errorf("the place is %s, and the other coordinates were taken only because they hold numbers; "+
@@ -34,8 +37,8 @@ func (f *file) advise(axes []int) (advice []error) {
 // adviseWithoutPlace names the columns that may say where a record is, though
 // other numbers have become the axes.
 func (f *file) adviseWithoutPlace(axes []int) []error {
-	if len(f.embedded) > 0 {
-		source := []int{f.embedded[0].source}
+	if i := slices.IndexFunc(f.embedded, f.holdsPoints); i >= 0 {
+		source := []int{f.embedded[i].source}
 		return []error{message.Errorf("%s may hold points; to use those, give %v %s", f.list(source), option.Columns, f.asOption(source))}
 	}
 	names := f.names()
@@ -53,7 +56,7 @@ func (f *file) adviseWithoutPlace(axes []int) []error {
 // otherPlace returns the columns of a place that could stand in for p, or nil.
 func (f *file) otherPlace(axes []int, p place.Place) []int {
 	for _, e := range f.embedded {
-		if f.columns[axes[0]].derived && !slices.Contains(axes, e.at) && e.Pair == f.embeddingsOf(axes)[0].Pair {
+		if f.holdsPoints(e) && f.columns[axes[0]].derived && !slices.Contains(axes, e.at) && e.Pair == f.embeddingsOf(axes)[0].Pair {
 			return []int{e.source}
 		}
 	}
@@ -75,9 +78,13 @@ func (f *file) asOption(columns []int) string {
 		}
 		names = append(names, name)
 	}
-	list := strings.Join(names, ",")
-	if strings.ContainsAny(list, " !#$&()*;<>?[]^`{|}~") {
-		list = "'" + list + "'"
+	return shellWord(strings.Join(names, ","))
+}
+
+// shellWord quotes text if a shell would not pass it on as it is.
+func shellWord(text string) string {
+	if strings.ContainsAny(text, " !#$&()*;<>?[]^`{|}~'\"\n\t") {
+		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 	}
-	return list
+	return text
 }

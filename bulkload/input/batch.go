@@ -33,24 +33,43 @@ type batch struct {
 	polygons []geometry.Polygons // for each row, if they are read
 	spots    []spot              // for each row; empty if rows are consecutive and keep nothing
 	kept     []kept              // the values that are not null
-	text     []byte              // of kept
+	text     []byte              // of kept values and keys
+	wkb      []byte              // of the rows that are shapes
 
 	sums        []float64 // of each axis, for delimited text
 	endsInTotal bool      // the last row is labelled as a total
 
-	notes     []error
-	firstSkip fault
-	fault     fault // ends the input, after rows
-	unfit     []unfit
+	notes          []error
+	firstSkip      fault
+	fault          fault // ends the input, after rows
+	unfit          []unfit
+	overturns      sorts // a record has shown that the input must be read the other way
+	droppedHeights bool
 
-	cells []table.Cell // for scratch, like shape
-	shape geometry.Shape
+	cells        []table.Cell // for scratch, like the shapes
+	shape, spare geometry.Shape
 }
 
+// A spot is where a row stands, and where its parts are.
 type spot struct {
-	line    int64
-	ordinal int32 // among the chunk's records
-	keptEnd int32
+	line             int64
+	ordinal          int32 // among the chunk's records
+	keptEnd          int32
+	keyStart, keyEnd int32
+	wkbEnd           int
+	radius           float64
+	bare, placeless  bool // a bare row has no Coords
+}
+
+// A size is how much a batch holds.
+type size struct{ rows, ids, kept, wkb int }
+
+func (b *batch) size() size { return size{b.rows, len(b.IDs), len(b.kept), len(b.wkb)} }
+
+// shrink drops what was added since the batch had a size.
+func (b *batch) shrink(to size) {
+	b.rows, b.spots, b.Coords, b.polygons = to.rows, b.spots[:to.rows], b.Coords[:to.rows*len(b.plan.axes)], b.polygons[:min(to.rows, len(b.polygons))]
+	b.IDs, b.kept, b.wkb = b.IDs[:to.ids], b.kept[:to.kept], b.wkb[:to.wkb]
 }
 
 type kept struct {
@@ -83,18 +102,31 @@ func (b *batch) line(row int) int64 {
 	return 0
 }
 
-// values sets dst to the kept values of a row.
-func (b *batch) values(row int, dst []Value) {
-	clear(dst)
-	if len(b.spots) == 0 {
+// fill sets r to a row, but for the number of a record that has no id.
+func (b *batch) fill(r *Record, row int) {
+	dims := len(b.plan.axes)
+	r.Coords = b.Coords[row*dims : (row+1)*dims : (row+1)*dims]
+	r.Key, r.Geometry, r.Polygons, r.Placeless = nil, nil, nil, false
+	if clear(r.Kept); len(b.spots) == 0 {
 		return
 	}
-	var start int32
+	s, before := &b.spots[row], &spot{}
 	if row > 0 {
-		start = b.spots[row-1].keptEnd
+		before = &b.spots[row-1]
 	}
-	for _, k := range b.kept[start:b.spots[row].keptEnd] {
-		dst[k.column] = Value{k.kind, b.text[k.start:k.end:k.end]}
+	for _, k := range b.kept[before.keptEnd:s.keptEnd] {
+		r.Kept[k.column] = Value{k.kind, b.text[k.start:k.end:k.end]}
+	}
+	if r.Radius = s.radius; s.keyEnd > s.keyStart {
+		r.Key = b.text[s.keyStart:s.keyEnd:s.keyEnd]
+	}
+	if !s.bare {
+		return
+	}
+	if r.Coords, r.Placeless = r.Coords[:0], s.placeless; s.wkbEnd > before.wkbEnd {
+		r.Geometry = b.wkb[before.wkbEnd:s.wkbEnd:s.wkbEnd]
+	} else if row < len(b.polygons) {
+		r.Polygons = b.polygons[row]
 	}
 }
 
@@ -102,6 +134,10 @@ func (b *batch) values(row int, dst []Value) {
 func (b *batch) decode() {
 	b.Points = table.Points{Coords: b.Coords[:0], IDs: b.IDs[:0]}
 	b.spots, b.kept, b.text, b.sums = b.spots[:0], b.kept[:0], b.text[:0], b.sums[:0]
+	if b.wkb = b.wkb[:0]; cap(b.wkb) > 4*table.ChunkBytes { // a large shape is not worth keeping room for
+		b.wkb, b.shape, b.spare = nil, geometry.Shape{}, geometry.Shape{}
+	}
+	b.overturns, b.droppedHeights = 0, false
 	b.rows, b.seen, b.skipped, b.endsInTotal, b.polygons, b.unfit = 0, 0, 0, false, nil, nil
 	b.notes, b.firstSkip, b.fault = b.remarks, fault{}, fault{ordinal: -1, err: b.err}
 	for _, warning := range b.warnings {

@@ -68,7 +68,6 @@ func TestFilesThatPeopleHave(t *testing.T) {
 		{file: "multipoint.geojson", want: "lon,lat|: 0 [4.35 50.85]; 0 [2.35 48.86]"},
 		{file: "units-row.csv", want: `lat,lon|name: 0 [50.85 4.35] text:"Aton"; 1 [48.86 2.35] text:"Beton"`, warns: "units on line 2"},
 		{file: "molecule.xyz", want: `c2,c3,c4|c1: 0 [0 0 0] text:"O"; 1 [0.76 0.59 0] text:"H"; 2 [-0.76 0.59 0] text:"H"`},
-		{file: "waypoint.gpx", fails: "this is GPX; convert it with `ogr2ogr"},
 		{file: "cloud.pcd", fails: "this is a PCD point cloud; convert it with `pcl_pcd2ply"},
 		{file: "float16.parquet", want: "x,y|: 0 [1.5 3]; 1 [-2 4.25]"},
 		{file: "bare-metadata-key.parquet", want: "x,y|: 0 [1.5 3]; 1 [-2 4.25]"},
@@ -155,7 +154,6 @@ func TestAboveTheRecords(t *testing.T) {
 		{name: "molecule with commas", content: " 1\r\nwater, E = -76.4, step 2\r\nO 0 1 2\r\n", want: `c2,c3,c4|c1: 0 [0 1 2] text:"O"`},
 		{name: "molecule with numbers", content: "1\n0 1 2 3\nO 0 1 2\n", want: `c2,c3,c4|c1: 0 [0 1 2] text:"O"`},
 		{name: "molecule with names", content: "1\natom x y z\nO 0 1 2\n", want: `x,y,z|atom: 0 [0 1 2] text:"O"`},
-		{name: "KML", content: "<?xml version=\"1.0\"?>\n<kml>", fails: "this is KML"},
 		{name: "binary PCD", content: "# .PCD v0.7\nVERSION .7\nFIELDS x y z\nSIZE 4 4 4\nDATA binary\n" + strings.Repeat("\x01", 99), fails: "PCD"},
 		{name: "the records of a PCD", content: contentOf(t, sample("cloud.pcd")), opts: input.Options{SkipLines: 10}, want: "x,y,z|: 0 [1.5 2.5 3.5]; 1 [4.5 5.5 6.5]"},
 	})
@@ -176,7 +174,6 @@ func TestDegreesMinutesAndSeconds(t *testing.T) {
 		{name: "swapped", content: "lat,lon\n4°E,50°N\n", fails: "hemisphere of the other axis"},
 		{name: "too many minutes", content: "lat,lon\n4°75',5\n", fails: "not a number"},
 		{name: "sign and letter", content: "lat,lon\n-4°S,5\n", fails: "not a number"},
-		{name: "hours are not degrees", content: "ra,dec\n12:30:00,10:00:00\n", opts: input.Options{Columns: list("ra,dec")}, fails: `"ra": "12:30:00" is not a`},
 	})
 }
 
@@ -200,8 +197,6 @@ func TestGeometryInOneColumn(t *testing.T) {
 		{name: "kept when not chosen", content: "k,g\n7,POINT (1 2)\n", opts: input.Options{Columns: list("k")}, want: `k|g: 0 [7] text:"POINT (1 2)"`},
 		{name: "with a further axis", content: "k,g\n7,POINT (1 2)\n", opts: input.Options{Columns: list("g,k")}, want: "lon,lat,k|: 0 [1 2 7]"},
 		{name: "two", content: "a,b\nPOINT (1 2),POINT (3 4)\n", want: `lon,lat|b: 0 [1 2] text:"POINT (3 4)"`, warns: "Options.Columns b"},
-		{name: "polygons are just text", content: "k;g\n7;POLYGON EMPTY\n", want: `k|g: 0 [7] text:"POLYGON EMPTY"`},
-		{name: "a line among points", content: "k;g\n7;POINT (1 2)\n8;LINESTRING (1 2, 3 4)\n", fails: `line 3: want a point, but found a "LineString"`},
 		{name: "bad ones skipped", content: "k;g\n6;\n7;POINT (1 2)\n8;POINT EMPTY\n9;POINT (1\n", opts: input.Options{SkipBad: true}, want: `lon,lat|k: 1 [1 2] integer:"7"`},
 		{name: "pair in the other order", content: pairs, opts: input.Options{PairOrder: "lonlat"}, want: `lon,lat|k: 0 [1.5 2.5] integer:"7"`},
 		{name: "pair without brackets", content: "k;gps\n7;1.5,2.5\n", want: `lon,lat|k: 0 [2.5 1.5] integer:"7"`, warns: "as (lat, lon)"},
@@ -217,7 +212,6 @@ func TestGeometryInOneColumn(t *testing.T) {
 		{name: "which gives way to axes", content: `{"a":1,"b":2,"by":{"home":{"lat":2,"lng":1}}}`, opts: input.Options{Keep: list("none")}, want: "a,b|: 0 [1 2]", warns: "Options.Columns by"},
 		{name: "a missing one is named as in the file", content: "k,g\n7,POINT (1 2)\n8,\n", fails: `line 3: column "g" has no value`},
 		{name: "an unknown form", content: "k;geometry\n7;c(1, 2)\n", opts: input.Options{Keep: list("none")}, want: "k|: 0 [7]", warns: `found no points in "geometry"`},
-		{name: "hours of right ascension", content: "k;RA;Dec\n7;0h42m44s;+41d16m09s\n", opts: input.Options{Keep: list("none")}, want: "k|: 0 [7]", warns: `found no points in "RA", "Dec"`},
 		{name: "angles in pieces", content: "lat,lat_dir,lon,lon_dir\n1,S,2,W\n", opts: input.Options{Keep: list("none")}, want: "lat,lon|: 0 [1 2]", warns: `if "lat_dir", "lon_dir" hold`},
 		{name: "a range is no place", content: "a;b;range\n1;2;(3, 4)\n", want: `a,b|range: 0 [1 2] text:"(3, 4)"`, warns: "Options.Columns range"},
 		{name: "nor is a document", content: "k;val\n7;" + point("1,2") + "\n", opts: input.Options{Keep: list("none")}, want: "k|: 0 [7]", warns: "Options.Columns val"},

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"regexp"
 	"slices"
 
 	"github.com/hortree/hortree/bulkload/input/internal/option"
@@ -10,55 +11,95 @@ import (
 
 // sameShape reports whether the file's columns stand where the first file's
 // do, there being no names to go by.
-func (f *file) sameShape(first *plan) bool {
-	return first != nil && !f.named && len(f.columns) == first.width
+func (f *file) sameShape() bool {
+	return f.first != nil && !f.named && len(f.columns) == f.first.width
 }
 
-// chooseAxes returns the columns of the coordinates, or of the polygons' axes.
-func (f *file) chooseAxes(id int, want *Schema, first *plan) ([]int, error) {
-	switch isGiven := len(f.opts.Columns) > 0; {
-	case f.opts.Queries == IDQueries:
-		return nil, nil
-	case f.opts.Queries == PolygonQueries:
-		return f.polygonAxes()
-	case want == nil && !isGiven:
-		axes, err := f.defaultAxes(id)
-		f.markGuesses(axes)
-		return f.dropUnfit(axes), err
-	case !isGiven || first != nil && f.opts.Match == nil && (first.named && f.named || f.sameShape(first)):
-		return f.matchAxes(id, want, first)
+// chooseAxes returns the columns of the coordinates, of which a missing one is -1.
+func (f *file) chooseAxes() ([]int, error) {
+	switch opts := f.opts; {
+	case f.kind == IDQueries:
+		return f.listedAxes(), nil
+	case f.mustBeShapes():
+		return f.shapeAxes()
+	case f.boxes() != nil:
+		return f.boxAxes()
+	case opts.Queries != NoQueries && opts.Shapes:
+		return f.queryAxes()
+	case f.want != nil:
+		return f.matchedAxes()
+	case len(opts.Columns) > 0:
+		return f.resolve(option.Columns, opts.Columns)
 	}
-	axes, err := f.resolve(option.Columns, f.opts.Columns)
-	if err != nil || want == nil {
-		return axes, err
-	}
-	return f.matchGiven(axes, want)
+	axes, err := f.defaultAxes()
+	axes = f.dropKept(axes)
+	f.markGuesses(axes)
+	return f.dropUnfit(axes), err
 }
 
-// polygonAxes returns the axes of the geometry that holds the polygons.
-func (f *file) polygonAxes() (axes []int, err error) {
-	if axes = f.head.Point; len(f.opts.Columns) > 0 {
-		axes, err = f.resolve(option.Columns, f.opts.Columns)
+// matchedAxes returns the columns for coordinates that are already decided.
+func (f *file) matchedAxes() ([]int, error) {
+	if len(f.opts.Columns) == 0 || f.first != nil && f.opts.Match == nil && (f.first.named && f.named || f.sameShape()) {
+		return f.matchAxes()
 	}
-	switch {
-	case err != nil || len(axes) > 0 && f.columns[axes[0]].Geometry != "":
-		return axes, err
-	case f.records == 0 && f.chunk == nil:
-		return nil, table.ErrEmpty
+	given, err := f.resolve(option.Columns, f.opts.Columns)
+	if err != nil {
+		return nil, err
 	}
-	return nil, table.Errorf("found no polygons as GeoJSON, WKT or WKB; %s", f.describe())
+	return f.matchGiven(given)
 }
+
+// listedAxes returns the coordinates that a list of ids has, if they are wanted:
+// all of them, by their very names or as a geometry, or else none.
+func (f *file) listedAxes() (axes []int) {
+	for _, c := range f.want.numbers() {
+		axes = append(axes, slices.IndexFunc(f.columns, func(have column) bool { return f.named && have.name == c.Name && !f.want.Shapes }))
+	}
+	if slices.Contains(axes, -1) && f.hasGeometry() && f.want.Bounds == nil {
+		axes = f.foundByName(IDQueries).columns
+		if f.want.Shapes {
+			axes = f.head.Point[:2]
+		}
+	}
+	if slices.Contains(axes, -1) {
+		return slices.Repeat([]int{-1}, len(axes))
+	}
+	return axes
+}
+
+// dropKept returns axes without the columns that Keep names. To list the place
+// among them is not to give it up, as it comes back anyway.
+func (f *file) dropKept(axes []int) []int {
+	left := slices.DeleteFunc(slices.Clone(axes), f.isNamedInKeep)
+	p, isPlaced := f.placeOf(axes)
+	if _, isLeft := f.placeOf(left); isPlaced && !isLeft {
+		left = slices.DeleteFunc(slices.Clone(axes), func(i int) bool { return f.isNamedInKeep(i) && !slices.Contains(p.Axes(), i) })
+	}
+	if len(left) == 0 {
+		return axes
+	}
+	return left
+}
+
+func (f *file) isNamedInKeep(i int) bool {
+	return slices.ContainsFunc(f.opts.Keep, func(name string) bool {
+		return name != "all" && name != "none" && slices.Equal(f.lookup(name), []int{i})
+	})
+}
+
+// ofResults matches the columns that a query adds to its results.
+var ofResults = regexp.MustCompile(`^((id|query|distance)(_\d+)?|closest_(lon|lat|x|y))$`)
 
 // isCandidate reports whether a column could be a coordinate by default. A
 // nameless column among named ones holds row numbers, as pandas and R save them.
-func (f *file) isCandidate(c *column, id int) bool {
-	return !c.derived && c.index != id && foldName(c.name) != "id" && (c.Name != "" || !f.named) && c.Name != "__index_level_0__"
+func (f *file) isCandidate(c *column) bool {
+	return !c.derived && !c.Label && !c.Unkept && c.index != f.id && !ofResults.MatchString(foldName(c.name)) && (c.Name != "" || !f.named) && c.Name != "__index_level_0__"
 }
 
 // measures returns the candidates that hold numbers or times.
-func (f *file) measures(id int) []int {
+func (f *file) measures() []int {
 	return f.where(func(c *column) bool {
-		return f.isCandidate(c, id) && (c.isNumeric() || c.isTime() || f.records == 0 && c.Type == table.Null)
+		return f.isCandidate(c) && (c.isNumeric() || c.isTime() || f.records == 0 && c.Type == table.Null)
 	})
 }
 
@@ -66,12 +107,12 @@ func (f *file) measures(id int) []int {
 const maxAxes = 32
 
 // defaultAxes chooses the coordinates of a file that nobody has decided.
-func (f *file) defaultAxes(id int) ([]int, error) {
+func (f *file) defaultAxes() ([]int, error) {
 	if len(f.head.Point) > 0 {
 		return slices.Clone(f.head.Point), nil
 	}
 	notes := f.notes
-	axes, err := f.numericAxes(id)
+	axes, err := f.numericAxes()
 	// Numbers that leave out the place, or are too many for an index, give way to it.
 	p, isPlaced := f.namedPlace()
 	if _, hasPlace := f.placeOf(axes); isPlaced && (!hasPlace && p.Degrees || len(axes) > maxAxes) {
@@ -95,12 +136,12 @@ func (f *file) namedPlace() (place.Place, bool) {
 
 func (f *file) holdsPlace(p place.Place) bool {
 	east, north := &f.columns[p.East], &f.columns[p.North]
-	return east.numbers+east.angles > 0 && north.numbers+north.angles > 0
+	return east.holdsAngles(p.Sky) && north.holdsAngles(p.Sky)
 }
 
-func (f *file) numericAxes(id int) ([]int, error) {
-	candidates := f.where(func(c *column) bool { return f.isCandidate(c, id) })
-	measures := f.measures(id)
+func (f *file) numericAxes() ([]int, error) {
+	candidates := f.where(func(c *column) bool { return f.isCandidate(c) })
+	measures := f.measures()
 	if fine := slices.DeleteFunc(slices.Clone(measures), func(i int) bool { return f.columns[i].Coarse }); len(fine) > 0 {
 		measures = fine
 	}
@@ -140,7 +181,7 @@ func (f *file) noteDoubtful(candidates, axes []int) {
 func (f *file) names() []string {
 	names := make([]string, len(f.columns))
 	for i, c := range f.columns {
-		if f.named && !c.derived {
+		if f.named && !c.derived && !c.Label {
 			names[i] = c.name
 		}
 	}
@@ -149,7 +190,16 @@ func (f *file) names() []string {
 
 // usualAxes finds longitude and latitude, or x, y and z, by name.
 func (f *file) usualAxes() []int {
-	axes := place.Usual(f.names())
+	names := f.names()
+	axes := place.Usual(names)
+	for _, i := range axes {
+		if f.isNamedInKeep(i) {
+			names[i] = ""
+		}
+	}
+	if others := place.Usual(names); others != nil {
+		axes = others
+	}
 	if len(axes) == 3 && f.columns[axes[2]].numbers == 0 && f.records > 0 {
 		axes = axes[:2]
 	}

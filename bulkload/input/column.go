@@ -3,6 +3,8 @@ package input
 import (
 	"bytes"
 	"errors"
+	"math"
+	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
@@ -14,17 +16,25 @@ type column struct {
 	table.Column
 	derived bool // it is an axis of an embedding
 
-	numbers, times, words int // missing values are none of these
-	wholes, notWholes     int // values that can be ids, and that cannot
-	codes                 int // numbers like 007
-	grouped               int // numbers like 1,234.5, which show what 1,234 means
-	near                  int // words like "8.5°" or "(8.5)"
-	angles                int // words like 50°51'N
-	dayFirst, monthFirst  int // dates that can be read in one order only
+	numbers, times, words int     // missing values are none of these
+	wholes, notWholes     int     // values that can be ids, and that cannot
+	codes                 int     // numbers like 007
+	grouped               int     // numbers like 1,234.5, which show what 1,234 means
+	near                  int     // words like "8.5°" or "(8.5)"
+	angles                int     // words like 50°51'N
+	hours                 int     // words like 12:30:49.4
+	otherMarks            int     // numbers without the file's decimal mark
+	dayFirst, monthFirst  int     // dates that can be read in one order only
+	reach                 float64 // the largest size of a number
+
+	// These are of an axis of a geometry.
+	sorts          sorts
+	isMostlyShapes bool // it is embedded, and has more lines and polygons than points
 }
 
 // count adds a record to the census.
 func (f *file) count(cells []table.Cell) {
+	f.countSorts(cells)
 	hasValue := false
 	for i := range f.columns {
 		c := &f.columns[i]
@@ -47,6 +57,9 @@ func (f *file) count(cells []table.Cell) {
 	}
 }
 
+// longestValue is more than any number or time takes.
+const longestValue = 4 << 10
+
 // count adds a cell to the census.
 func (c *column) count(cell *table.Cell, scratch []byte) []byte {
 	if cell.Type == table.Null {
@@ -57,6 +70,9 @@ func (c *column) count(cell *table.Cell, scratch []byte) []byte {
 	case cell.Type == table.Field || cell.Type == table.String:
 		text := scalar.Trim(cell.Text)
 		if scalar.IsMissing(text) {
+			return scratch
+		} else if len(text) > longestValue {
+			c.words, c.kind = c.words+1, Text
 			return scratch
 		}
 		c.countText(text)
@@ -70,6 +86,9 @@ func (c *column) count(cell *table.Cell, scratch []byte) []byte {
 		c.times++
 	case kind == Integer || kind == Number:
 		c.numbers++
+		if x, err := c.coordinate(cell, false); err == nil {
+			c.reach = max(c.reach, math.Abs(x))
+		}
 		if cell.Type == table.Decimal {
 			kind = numberKind(cell.Text)
 		}
@@ -88,10 +107,12 @@ func (c *column) count(cell *table.Cell, scratch []byte) []byte {
 }
 
 func (c *column) countText(text []byte) {
-	if _, err := c.notation.Float(text); !errors.Is(err, scalar.ErrNumber) {
+	if x, err := c.notation.Float(text); !errors.Is(err, scalar.ErrNumber) {
 		c.numbers++
-		if _, end := scalar.UintPrefix(text, 0); end == len(text) && end > 1 && text[0] == '0' {
+		if c.reach = max(c.reach, math.Abs(x)); scalar.IsCode(text) {
 			c.codes++
+		} else if errors.Is(err, scalar.ErrOtherMark) {
+			c.otherMarks++
 		} else if err == nil && bytes.IndexByte(text, '.') >= 0 && bytes.IndexByte(text, ',') >= 0 {
 			c.grouped++
 		}
@@ -102,6 +123,9 @@ func (c *column) countText(text []byte) {
 	switch {
 	case errDay != nil && errMonth != nil:
 		c.words++
+		if scalar.IsSexagesimal(text) {
+			c.hours++
+		}
 		if _, err := scalar.Degrees(text, "NSEW"); err == nil && bytes.IndexByte(text, ':') < 0 { // not a time of day
 			c.angles++
 		}
@@ -116,6 +140,12 @@ func (c *column) countText(text []byte) {
 	}
 	c.times++
 }
+
+// holdsAngles reports whether the column could be an axis of a place, perhaps in the sky.
+func (c *column) holdsAngles(sky bool) bool { return c.numbers+c.angles > 0 || sky && c.hours > 0 }
+
+// plainName returns the name of a derived column without that of its source.
+func (c *column) plainName() string { return strings.TrimPrefix(c.name, c.source+".") }
 
 // isTime reports whether the column holds dates or times.
 func (c *column) isTime() bool {

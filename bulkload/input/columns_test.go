@@ -98,7 +98,7 @@ func TestSeveralFiles(t *testing.T) {
 
 func TestBadOptionsAreUsageErrors(t *testing.T) {
 	for _, opts := range []input.Options{
-		{Format: "xlsx"}, {Encoding: "klingon"}, {Delimiter: "ab"}, {Delimiter: `"`}, {Decimal: ";"},
+		{Format: "doc"}, {Encoding: "klingon"}, {Delimiter: "ab"}, {Delimiter: `"`}, {Decimal: ";"},
 		{Header: "maybe"}, {Quote: "single"}, {PairOrder: "up"}, {DateOrder: "ydm"}, {SkipLines: -1}, {Queries: input.PointQueries},
 	} {
 		_, err := read(t, "1,2\n", opts)

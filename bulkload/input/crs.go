@@ -1,6 +1,8 @@
 package input
 
 import (
+	"cmp"
+
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
@@ -31,5 +33,5 @@ func (c CRS) short() string {
 	if code := c.Code(); code != "" {
 		return code
 	}
-	return table.Quote([]byte(c))
+	return table.Quote([]byte(cmp.Or(geometry.Name(string(c)), string(c))))
 }

@@ -4,13 +4,11 @@ import (
 	"bytes"
 	"math"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
-	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/internal/place"
-	"github.com/hortree/hortree/bulkload/message"
 )
 
 // An embedding is a geometry that a table holds in one ordinary column, such
@@ -22,6 +20,7 @@ type embedding struct {
 	at, axes int   // the first derived column, and how many there are
 	point    []int // those that every value has
 	note     error
+	sorts    sorts // that its first values have
 }
 
 // A shapeCensus counts the geometries among the first values of a column.
@@ -42,6 +41,12 @@ func (c *shapeCensus) count(cell *table.Cell, shape *geometry.Shape) {
 	ok := true
 	if c.shapes == 0 {
 		c.Encoding, ok = geometry.EncodingOf(text)
+	}
+	if t := geometry.TypeOf(text); t.HasExtent() && c.IsStandard() {
+		if c.shapes, c.opener = c.shapes+1, text[0]; shape.Parse(text) == nil {
+			c.AddShape(shape)
+		}
+		return
 	}
 	c.Partial = c.Partial || c.Pair && bytes.IndexByte(text, '\n') >= 0
 	if !ok || c.Parse(shape, text) != nil {
@@ -67,30 +72,66 @@ func (f *file) findEmbedded(chunk table.Chunk) {
 	}
 	censuses := make([]shapeCensus, len(suspects))
 	var shape geometry.Shape
+	for k, i := range suspects {
+		censuses[k].CRS, censuses[k].Spherical = f.columns[i].CRS, f.columns[i].Spherical
+	}
 	f.sample(chunk, func(cells []table.Cell) {
 		for k, i := range suspects {
 			censuses[k].count(&cells[i], &shape)
 		}
 	})
-	wantsPolygons := f.opts.Queries == PolygonQueries
-	_, isPlaced := f.namedPlace()
-	for _, pairs := range []bool{false, true} { // a pair is the weaker evidence
-		for k, c := range censuses {
-			hits := c.points
-			if wantsPolygons {
-				hits = c.shapes - c.points
-			}
-			if c.Pair == pairs && hits > 0 && 2*c.shapes >= c.others && (wantsPolygons || 2*hits >= c.shapes) {
-				f.embed(suspects[k], &c, wantsPolygons && !f.hasGeometry() || len(f.head.Point) == 0 && !isPlaced)
-			}
+	// The order is that of their claims to be the file's geometry.
+	var order []int
+	for k, c := range censuses {
+		if c.shapes > 0 && 2*c.shapes >= c.others {
+			order = append(order, k)
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return f.rank(&censuses[a]) - f.rank(&censuses[b]) })
+	p, isPlaced := f.namedPlace()
+	isOwn := f.hasGeometry()
+	for n, k := range order {
+		switch c, opts := &censuses[k], f.opts; {
+		case c.List:
+			f.embedList(suspects[k], c)
+		case opts.wantsShapes() && (c.shapes > c.points || opts.Queries != WindowQueries && c.IsStandard()):
+			f.embed(suspects[k], c, n == 0 && !isOwn)
+		case c.isMostlyShapes(): // the corner of a bounding box is no place
+			f.embed(suspects[k], c, opts.takesShapes() && len(f.head.Point) == 0 && (!isPlaced || isExtreme(f.columns[p.East].name)))
+		default:
+			f.embed(suspects[k], c, len(f.head.Point) == 0 && !isPlaced)
 		}
 	}
 }
+
+func (c *shapeCensus) isMostlyShapes() bool { return 2*c.points < c.shapes }
+
+// rank orders the geometries of a file's columns. A pair is weak evidence.
+func (f *file) rank(c *shapeCensus) int {
+	switch {
+	case c.shapes > c.points && f.opts.wantsShapes():
+		return 0
+	case c.isMostlyShapes() || c.List:
+		return 3
+	case c.Pair:
+		return 2
+	}
+	return 1
+}
+
+// holdsPoints reports whether e could be the place of an index of points.
+func (f *file) holdsPoints(e embedding) bool { return !e.List && !f.columns[e.at].isMostlyShapes }
 
 // embed derives the axes of the geometry in a column.
 func (f *file) embed(source int, c *shapeCensus, primary bool) {
 	name := f.columns[source].name
 	e := embedding{Encoding: c.Encoding, source: source, at: len(f.columns), axes: c.Axes()}
+	if c.points > 0 {
+		e.sorts = somePoints
+	}
+	if c.shapes > c.points {
+		e.sorts |= someExtent
+	}
 	switch {
 	case c.Keys != nil:
 		c.Projected = place.RoleOf(c.Keys[0]) == place.X
@@ -100,8 +141,8 @@ func (f *file) embed(source int, c *shapeCensus, primary bool) {
 	// Two numbers could as well be a size or a range, and a document is often
 	// just cargo. Other numbers go before them, unless the name says otherwise.
 	isWeak := c.Pair || c.Path != nil
-	if isDoubtful := isWeak || c.opener == '{' && c.Keys == nil; primary && isDoubtful && f.opts.Queries == NoQueries {
-		measures := len(f.measures(f.byName("id")))
+	if isDoubtful := isWeak || c.opener == '{' && c.Keys == nil; primary && isDoubtful && f.opts.Queries == NoQueries && !c.isMostlyShapes() && !f.opts.wantsShapes() {
+		measures := len(f.measures())
 		primary = soundsLikePlace(name) || measures == 0 || measures == 1 && isWeak && !c.Projected
 	}
 	var derived table.Head
@@ -119,38 +160,22 @@ func (f *file) embed(source int, c *shapeCensus, primary bool) {
 		}
 		f.columns = append(f.columns, column{field: field{index: len(f.columns), name: d.Name, source: name, kind: Number}, Column: d, derived: true})
 	}
+	for i := e.at; i < len(f.columns); i++ {
+		f.columns[i].sorts, f.columns[i].isMostlyShapes = e.sorts, c.isMostlyShapes()
+	}
 	f.embedded = append(f.embedded, e)
 }
 
-func soundsLikePlace(name string) bool {
-	return slices.ContainsFunc(place.Words(name), func(word string) bool {
-		return slices.ContainsFunc([]string{"loc", "coord", "geo", "gps", "pos", "point", "place", "cent", "lat", "lon", "lng", "xy", "wkt", "shape"},
-			func(start string) bool { return strings.HasPrefix(word, start) })
-	})
-}
-
-// pairOrder decides whether latitude comes first in a column of pairs, and
-// whether they are degrees at all.
-func (f *file) pairOrder(name string, c *shapeCensus) (latFirst bool, note error) {
-	canBe := func(lat int) bool { return c.widest[lat] <= 90 && c.widest[1-lat] <= 360 }
-	squashed := squash(name)
-	switch order := f.opts.pairOrder; {
-	case order != 0:
-		c.Projected = !canBe(0) && !canBe(1)
-		return order == latFirstOrder, nil
-	case strings.HasPrefix(squashed, "xy") || !canBe(0) && !canBe(1):
-		c.Projected = true
-		return false, message.Errorf("%q is read as (x, y); if y comes first, give %v latlon", name, option.PairOrder)
+// embedList derives an axis from each number of the lists in a column.
+func (f *file) embedList(source int, c *shapeCensus) {
+	name := f.columns[source].name
+	e := embedding{Encoding: c.Encoding, source: source, at: len(f.columns), axes: c.Axes()}
+	for k := range e.axes {
+		axis := field{index: len(f.columns), name: name + "_" + strconv.Itoa(k+1), source: name, kind: Number}
+		e.point, f.columns = append(e.point, axis.index), append(f.columns, column{field: axis, Column: table.Column{Type: table.Float}, derived: true})
 	}
-	c.Projected = false
-	lonFirst := c.opener == '[' // as in GeoJSON
-	if lat, lon := strings.Index(squashed, "lat"), max(strings.Index(squashed, "lon"), strings.Index(squashed, "lng")); lat >= 0 && lon >= 0 {
-		lonFirst = lon < lat
-	}
-	if !canBe(0) || lonFirst && canBe(1) {
-		return false, message.Errorf("%q is read as (lon, lat); if latitude comes first, give %v latlon", name, option.PairOrder)
-	}
-	return true, message.Errorf("%q is read as (lat, lon); if longitude comes first, give %v lonlat", name, option.PairOrder)
+	e.Single = f.columns[source].Single
+	f.embedded = append(f.embedded, e)
 }
 
 // hasGeometry reports whether the file's point is a geometry.
@@ -168,6 +193,9 @@ func (f *file) embeddingsOf(columns []int) []embedding {
 // derive returns the cells of a row with those of the derived columns.
 func (b *batch) derive(row *table.Row) []table.Cell {
 	p := b.plan
+	if len(p.embedded) == 0 {
+		return row.Cells
+	}
 	// A key that was expected, and so is not in the head, follows the derived columns.
 	b.cells = slices.Grow(b.cells[:0], p.width)[:p.width]
 	copy(b.cells, row.Cells[:p.headWidth])

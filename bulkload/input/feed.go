@@ -15,6 +15,7 @@ func (p *pipeline) feed(src table.Source, name string) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	found.name = name
 	found.isXYZ = p.opts.Format == "xyz" || slices.Contains([]string{"xyz", "pts"}, extension(name))
 	planned, err := found.plan(p.first)
 	if err != nil {
@@ -24,7 +25,7 @@ func (p *pipeline) feed(src table.Source, name string) (*plan, error) {
 		return planned, nil
 	}
 	if p.first == nil {
-		if p.first = planned; p.opts.revisable && !planned.hasGuesses() {
+		if p.first = planned; p.opts.rereads && !planned.mayBeRevised() {
 			p.opts.tapes.Close()
 		}
 	}

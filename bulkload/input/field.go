@@ -17,12 +17,36 @@ type field struct {
 	kind     Kind
 	notation scalar.Notation
 
-	// The rest is for coordinates.
-	absent      float64 // stands in for a column that the file lacks
-	hemispheres string  // the letters that an angle may have; empty if it is no angle
-	optional    bool    // it is a guess, and unfit if it has no number beside a good place
-	exact       bool    // it is a guess, and unfit if it rounds a whole number
-	guess       string  // its name in the schema, if it is a guess
+	// These are for coordinates.
+	absent   float64 // stands in for a column that the file lacks
+	angle    angle   // what kind it is, if it may be written in degrees, minutes and seconds
+	optional bool    // it is a guess, and unfit if it has no number beside a good place
+	exact    bool    // it is a guess, and unfit if it rounds a whole number
+	guess    string  // its name in the schema, if it is a guess
+
+	// And this for kept columns.
+	given                          scalar.Notation // as far as options settle it for the column
+	mark                           byte            // its decimal mark, or 0 if nothing shows it
+	isWKT                          bool            // it is the first axis of a geometry, which is kept as text
+	isLate                         bool            // it is a key that the first records lack
+	respellsNumbers, respellsDates bool
+}
+
+type angle uint8
+
+const (
+	anyAngle angle = iota + 1
+	longitude
+	latitude
+	ascension
+	declination
+)
+
+func (a angle) parse(text []byte) (float64, error) {
+	if a >= ascension {
+		return scalar.SkyAngle(text, a == ascension)
+	}
+	return scalar.Degrees(text, [...]string{anyAngle: "NSEW", longitude: "EW", latitude: "NS"}[a])
 }
 
 var (
@@ -84,8 +108,8 @@ func (f *field) parse(text []byte, query bool) (float64, error) {
 	}
 	if f.kind != Time {
 		x, err := f.notation.Float(text)
-		if f.hemispheres != "" && errors.Is(err, scalar.ErrNumber) {
-			x, err = scalar.Degrees(text, f.hemispheres)
+		if f.angle != 0 && errors.Is(err, scalar.ErrNumber) {
+			x, err = f.angle.parse(text)
 		}
 		if query && errors.Is(err, scalar.ErrNumber) && scalar.IsISO(text) {
 			return f.notation.Time(text)
@@ -103,13 +127,6 @@ func (f *field) parse(text []byte, query bool) (float64, error) {
 		}
 	}
 	return x, err
-}
-
-func (f *field) id(c *table.Cell) (uint64, error) {
-	if id, ok := wholeNumber(c, f.notation); ok {
-		return id, nil
-	}
-	return 0, f.fail(c, errID)
 }
 
 // wholeNumber reads a cell as a uint64, if it is exactly one.

@@ -39,7 +39,13 @@ func (f *file) placeOf(columns []int) (place.Place, bool) {
 // markGuesses marks the guesses among axes that nobody chose.
 func (f *file) markGuesses(axes []int) {
 	p, isPlaced := f.placeOf(axes)
-	if !f.named || len(f.head.Point) > 0 || len(axes) < 2 {
+	// Without names, the first numbers beside a label stand in for the place.
+	if isLabelled := len(f.ownColumns()) > len(axes) && len(axes) > 2 && f.head.Delimiter != 0 && !f.isXYZ; !f.named && isLabelled {
+		p, isPlaced = place.Place{East: axes[0], North: axes[1], Height: -1}, true
+	} else if !f.named {
+		return
+	}
+	if len(f.head.Point) > 0 || len(axes) < 2 {
 		return
 	}
 	for _, i := range axes {
@@ -61,9 +67,15 @@ func hasWord(name string, words ...string) bool {
 // dropUnfit returns axes without the guesses that the first chunk, or an
 // earlier reading, has shown to be unfit.
 func (f *file) dropUnfit(axes []int) []int {
-	trial := batch{source: source{plan: &plan{id: field{index: -1}, polygons: -1, skipBad: true, revisable: true, delimited: f.head.Delimiter != 0}}}
+	trial := batch{source: source{plan: &plan{
+		opts: &settings{Options: Options{SkipBad: true}}, id: field{index: -1}, radius: field{index: -1}, revisable: true, delimited: f.head.Delimiter != 0,
+	}}}
 	for _, i := range axes {
-		trial.plan.axes = append(trial.plan.axes, f.axis(i))
+		axis := f.axis(i)
+		if c := &f.columns[i]; c.hours > 0 && !c.optional {
+			axis.angle = declination
+		}
+		trial.plan.axes = append(trial.plan.axes, axis)
 	}
 	if trial.unfit = slices.Clone(f.opts.unfit); f.chunk != nil && trial.plan.hasGuesses() {
 		_ = f.chunk.Scan(trial.add) // an error is left for decoding to report in its turn
@@ -83,6 +95,11 @@ func (f *file) dropUnfit(axes []int) []int {
 
 func (p *plan) hasGuesses() bool {
 	return slices.ContainsFunc(p.axes, func(a field) bool { return a.optional || a.exact })
+}
+
+// mayBeRevised reports whether later records could change how the input is read.
+func (p *plan) mayBeRevised() bool {
+	return p.revisable && p.hasGuesses() || p.overturnedBy != 0 || p.opts.seen != 0 || p.opts.unfit != nil
 }
 
 // isRounded reports whether a cell holds a whole number that x, its value,

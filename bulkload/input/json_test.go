@@ -103,7 +103,6 @@ func TestGeoJSON(t *testing.T) {
 		{name: "some heights", content: point("1,2") + point("3,4,5"), want: `lon,lat|z: 0 [1 2] null:""; 1 [3 4] integer:"5"`},
 		{name: "multipoint of one", content: `{"type":"MultiPoint","coordinates":[[1,2]]}`, want: "lon,lat|: 0 [1 2]"},
 		{name: "multipoint", content: `{"type":"MultiPoint","coordinates":[[1,2],[3,4]]}`, want: "lon,lat|: 0 [1 2]; 0 [3 4]"},
-		{name: "line", content: collection(one, line), fails: `line 2: want a point, but found a "LineString"`},
 		{name: "skipped", content: collection(line, feature("null", ""), feature(point("1,2"), "")), opts: input.Options{SkipBad: true}, want: "lon,lat|: 2 [1 2]"},
 		{name: "no features", content: collection(), want: "lon,lat|: "},
 		{name: "two collections", content: collection(one) + collection(one), fails: "nothing after"},

@@ -3,6 +3,7 @@ package input
 import (
 	"bytes"
 	"strconv"
+	"time"
 	"unicode/utf8"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
@@ -18,16 +19,20 @@ func (f *field) appendValue(dst []byte, c *table.Cell) ([]byte, Kind) {
 	switch c.Type {
 	case table.Null:
 		return dst, Null
-	case table.Field:
-		return f.appendField(dst, c.Text)
-	case table.String:
+	case table.Field, table.String:
+		if f.respellsNumbers || f.respellsDates {
+			if plain, kind := f.appendPlain(dst, scalar.Trim(c.Text)); kind != Null {
+				return plain, kind
+			}
+		}
+		if c.Type == table.Field {
+			return f.appendField(dst, c.Text)
+		}
 		if f.kind == Time && scalar.IsISO(c.Text) {
 			return append(dst, c.Text...), Time
 		}
 	case table.Shape:
-		var s geometry.Shape
-		_ = s.Parse(c.Text) // a damaged one has no type
-		return append(dst, s.Type...), Text
+		return append(dst, geometry.TypeOf(c.Text).String()...), Text
 	case table.Decimal:
 		return c.Append(dst), numberKind(c.Text)
 	case table.Float, table.Float32:
@@ -40,6 +45,34 @@ func (f *field) appendValue(dst []byte, c *table.Cell) ([]byte, Kind) {
 		}
 	}
 	return c.Append(dst), declaredKind(c.Type)
+}
+
+// conform has the field rewrite the values that a column with another notation
+// would misread.
+func (f *field) conform(column scalar.Notation) {
+	if f.respellsNumbers = f.mark != 0 && column.Decimal != 0 && f.mark != column.Decimal; f.respellsNumbers {
+		f.given.Decimal = 0
+	}
+	if f.respellsDates = f.notation.Order != 0 && column.Order != 0 && f.notation.Order != column.Order; f.respellsDates {
+		f.given.Order = 0
+	}
+}
+
+// appendPlain appends a number or date in a form that needs no notation. It
+// returns Null if text can stay as it is.
+func (f *field) appendPlain(dst, text []byte) ([]byte, Kind) {
+	if f.respellsNumbers && bytes.ContainsAny(text, ".,") {
+		if plain, ok := (scalar.Notation{Decimal: f.mark, Grouped: true}).AppendPlain(dst, text); ok && numberKind(plain[len(dst):]) != Text {
+			return plain, numberKind(plain[len(dst):])
+		}
+	}
+	if at, err := f.notation.Instant(text); f.respellsDates && err == nil && !scalar.IsISO(text) {
+		if bytes.IndexByte(text, ':') < 0 {
+			return at.AppendFormat(dst, time.DateOnly), Time
+		}
+		return at.AppendFormat(dst, time.RFC3339Nano), Time
+	}
+	return dst, Null
 }
 
 // numberKind returns Integer or Number for a JSON number, else Text.
@@ -57,7 +90,9 @@ func numberKind(text []byte) Kind {
 func (f *field) appendField(dst, text []byte) ([]byte, Kind) {
 	switch f.kind {
 	case Integer, Number:
-		if kind := numberKind(text); kind != Text {
+		if kind := numberKind(text); kind == Number && f.mark == ',' && scalar.MayBeThousands(text) {
+			break
+		} else if kind != Text {
 			return append(dst, text...), kind
 		}
 		if comma := bytes.IndexByte(text, ','); comma >= 0 && f.notation.Decimal == ',' {
@@ -111,9 +146,13 @@ func declaredKind(t table.Type) Kind {
 }
 
 // newCensuses returns an empty census for each kept column.
-func (p *plan) newCensuses() (censuses []Census) {
-	for i := 0; i < len(p.kept) && !p.queries; i++ {
-		censuses = append(censuses, Census{given: p.given, usual: p.kept[i].notation.Decimal})
+func (p *plan) newCensuses() []Census {
+	if p.queries {
+		return nil
+	}
+	censuses := make([]Census, len(p.schema.Kept))
+	for i, f := range p.kept {
+		censuses[i] = Census{given: f.given, usual: f.mark}
 	}
 	return censuses
 }

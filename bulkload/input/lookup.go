@@ -63,6 +63,9 @@ func (f *file) lookup(name string) []int {
 		}
 		return axes
 	}
+	if foldName(name) == "geometry" && f.hasGeometry() {
+		return f.head.Point
+	}
 	if n, err := strconv.Atoi(strings.TrimSpace(name)); err == nil {
 		if n < 1 || n > len(f.columns) || f.columns[n-1].derived {
 			return nil
@@ -113,7 +116,7 @@ func (f *file) expect(name string) int {
 		return -1
 	}
 	i := len(f.columns)
-	f.columns = append(f.columns, column{field: field{index: i, name: name, kind: Text, notation: f.notation}})
+	f.columns = append(f.columns, column{field: field{index: i, name: name, kind: Text, notation: f.notation, isLate: true}})
 	return i
 }
 
@@ -125,6 +128,11 @@ func (f *file) where(test func(*column) bool) (found []int) {
 		}
 	}
 	return found
+}
+
+// ownColumns returns the columns that the file has itself, and not from its path.
+func (f *file) ownColumns() []int {
+	return f.where(func(c *column) bool { return !c.Label && !c.derived })
 }
 
 // describe lists the file's columns for a message.

@@ -19,19 +19,30 @@ type matching struct {
 	columns []int    // for each of those, or -1
 }
 
-func (f *file) newMatching(want *Schema) *matching {
-	m := &matching{file: f, index: *want, want: want.Names(), columns: slices.Repeat([]int{-1}, len(want.Coords))}
-	if f.opts.Queries != NoQueries {
+func (f *file) newMatching() *matching {
+	m := &matching{file: f, index: *f.want, want: Schema{Coords: f.want.numbers()}.Names()}
+	if m.columns = slices.Repeat([]int{-1}, len(m.want)); f.opts.Queries != NoQueries {
 		m.index = *f.opts.Match
 	}
 	return m
 }
 
-// matchAxes finds the column for each coordinate of want. In a file of queries
-// some may have none, which is -1.
-func (f *file) matchAxes(id int, want *Schema, first *plan) ([]int, error) {
-	m := f.newMatching(want)
-	if f.sameShape(first) {
+// isBoxes reports whether each axis of the index is wanted twice.
+func (m *matching) isBoxes() bool { return len(m.want) > len(m.index.Coords) }
+
+// isEligible reports whether c may be matched by its name.
+func (m *matching) isEligible(c *column) bool {
+	if m.isBoxes() && c.sorts&someExtent != 0 {
+		return false
+	}
+	return (!c.derived || slices.Contains(m.head.Point, c.index) || slices.Contains(m.want, c.name)) && (!c.Label || slices.Contains(m.want, c.name))
+}
+
+// matchAxes finds the column for each coordinate that is wanted. In a file of
+// queries, or a partial one, some may have none, which is -1.
+func (f *file) matchAxes() ([]int, error) {
+	m, first := f.newMatching(), f.first
+	if f.sameShape() {
 		for i, axis := range first.axes {
 			m.columns[i] = axis.index
 		}
@@ -40,17 +51,17 @@ func (f *file) matchAxes(id int, want *Schema, first *plan) ([]int, error) {
 	if len(f.columns) == 0 {
 		return nil, table.ErrEmpty
 	}
-	m.byMeaning(func(c *column) bool {
-		return !c.derived || slices.Contains(f.head.Point, c.index) || slices.Contains(m.want, c.name)
-	})
+	m.byMeaning(m.isEligible)
 	missing := m.missing()
 	if len(missing) == 0 {
 		return m.columns, nil
 	}
 	isQuery := f.opts.Queries != NoQueries
-	spare := m.spare(id)
+	spare := m.spare()
 	switch {
 	case f.hasGeometry() && len(spare) == len(missing):
+	case !isQuery && f.named && f.opts.Partial && m.lacksWholeAxes():
+		return m.columns, nil
 	case !isQuery && f.named && (first == nil || first.named):
 		return nil, table.Errorf("there is no column for the coordinate %q; %s; choose with %v", m.want[missing[0]], f.describe(), option.Columns)
 	case isQuery && m.splitsPlace():
@@ -65,7 +76,7 @@ func (f *file) matchAxes(id int, want *Schema, first *plan) ([]int, error) {
 	var taken []string
 	for _, k := range missing {
 		if i := m.columns[k]; i >= 0 && f.columns[i].Name != "" {
-			if side, _ := splitSide(f.columns[i].name); f.opts.Queries == WindowQueries && side != "" && !strings.HasPrefix(m.want[k], side) {
+			if side, _ := splitSide(f.columns[i].name); m.isBoxes() && side != "" && (side == "min") != (2*k < len(m.want)) {
 				return nil, m.errOrder()
 			}
 			taken = append(taken, fmt.Sprintf("%q for %q", f.columns[i].name, m.want[k]))
@@ -79,8 +90,8 @@ func (f *file) matchAxes(id int, want *Schema, first *plan) ([]int, error) {
 
 // matchGiven pairs the columns that the user chose with the coordinates of
 // want. That is by position, except that queries go by meaning where they can.
-func (f *file) matchGiven(given []int, want *Schema) ([]int, error) {
-	m := f.newMatching(want)
+func (f *file) matchGiven(given []int) ([]int, error) {
+	m := f.newMatching()
 	notes := f.notes
 	if !slices.ContainsFunc(f.opts.Columns, f.isNumber) {
 		m.byMeaning(func(c *column) bool { return slices.Contains(given, c.index) })
@@ -93,7 +104,7 @@ func (f *file) matchGiven(given []int, want *Schema) ([]int, error) {
 				break
 			}
 		}
-		m = f.newMatching(want)
+		m = f.newMatching()
 	}
 	if left := m.unused(given); len(left) > 0 && !m.byPosition(left) || m.splitsPlace() {
 		return nil, table.Usagef("%v gives %d coordinates, but %d are needed (%s)", option.Columns, len(given), len(m.want), strings.Join(m.want, ", "))
@@ -120,17 +131,17 @@ func (m *matching) unused(columns []int) []int {
 }
 
 // spare returns the columns that could supply the missing coordinates.
-func (m *matching) spare(id int) []int {
+func (m *matching) spare() []int {
 	missing := len(m.missing())
-	if m.hasGeometry() && m.opts.Queries != WindowQueries {
+	if m.hasGeometry() && !m.isBoxes() {
 		if axes := m.unused(m.head.Point); len(axes) >= missing {
 			return axes[:missing]
 		}
 	}
-	if all := m.where(func(c *column) bool { return m.isCandidate(c, id) }); missing == len(m.want) && len(all) == missing {
+	if all := m.where(func(c *column) bool { return m.isCandidate(c) }); missing == len(m.want) && len(all) == missing {
 		return all
 	}
-	return m.unused(m.measures(id))
+	return m.unused(m.measures())
 }
 
 // placeCoords returns the coordinates that are the first n axes of the index's
@@ -159,13 +170,20 @@ func (m *matching) splitsPlace() bool {
 	return !m.hasPlace() && slices.ContainsFunc(m.placeCoords(2), func(k int) bool { return m.columns[k] >= 0 })
 }
 
+// lacksWholeAxes reports whether what is missing splits neither the place nor
+// the two bounds of an axis.
+func (m *matching) lacksWholeAxes() bool {
+	dims := len(m.index.Coords)
+	return !m.splitsPlace() && slices.EqualFunc(m.columns[:dims], m.columns[len(m.want)-dims:], func(low, high int) bool { return low < 0 == (high < 0) })
+}
+
 // areAkin reports whether columns look like the missing coordinates under
 // other names, as depth does beside depth_km, and not like unrelated data.
 func (m *matching) areAkin(columns []int) bool {
 	return slices.EqualFunc(columns, m.missing(), func(i, k int) bool {
 		c, axis := &m.file.columns[i], m.index.Coords[k%len(m.index.Coords)]
 		name := c.name
-		if m.opts.Queries == WindowQueries {
+		if m.isBoxes() {
 			_, name = splitSide(name)
 		}
 		have, want := strings.TrimRight(squash(name), "0123456789"), squash(axis.Name)
@@ -189,60 +207,3 @@ func (m *matching) byPosition(columns []int) bool {
 	}
 	return true
 }
-
-// byMeaning matches what the names of the eligible columns settle.
-func (m *matching) byMeaning(eligible func(*column) bool) {
-	names := make([]string, len(m.file.columns))
-	for _, i := range m.where(func(c *column) bool { return (m.named || c.derived) && eligible(c) }) {
-		names[i] = m.file.columns[i].name
-	}
-	if m.opts.Queries != WindowQueries {
-		m.byNames(m.columns, names)
-		return
-	}
-	minima, maxima := m.splitBounds(names)
-	m.byNames(m.columns[:len(m.want)/2], minima)
-	m.byNames(m.columns[len(m.want)/2:], maxima)
-}
-
-// byNames sets dst to the column for each axis of the index: the one with the
-// same name, else another spelling of it, else the same axis of another place.
-func (m *matching) byNames(dst []int, names []string) {
-	axes := m.index.Names()
-	set := func(axis, i int) {
-		if axis >= 0 && dst[axis] < 0 && !slices.Contains(dst, i) {
-			dst[axis] = i
-		}
-	}
-	for _, spell := range []func(string) string{strings.Clone, foldName, squash} {
-		for axis, want := range axes {
-			if want = spell(want); want != "" && dst[axis] < 0 {
-				set(axis, slices.IndexFunc(names, func(name string) bool { return spell(name) == want }))
-			}
-		}
-	}
-	for axis, want := range axes {
-		if role := place.RoleOf(want); role != place.NoRole {
-			set(axis, place.FindRole(names, role))
-		}
-	}
-	want, ok := place.Find(axes)
-	// The earth is not the sky, but x and y may be either.
-	have := slices.DeleteFunc(place.All(names), func(p place.Place) bool { return p.Degrees && want.Degrees && p.Sky != want.Sky })
-	if !ok || len(have) == 0 {
-		return
-	}
-	p := have[max(0, slices.IndexFunc(have, func(p place.Place) bool { return p.Degrees == want.Degrees }))]
-	isNew := dst[want.East] < 0 && dst[want.North] < 0
-	set(want.East, p.East)
-	set(want.North, p.North)
-	if dst[want.East] != p.East || dst[want.North] != p.North {
-		return
-	}
-	if set(want.Height, p.Height); isNew && (len(have) > 1 || p.Degrees != want.Degrees) {
-		m.note("%s are taken for %q, %q", m.list([]int{p.East, p.North}), axes[want.East], axes[want.North])
-	}
-}
-
-// squash returns just the letters and digits of a name, in lower case.
-func squash(name string) string { return strings.Join(place.Words(name), "") }

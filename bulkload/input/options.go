@@ -56,7 +56,8 @@ type Options struct {
 	// Numbers run on across files and count skipped records.
 	FirstID uint64
 
-	// Keep lists the other columns to return, or is {"all"} or
+	// Keep lists the other columns to return, which are then not guessed to be
+	// coordinates, or is {"all"} or
 	// {"none"}. The default is all, but none for LAS, PLY and queries. Queries
 	// can also keep the columns that supply their coordinates.
 	Keep []string
@@ -120,7 +121,8 @@ type Options struct {
 	DateOrder string
 
 	// Quote is "double", the default, or "none" for delimited text in which a
-	// quote is a character like any other.
+	// quote is a character like any other. "backslash" is for Spark's way of
+	// escaping quotes, which is nearly always detected.
 	Quote string
 
 	// PairOrder is "latlon" or "lonlat", for a column of pairs like
@@ -179,7 +181,9 @@ type settings struct {
 	warned    map[string]bool
 
 	// These serve Read.
-	revisable bool
+	rereads   bool
+	revisable bool    // guessed columns may yet be given up
+	seen      sorts   // of geometry, by earlier readings
 	unfit     []unfit // as the first reading found
 	tapes     *stream.Tapes
 }
@@ -201,6 +205,9 @@ func parseOptions(opts *Options) (*settings, error) {
 	if opts != nil {
 		s.Options = *opts
 	}
+	if len(s.Boxes) == 0 {
+		s.Boxes = nil
+	}
 	s.Format = strings.ToLower(s.Format)
 	switch {
 	case s.Format == "auto":
@@ -215,11 +222,21 @@ func parseOptions(opts *Options) (*settings, error) {
 		return nil, table.Usagef("unknown kind of queries %d", s.Queries)
 	case (s.Queries == PointQueries || s.Queries == WindowQueries) && s.Match == nil:
 		return nil, table.Usagef("queries need the schema of their index")
+	case s.Boxes != nil && (s.Shapes || len(s.Columns) > 0 || s.Queries != NoQueries):
+		return nil, table.Usagef("%v names all the coordinates, so it cannot go with %v, %v or queries", option.Boxes, option.Columns, option.Shapes)
+	case s.Shapes && s.Queries == NoQueries && s.Match != nil && !s.Match.Shapes:
+		return nil, table.Usagef("%v is set, but the index does not hold shapes", option.Shapes)
+	case s.Match != nil && s.Match.Shapes && len(s.Match.Coords) != 2, s.Match != nil && s.Match.Bounds != nil && len(s.Match.Bounds) != 2*len(s.Match.Coords):
+		return nil, table.Usagef("the schema to match has the wrong number of axes for its shapes or boxes")
 	case s.Match != nil && len(s.Match.Coords) == 0:
 		return nil, table.Usagef("the schema to match has no coordinates")
 	}
 	// A record that is skipped as bad keeps its number, and so must a row of units.
 	s.layout.SkipLines, s.layout.KeepUnits = s.SkipLines, s.SkipBad
+	if s.Queries == IDQueries && s.Keys && s.ID == "" && s.Match != nil && s.Match.TextIDs {
+		s.layout.Names = []string{"id", s.Match.ID}
+	}
+	s.layout.NoQuotes = strings.EqualFold(s.Quote, "none")
 	var errEncoding error
 	s.encoding, errEncoding = stream.LookupEncoding(s.Encoding)
 	return s, cmp.Or(
@@ -227,7 +244,7 @@ func parseOptions(opts *Options) (*settings, error) {
 		s.parseDelimiter(),
 		pick(&s.notation.Decimal, option.Decimal, s.Decimal, "point or comma", decimalMarks),
 		pick(&s.notation.Order, option.DateOrder, s.DateOrder, "dmy or mdy", dateOrders),
-		pick(&s.layout.NoQuotes, option.Quote, s.Quote, "double or none", map[string]bool{"double": false, `"`: false, "none": true}),
+		pick(&s.layout.Backslash, option.Quote, s.Quote, "double or none, or backslash", map[string]bool{"double": false, `"`: false, "none": false, "backslash": true}),
 		pick(&s.pairOrder, option.PairOrder, strings.ReplaceAll(s.PairOrder, ",", ""), "latlon or lonlat",
 			map[string]pairOrder{"latlon": latFirstOrder, "yx": latFirstOrder, "lonlat": lonFirstOrder, "xy": lonFirstOrder}),
 		pick(&s.layout.Header, option.Header, s.Header, "yes or no", map[string]delimited.Header{

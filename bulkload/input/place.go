@@ -17,8 +17,8 @@ type Place struct {
 	North int
 	// Height is the axis of z, height, elevation or altitude, or -1.
 	Height int
-	// Degrees reports that the names say that East and North are angles. With
-	// names such as x and y they may still be.
+	// Degrees reports that East and North are angles, as the CRS says, or failing
+	// that their names. With no CRS and names such as x and y they may still be.
 	Degrees bool
 	// Sky reports that the angles are right ascension and declination.
 	Sky bool
@@ -33,13 +33,17 @@ type Place struct {
 // takes the one with plain names, or else the first. The axes of a geometry
 // are named so that they are found.
 func (s Schema) Place() Place {
-	if p, ok := place.Find(s.Names()); ok {
-		return Place{East: p.East, North: p.North, Height: p.Height, Degrees: p.Degrees, Sky: p.Sky, Assumed: s.Unnamed}
-	}
 	if len(s.Coords) < 2 {
 		return Place{North: -1, Height: -1, Assumed: true}
 	}
-	return Place{North: 1, Height: -1, Assumed: true}
+	at := Place{North: 1, Height: -1, Assumed: true}
+	if p, ok := place.Find(s.Names()); ok {
+		at = Place{East: p.East, North: p.North, Height: p.Height, Degrees: p.Degrees, Sky: p.Sky, Assumed: s.Unnamed}
+	}
+	if degrees, known := s.CRS.Degrees(); known && !at.Assumed {
+		at.Degrees = degrees
+	}
+	return at
 }
 
 // Find returns the coordinate that a name means: the one with that name, in

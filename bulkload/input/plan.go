@@ -1,48 +1,50 @@
 package input
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/option"
-	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 	"github.com/hortree/hortree/bulkload/message"
 )
 
 // A plan says how the rows of one file become records. It is immutable.
 type plan struct {
-	schema   Schema
-	axes     []field
-	id       field
-	kept     []field // one for each of schema.Kept
-	polygons int     // the column of the polygons that are read, or -1
-	absent   []int   // the axes of the index that a file of queries lacks
-	dense    []int   // the columns of axes, if the fast path may be tried
-	embedded []embedding
+	schema     Schema
+	opts       *settings
+	kind       Queries // as the file has them, which may differ from what was asked
+	axes       []field // one for each number of Record.Coords, or the two of a shape
+	id, radius field
+	kept       []field // one for each of schema.Kept
+	absent     []int   // the axes of the index that the file lacks
+	lacks      []int   // the kept columns that it lacks
+	dense      []int   // the columns of axes, if the fast path may be tried
+	embedded   []embedding
+	shapePlan
 
 	width, headWidth int // columns in all, and those of them in the file's head
-	named            bool
 
-	delimited, queries, skipBad, keepsAll, revisable bool
-
-	given scalar.Notation // as far as the options settle it
+	named, delimited, queries, keepsAll, revisable bool
+	hasNoAxes, hasTextIDs                          bool
 
 	hint, idHint error   // end the messages for a bad record and a bad id
 	advice       []error // on the choice of axes, to be given once it has held
 }
 
 // target returns the schema that Match and Queries ask for, or nil.
-func (s *settings) target() *Schema {
+func (s *settings) target() *Schema { return s.targetOf(s.Queries) }
+
+func (s *settings) targetOf(kind Queries) *Schema {
 	switch {
-	case s.Queries == PolygonQueries || s.Queries == IDQueries:
+	case kind == PolygonQueries || kind == IDQueries && !s.listsRows():
 		return new(Schema)
 	case s.Match == nil:
 		return nil
-	case s.Queries == PointQueries:
+	case kind == PointQueries:
 		return &Schema{Coords: s.Match.Coords}
-	case s.Queries == WindowQueries:
+	case kind == WindowQueries:
 		schema := new(Schema)
 		for _, side := range []string{"min_", "max_"} {
 			for _, c := range s.Match.Coords {
@@ -51,65 +53,75 @@ func (s *settings) target() *Schema {
 		}
 		return schema
 	}
-	return &Schema{Coords: s.Match.Coords, Kept: s.Match.Kept, CRS: s.Match.CRS, Unnamed: s.Match.Unnamed}
+	m := s.Match
+	return &Schema{Coords: m.Coords, Bounds: m.Bounds, Shapes: m.Shapes, Kept: m.Kept, CRS: m.CRS, Unnamed: m.Unnamed}
+}
+
+// listsRows reports whether ids come with what the input has of the index's columns.
+func (s *settings) listsRows() bool { return s.Queries == IDQueries && s.Partial && s.Match != nil }
+
+// numbers returns the columns of a record's Coords.
+func (s *Schema) numbers() []Column {
+	if s.Bounds != nil {
+		return s.Bounds
+	}
+	return s.Coords
 }
 
 // plan chooses the file's columns. first is the plan of the file that decided
 // the schema, or nil if this one does.
 func (f *file) plan(first *plan) (*plan, error) {
 	opts := f.opts
+	if f.first, f.kind, f.want = first, opts.Queries, opts.target(); first != nil {
+		f.kind, f.want = first.kind, &first.schema
+	}
 	p := &plan{
-		polygons: -1, id: field{index: -1, notation: f.notation}, named: f.named, headWidth: len(f.head.Columns),
-		delimited: f.head.Delimiter != 0, queries: opts.Queries != NoQueries,
-		skipBad: opts.SkipBad, keepsAll: f.keepsAll(), revisable: opts.revisable, given: opts.notation,
+		opts: opts, named: f.named, headWidth: len(f.head.Columns), delimited: f.head.Delimiter != 0,
+		queries: opts.Queries != NoQueries, keepsAll: f.keepsAll(), revisable: opts.revisable,
 	}
 	if opts.Queries != IDQueries {
 		p.hint = message.Errorf("%v skips such records", option.SkipBad)
 	}
-	want := opts.target()
-	if first != nil {
-		want = &first.schema
+	if err := cmp.Or(f.planID(p), f.planRadius(p)); err != nil {
+		return nil, err
 	}
-	id, err := f.chooseID(first)
+	axes, err := f.chooseAxes()
 	if err != nil {
 		return nil, err
 	}
-	axes, err := f.chooseAxes(id, want, first)
-	if err != nil {
-		return nil, err
-	}
-	kept, err := f.chooseKept(id, axes)
-	if err != nil {
-		return nil, err
-	}
-
-	if id >= 0 && (!p.queries || opts.Queries == IDQueries) {
-		p.id = f.columns[id].field
-		p.schema.ID = p.id.name
-	}
-	if !p.queries {
-		p.idHint = message.Errorf("choose another column with %v, or number the records with %[1]v none", option.ID)
-	}
-	if opts.Queries == PolygonQueries {
-		p.polygons = axes[0]
-	} else {
-		f.planAxes(p, axes, want, first)
+	p.kind = f.kind
+	if axes = f.planShapes(p, axes); f.kind != PolygonQueries {
+		f.planAxes(p, axes)
 	}
 	if first != nil && !slices.Equal(p.absent, first.absent) {
 		return nil, table.Errorf("it does not have the same coordinates as the first file; %s", f.describe())
 	}
-	if want != nil && (first != nil || !p.queries) {
-		p.schema.Kept, p.kept = want.Kept, f.matchKept(kept, want.Kept, first)
-	} else {
-		for _, i := range kept {
-			p.kept = append(p.kept, f.columns[i].field)
-			p.schema.Kept = append(p.schema.Kept, Column{f.columns[i].name, f.columns[i].kind})
-		}
+	if err := f.planKept(p, axes); err != nil {
+		return nil, err
 	}
-	f.planCRS(p, axes, first)
+	f.planCRS(p, axes)
+	f.planColumns(p, axes)
 	p.schema.LAS = f.head.LAS
+	return p, nil
+}
 
-	used := slices.Concat(axes, []int{p.id.index})
+// planRadius fills in the column of the queries' radii.
+func (f *file) planRadius(p *plan) error {
+	if p.radius.index = -1; f.opts.Radius == "" {
+		return nil
+	}
+	found, err := f.resolve(option.Radius, []string{f.opts.Radius})
+	if err == nil {
+		f.columns[found[0]].Label = true
+		p.radius = f.columns[found[0]].field
+		p.radius.kind = Number
+	}
+	return err
+}
+
+// planColumns settles which columns are read at all, and how.
+func (f *file) planColumns(p *plan, axes []int) {
+	used := slices.Concat(axes, p.geometry, []int{p.id.index, p.radius.index})
 	for _, k := range p.kept {
 		used = append(used, k.index)
 	}
@@ -125,7 +137,6 @@ func (f *file) plan(first *plan) (*plan, error) {
 	if columnar, ok := f.src.(table.Columnar); ok {
 		columnar.Project(used)
 	}
-	return p, nil
 }
 
 // axis returns a column as a coordinate.
@@ -138,86 +149,91 @@ func (f *file) axis(i int) field {
 }
 
 // planAxes fills in the coordinates of p.
-func (f *file) planAxes(p *plan, axes []int, want *Schema, first *plan) {
+func (f *file) planAxes(p *plan, axes []int) {
+	var columns []Column
 	for k, i := range axes {
 		axis := field{index: -1}
 		switch {
 		case i >= 0:
 			axis = f.axis(i)
-		case f.opts.Queries == WindowQueries:
+		case f.kind == WindowQueries:
 			axis.absent = math.Inf(2*k - len(axes))
 		}
-		if first != nil {
-			axis.optional, axis.exact, axis.guess = first.axes[k].optional, first.axes[k].exact, first.axes[k].guess
+		if f.first != nil {
+			axis.optional, axis.exact, axis.guess = f.first.axes[k].optional, f.first.axes[k].exact, f.first.axes[k].guess
 		}
-		if want != nil && want.Coords[k].Kind == Time && axis.kind == Number && p.delimited {
+		if f.want != nil && f.want.numbers()[k].Kind == Time && axis.kind == Number && p.delimited {
 			f.note("column %q holds numbers, which are read as Unix seconds", axis.name)
 		}
-		p.axes = append(p.axes, axis)
-		p.schema.Coords = append(p.schema.Coords, Column{axis.name, axis.kind})
+		p.axes, columns = append(p.axes, axis), append(columns, Column{axis.name, axis.kind})
 	}
-	if want != nil {
-		p.schema.Coords, p.schema.Unnamed = want.Coords, want.Unnamed
+	if want := f.want; want != nil {
+		p.schema.Coords, p.schema.Bounds, p.schema.Unnamed = want.Coords, want.Bounds, want.Unnamed
 	} else {
-		p.schema.Unnamed = !f.named && !f.head.Cloud && !f.isXYZ && !f.columns[axes[0]].derived
-	}
-	if want == nil && len(f.opts.Columns) == 0 {
-		if p.advice = f.advise(axes); len(f.head.Point) == 0 {
-			p.hint = message.Errorf("%w, and %v chooses other coordinates", p.hint, option.Columns)
-		}
+		f.nameAxes(p, axes, columns)
 	}
 	index := p.schema
 	if p.queries && len(axes) > 0 {
 		index = *f.opts.Match
 	}
 	at, dims := index.Place(), len(index.Coords)
-	for k := range p.axes {
-		switch axis := &p.axes[k]; {
-		case axis.optional:
-		case at.Sky && k%dims == at.East: // where 12:30:00 would be hours
-		case at.Degrees && k%dims == at.East:
-			axis.hemispheres = "EW"
-		case at.Degrees && k%dims == at.North:
-			axis.hemispheres = "NS"
-		case axis.index >= 0 && f.columns[axis.index].angles > f.columns[axis.index].numbers:
-			axis.hemispheres = "NSEW"
+	for k, i := range axes {
+		if i >= 0 {
+			f.planAngle(&p.axes[k], at, k%dims)
 		}
-		// The last axes are a window's maxima, or again those of a point.
-		if k < dims && axes[k] < 0 && axes[len(axes)-dims+k] < 0 {
+		// The last axes are a box's maxima, or again those of a point.
+		if k < dims && i < 0 && axes[len(axes)-dims+k] < 0 {
 			p.absent = append(p.absent, k)
+		}
+	}
+	p.hasNoAxes = len(p.absent) == dims
+}
+
+// nameAxes describes the coordinates of the file that decides the schema.
+func (f *file) nameAxes(p *plan, axes []int, columns []Column) {
+	s := &p.schema
+	s.Coords, s.Unnamed = columns, !f.named && !f.head.Cloud && !f.isXYZ && !f.columns[axes[0]].derived
+	switch {
+	case f.boxes() != nil:
+		s.Bounds = columns
+		s.Coords, s.Unnamed = f.axesOfBoxes(axes)
+	case s.Shapes && f.columns[axes[0]].derived: // their names need not differ from those of other columns
+		s.Coords[0].Name, s.Coords[1].Name = f.columns[axes[0]].plainName(), f.columns[axes[1]].plainName()
+	case !s.Shapes && len(f.opts.Columns) == 0:
+		if p.advice = f.advise(axes); len(f.head.Point) == 0 {
+			p.hint = message.Errorf("%w, and %v chooses other coordinates", p.hint, option.Columns)
+		}
+	}
+	for _, axis := range p.axes {
+		if axis.optional {
+			s.Guessed = append(s.Guessed, axis.name)
 		}
 	}
 }
 
-// planCRS gives p the CRS of its axes, or warns if it must have another.
-func (f *file) planCRS(p *plan, axes []int, first *plan) {
-	var own CRS
-	for _, i := range axes {
-		if i >= 0 && !geometry.IsDefault(f.columns[i].CRS) {
-			own = CRS(f.columns[i].CRS)
+// planAngle lets an axis, which is number k of an index with a place, be written
+// in degrees, minutes and seconds.
+func (f *file) planAngle(axis *field, at Place, k int) {
+	switch c := &f.columns[axis.index]; {
+	case axis.optional:
+	case at.Sky && k == at.East:
+		if axis.angle = ascension; c.hours > 0 {
+			f.note("%q is read in hours, and stored in degrees", axis.name)
 		}
-	}
-	before, owner := f.opts.Match, "the index"
-	if before == nil && first != nil {
-		before, owner = &first.schema, "the first file"
-	}
-	if p.schema.CRS = own; before == nil {
-		return
-	} else if !p.queries {
-		p.schema.CRS = before.CRS
-	}
-	switch {
-	case own == "" || own == before.CRS || own.Code() != "" && own.Code() == before.CRS.Code():
-	case before.CRS != "":
-		f.note("its CRS is %s, but that of %s is %s; coordinates are not converted", own.short(), owner, before.CRS.short())
-	case before.Place().Degrees:
-		f.note("its CRS is %s, but %s has longitude and latitude; coordinates are not converted", own.short(), owner)
+	case at.Sky && k == at.North:
+		axis.angle = declination
+	case at.Degrees && k == at.East:
+		axis.angle = longitude
+	case at.Degrees && k == at.North:
+		axis.angle = latitude
+	case c.angles > c.numbers:
+		axis.angle = anyAngle
 	}
 }
 
 // canBeDense reports whether plain numbers are all that p needs from a row.
 func (p *plan) canBeDense() bool {
-	return len(p.axes) > 0 && len(p.embedded) == 0 &&
+	return len(p.axes) > 0 && len(p.embedded) == 0 && p.radius.index < 0 && !p.schema.Shapes && p.schema.Bounds == nil &&
 		!slices.ContainsFunc(p.kept, func(k field) bool { return k.index >= 0 }) &&
 		!slices.ContainsFunc(p.axes, func(a field) bool { return a.kind == Time || a.index < 0 })
 }

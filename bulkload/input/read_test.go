@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 )
 
 // A result is everything that a Reader gave.
@@ -21,6 +22,8 @@ type result struct {
 	records  []input.Record
 	places   []input.Position
 	absent   []int
+	lacks    [][]int
+	censuses []input.Census
 	skipped  int64
 	warnings []string
 }
@@ -42,13 +45,28 @@ func collect(r *input.Reader) (got result, _ error) {
 	got.schema, got.absent = r.Schema(), r.Absent()
 	for r.Next() {
 		record := input.Record{ID: r.Record().ID, Coords: slices.Clone(r.Record().Coords), Polygons: r.Record().Polygons}
+		record.Key, record.Geometry = bytes.Clone(r.Record().Key), bytes.Clone(r.Record().Geometry)
+		record.Radius, record.Placeless = r.Record().Radius, r.Record().Placeless
+		got.lacks = append(got.lacks, slices.Clone(r.Lacks()))
 		for _, v := range r.Record().Kept {
 			record.Kept = append(record.Kept, input.Value{Kind: v.Kind, Text: bytes.Clone(v.Text)})
 		}
 		got.records, got.places = append(got.records, record), append(got.places, r.Position())
 	}
-	got.skipped = r.Skipped()
+	got.skipped, got.censuses = r.Skipped(), r.Censuses()
 	return got, r.Err()
+}
+
+// reread is read through [input.Read], which may start again.
+func reread(t testing.TB, content string, opts input.Options) (got result, err error) {
+	var warnings []string
+	opts.Stdin, opts.Warn = strings.NewReader(content), func(message string) { warnings = append(warnings, message) }
+	err = input.Read(t.Context(), nil, &opts, func(r *input.Reader) (err error) {
+		got, err = collect(r)
+		return err
+	})
+	got.warnings = warnings
+	return got, err
 }
 
 // read reads content from standard input.
@@ -71,6 +89,17 @@ func (r result) String() string {
 	}
 	for _, record := range r.records {
 		text := fmt.Sprint(record.ID, record.Coords)
+		var shape geometry.Shape
+		switch {
+		case record.Geometry != nil && shape.Parse(record.Geometry) == nil:
+			text = fmt.Sprintf("%d %s", record.ID, shape.AppendWKT(nil))
+		case record.Key != nil:
+			text = fmt.Sprintf("%q %v", record.Key, record.Coords)
+		case record.Placeless:
+			text += " placeless"
+		case record.Radius != 0:
+			text += fmt.Sprint(" radius ", record.Radius)
+		}
 		if record.Polygons != nil {
 			text += fmt.Sprint(" ", record.Polygons)
 		}

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
@@ -18,7 +19,6 @@ type Reader struct {
 	pipe     *pipeline
 	opts     *settings
 	first    *plan // of the file that decided the schema
-	dims     int
 	record   Record
 	batch    *batch // being handed out
 	row      int    // of batch: the next to hand out
@@ -26,6 +26,8 @@ type Reader struct {
 	base     uint64 // records of all files ahead of batch
 	sums     []float64
 	censuses []Census
+	lacks    []int // for scratch
+	seen     sorts // as far as that has overturned the plan
 	skipped  int64
 	unfit    []unfit
 	done     bool
@@ -60,7 +62,6 @@ func open(ctx context.Context, paths []string, s *settings) (*Reader, error) {
 		}
 	}
 	r.first = r.batch.plan
-	r.dims = len(r.first.schema.Coords)
 	r.record.Kept = make([]Value, len(r.first.schema.Kept))
 	r.censuses = r.first.newCensuses()
 	return r, nil
@@ -69,22 +70,34 @@ func open(ctx context.Context, paths []string, s *settings) (*Reader, error) {
 // Schema returns the columns that were chosen. It never changes.
 func (r *Reader) Schema() Schema {
 	s := r.first.schema
-	s.Coords, s.Kept = slices.Clone(s.Coords), slices.Clone(s.Kept)
+	s.Coords, s.Bounds, s.Kept = slices.Clone(s.Coords), slices.Clone(s.Bounds), slices.Clone(s.Kept)
+	s.Guessed, s.LAS = slices.Clone(s.Guessed), slices.Clone(s.LAS)
 	return s
 }
 
-// Absent returns the axes of [Options.Match] for which a file of queries has
-// no columns, as when it gives only the place of a larger index. In each point
+// Absent returns the axes of [Options.Match] for which a file of queries, or an
+// [Options.Partial] one, has no columns, as when it gives only the place of a larger index. In each point
 // they are 0, and should be given no weight; in each window they are unbounded.
 func (r *Reader) Absent() []int { return slices.Clone(r.first.absent) }
 
 // Lacks returns the columns of [Schema.Kept] that the current record's file
-// does not supply, as opposed to leaving them empty.
-func (r *Reader) Lacks() []int { return nil }
+// does not supply, as opposed to leaving them empty. The slice must not be
+// changed, and is valid as long as the record.
+func (r *Reader) Lacks() []int {
+	p := cmp.Or(r.batch.plan, r.first)
+	r.lacks = append(r.lacks[:0], p.lacks...)
+	for k := range p.kept {
+		if p.kept[k].isLate && r.record.Kept[k].Kind == Null {
+			r.lacks = append(r.lacks, k)
+		}
+	}
+	slices.Sort(r.lacks)
+	return r.lacks
+}
 
 // Spherical reports whether the current record's file declares that the edges of
 // its geometry follow great circles.
-func (r *Reader) Spherical() bool { return false }
+func (r *Reader) Spherical() bool { return cmp.Or(r.batch.plan, r.first).spherical }
 
 // Censuses returns a census of each kept column, over the records so far. It is
 // nil for queries.
@@ -104,7 +117,9 @@ func (r *Reader) Reject(cause error) error {
 
 // skip counts bad records, and tells of the very first.
 func (r *Reader) skip(n int, first error) {
-	if r.skipped == 0 {
+	if r.skipped == 0 && r.opts.Placeless {
+		r.warn(fmt.Errorf("first record without a place: %w", first))
+	} else if r.skipped == 0 {
 		r.warn(fmt.Errorf("first record skipped: %w", first))
 	}
 	r.skipped += int64(n)
@@ -120,15 +135,9 @@ func (r *Reader) Next() bool {
 	}
 	b, i := r.batch, r.row
 	r.row++
-	r.record.Coords = b.Coords[i*r.dims : (i+1)*r.dims : (i+1)*r.dims]
-	if len(r.record.Kept) > 0 {
-		b.values(i, r.record.Kept)
-		for k := range r.censuses {
-			r.censuses[k].Add(r.record.Kept[k])
-		}
-	}
-	if len(b.polygons) > 0 {
-		r.record.Polygons = b.polygons[i]
+	b.fill(&r.record, i)
+	for k := range r.censuses {
+		r.censuses[k].Add(r.record.Kept[k])
 	}
 	if len(b.IDs) > 0 {
 		r.record.ID = b.IDs[i]
@@ -194,7 +203,7 @@ func (r *Reader) advance() bool {
 	case r.done:
 		return false
 	case r.nextBatch():
-		return len(r.batch.unfit) == 0 || r.revise()
+		return len(r.batch.unfit) == 0 && r.batch.overturns == 0 || r.revise()
 	case r.err == nil:
 		for _, advice := range r.first.advice {
 			r.warn(advice)

@@ -3,7 +3,6 @@ package input
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
@@ -16,34 +15,59 @@ import (
 // add decodes one row, and reports whether to go on.
 func (b *batch) add(row *table.Row) bool {
 	p := b.plan
-	rows, coords, ids, kept := b.rows, len(b.Coords), len(b.IDs), len(b.kept)
+	before := b.size()
 	b.seen++
 	if row.Note != nil {
 		b.note(row.Note)
 	}
-	cells, err := row.Cells, row.Bad
-	if err == nil && len(p.embedded) > 0 {
+	var cells []table.Cell
+	err := row.Bad
+	if err == nil {
 		cells = b.derive(row)
-	}
-	switch {
-	case err != nil:
-	case p.polygons >= 0:
-		err = b.addPolygons(row, cells)
-	default:
-		err = b.addPoints(row, cells)
+		err = b.addRecord(row, cells)
 	}
 	if err == nil {
-		if row.Extra != nil && p.keepsAll && len(b.notes) < 8 {
+		if row.Extra != nil && p.keepsAll && len(b.notes) < 8 && (!p.schema.Shapes || string(row.Extra) != geometry.FurtherAxis) {
 			b.note(message.Errorf("left out %s, which the first records do not have; a key can be named in %v", table.Quote(row.Extra), option.Keep))
 		}
 		b.endsInTotal = p.delimited && table.IsTotal(row.Cells)
 		return true
 	}
-	b.rows, b.spots, b.Coords, b.IDs, b.kept = rows, b.spots[:rows], b.Coords[:coords], b.IDs[:ids], b.kept[:kept]
+	b.shrink(before)
 	if errors.Is(err, errID) && p.delimited && table.IsTotal(row.Cells) {
 		err = errTotals
 	}
-	return b.reject(fault{row.Line, b.seen - 1, err})
+	if !b.reject(fault{row.Line, b.seen - 1, err}) {
+		return false
+	}
+	if p.opts.Placeless && b.addRest(row, cells, spot{bare: true, placeless: true}) != nil {
+		b.shrink(before)
+		_ = b.addRest(row, nil, spot{bare: true, placeless: true}) // with no cells it cannot fail
+	}
+	return true
+}
+
+// addRecord adds what a well-formed row holds.
+func (b *batch) addRecord(row *table.Row, cells []table.Cell) (err error) {
+	p := b.plan
+	isListed := p.opts.listsRows()
+	switch {
+	case isListed && isEmpty(&cells[p.id.index]):
+		return nil
+	case p.hasNoAxes:
+		return b.addBare(row, cells)
+	case p.shapes >= onlyShapes:
+		err = b.addShape(row, cells)
+	default:
+		if err = b.addPoint(row, cells); err != nil && errors.Is(err, errShape) {
+			b.Coords = b.Coords[:b.rows*len(p.axes)]
+			err = b.addMany(row, cells)
+		}
+	}
+	if _, isFatal := errors.AsType[fatal](err); isListed && err != nil && !isFatal {
+		return b.addBare(row, cells) // the id is enough
+	}
+	return err
 }
 
 // A fatal error is about a record that is good as a point, so that skipping
@@ -63,7 +87,7 @@ func withHint(err, hint error) error {
 // isAmbiguous reports whether err calls for an option.
 func isAmbiguous(err error) bool {
 	return errors.Is(err, scalar.ErrMark) || errors.Is(err, scalar.ErrOtherMark) ||
-		errors.Is(err, scalar.ErrOrder) || errors.Is(err, scalar.ErrYear)
+		errors.Is(err, scalar.ErrOrder) || errors.Is(err, scalar.ErrYear) || errors.Is(err, scalar.ErrHours)
 }
 
 // reject skips a bad record or ends the input at it, and reports which.
@@ -71,7 +95,7 @@ func (b *batch) reject(f fault) (skipped bool) {
 	_, isFatal := errors.AsType[fatal](f.err)
 	switch {
 	case isFatal || isAmbiguous(f.err):
-	case !b.plan.skipBad:
+	case !b.plan.opts.SkipBad:
 		f.err = withHint(f.err, b.plan.hint)
 	default:
 		if b.skipped++; b.firstSkip.err == nil {
@@ -84,39 +108,7 @@ func (b *batch) reject(f fault) (skipped bool) {
 	return false
 }
 
-// addPoints adds the point of a row, or each point of its multipoint.
-func (b *batch) addPoints(row *table.Row, cells []table.Cell) error {
-	err := b.addPoint(row, cells)
-	if err == nil || !errors.Is(err, errShape) {
-		return err
-	}
-	b.Coords = b.Coords[:b.rows*len(b.plan.axes)]
-	first := slices.IndexFunc(b.plan.axes, func(a field) bool { return a.index >= 0 && cells[a.index].Type == table.Shape })
-	encoded, s := cells[b.plan.axes[first].index].Text, &b.shape
-	switch err := s.Parse(encoded); {
-	case err != nil:
-		return fmt.Errorf("%w: %s", err, table.Quote(encoded))
-	case !s.IsPoints():
-		return table.Errorf("want a point, but found a %s", table.Quote([]byte(s.Type)))
-	case len(s.Coords) == 0:
-		return table.Errorf("the %s is empty", s.Type)
-	}
-	one := slices.Clone(cells)
-	for point := range slices.Chunk(s.Coords, s.Axes) {
-		for i, c := range cells {
-			if c.Type == table.Shape && &c.Text[0] == &encoded[0] {
-				if one[i] = (table.Cell{}); c.Bits < uint64(len(point)) {
-					one[i] = table.FloatCell(point[c.Bits])
-				}
-			}
-		}
-		if err := b.addPoint(row, one); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
+// addPoint adds a point or a box.
 func (b *batch) addPoint(row *table.Row, cells []table.Cell) error {
 	p := b.plan
 	known := len(b.unfit)
@@ -145,59 +137,13 @@ func (b *batch) addPoint(row *table.Row, cells []table.Cell) error {
 			b.unfit = append(b.unfit, unfit{axis.guess, fault{row.Line, b.seen - 1, err}})
 		}
 	}
-	return b.addRest(row, cells)
-}
-
-func (b *batch) addPolygons(row *table.Row, cells []table.Cell) error {
-	cell := &cells[b.plan.polygons]
-	switch cell.Type {
-	case table.Shape:
-	case table.Null:
-		return table.Errorf("the record has no geometry")
-	default:
-		return geometry.NotPolygon("Point")
-	}
-	polygons, err := geometry.ParsePolygons(cell.Text)
-	if err != nil {
-		return err
-	}
-	b.polygons = append(b.polygons[:b.rows], polygons)
-	return b.addRest(row, cells)
-}
-
-// addRest completes a record with its id and kept values.
-func (b *batch) addRest(row *table.Row, cells []table.Cell) error {
-	p := b.plan
-	if p.id.index >= 0 {
-		id, err := p.id.id(&cells[p.id.index])
-		if err != nil {
-			return fatal{withHint(err, p.idHint)}
-		}
-		b.IDs = append(b.IDs, id)
-	}
-	for i := range p.kept {
-		f := &p.kept[i]
-		if f.index < 0 || cells[f.index].Type == table.Null {
-			continue
-		}
-		start := len(b.text)
-		var kind Kind
-		b.text, kind = f.appendValue(b.text, &cells[f.index])
-		if kind == Text || kind == JSON {
-			var guessed bool
-			var err error
-			if b.text, guessed, err = repair(b.text, start); err != nil {
-				return fatal{fmt.Errorf("column %q: %w", f.name, err)}
-			} else if guessed {
-				b.note(errGuessedEncoding)
+	if p.schema.Bounds != nil {
+		box, dims := b.Coords[b.rows*len(p.axes):], len(p.axes)/2
+		for k, low := range box[:dims] {
+			if low > box[dims+k] {
+				return p.axes[k].fail(&cells[p.axes[k].index], fmt.Errorf("is above its maximum in %q", p.axes[dims+k].name))
 			}
 		}
-		if len(b.text)+8*len(b.kept) > math.MaxInt32/8 {
-			return fatal{table.Errorf("the kept values are too large; choose fewer with %v", option.Keep)}
-		}
-		b.kept = append(b.kept, kept{int32(start), int32(len(b.text)), uint16(i), kind})
 	}
-	b.spots = append(b.spots, spot{row.Line, int32(b.seen - 1), int32(len(b.kept))})
-	b.rows++
-	return nil
+	return b.addRest(row, cells, spot{})
 }

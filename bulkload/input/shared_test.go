@@ -38,7 +38,7 @@ func TestPublicFilesHaveTheirCountsAndBounds(t *testing.T) {
 				opts.Columns = strings.Split(columns, ",")
 			}
 			got, err := readPaths(t.Context(), opts, filepath.Join(dir, name))
-			if strings.HasSuffix(name, ".laz") {
+			if strings.HasSuffix(name, ".laz") && err != nil { // PDAL is not installed
 				require.ErrorContains(t, err, "laszip")
 				return
 			}
@@ -111,7 +111,7 @@ func TestCSVSpectrumEqualsItsJSON(t *testing.T) {
 
 func TestPublicFilesDeclareTheirCRS(t *testing.T) {
 	dir := publicFiles(t, "formats")
-	for name, code := range map[string]string{"geojson/places.geojson": "", "las/epsg_4326.las": "", "las/autzen.las": "EPSG:2994", "las/1.2_2.las": "EPSG:26915"} {
+	for name, code := range map[string]string{"geojson/places.geojson": "", "las/epsg_4326.las": "EPSG:4326", "las/autzen.las": "EPSG:2994", "las/1.2_2.las": "EPSG:26915"} {
 		got, err := readPaths(t.Context(), input.Options{SkipBad: true}, filepath.Join(dir, name))
 		require.NoError(t, err)
 		assert.Equal(t, code, got.schema.CRS.Code(), name)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"strconv"
 
+	"github.com/hortree/hortree/bulkload/input/internal/geometry"
 	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/scalar"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
@@ -15,18 +16,26 @@ import (
 
 // A file is what the head and first records of an input say about it.
 type file struct {
-	src      table.Source
-	head     table.Head
-	opts     *settings
-	chunk    table.Chunk // the first that has records, or nil
-	isXYZ    bool        // its name says that it is a point cloud
-	columns  []column
-	embedded []embedding
-	notation scalar.Notation
-	named    bool // the file names its columns
-	records  int  // in the sample
-	notes    []error
-	scratch  []byte
+	src       table.Source
+	head      table.Head
+	opts      *settings
+	chunk     table.Chunk // the first that has records, or nil
+	isXYZ     bool        // its name says that it is a point cloud
+	columns   []column
+	embedded  []embedding
+	notation  scalar.Notation
+	named     bool // the file names its columns
+	records   int  // in the sample
+	notes     []error
+	scratch   []byte
+	name      string // for messages
+	showsMark bool   // the decimal mark is given, or some number shows it
+
+	// These are set while it is planned.
+	first *plan   // of the file that decided the schema, or nil if this one does
+	want  *Schema // what is decided already, or nil
+	kind  Queries
+	id    int // the column of ids, or -1
 }
 
 // sampleCells bounds the work of a survey.
@@ -34,13 +43,20 @@ const sampleCells = 10_000
 
 // survey reads up to the first chunk that has records.
 func survey(src table.Source, opts *settings) (*file, error) {
-	f := &file{src: src, head: src.Head(), opts: opts}
+	src, err := geometry.SpreadWKB(src)
+	if err != nil {
+		return nil, err
+	}
+	f := &file{src: src, head: src.Head(), opts: opts, id: -1}
 	for _, note := range f.head.Notes {
 		f.note("%s", note)
 	}
 	f.notes = append(f.notes, f.head.Warnings...)
 	if err := f.nameColumns(); err != nil {
 		return nil, err
+	}
+	if axes, err := f.resolve(option.Columns, f.head.Axes); err == nil && axes != nil {
+		f.head.Point = axes
 	}
 	for {
 		chunk, err := src.Next()
@@ -74,7 +90,7 @@ func (f *file) nameColumns() error {
 	f.columns = make([]column, len(all))
 	given := make(map[string]bool, len(all))
 	for _, c := range all {
-		f.named = f.named || c.Name != ""
+		f.named = f.named || c.Name != "" && !c.Label
 		given[c.Name] = true
 	}
 	taken := make(map[string]bool, len(all))
@@ -120,7 +136,7 @@ func (f *file) sample(chunk table.Chunk, visit func(cells []table.Cell)) {
 // settle decides the notation and kind of each column from a chunk, or nil.
 func (f *file) settle(chunk table.Chunk) {
 	f.notation = f.opts.notation
-	f.notation.ShortYears = f.notation.Order != 0
+	f.notation.ShortYears, f.showsMark = f.notation.Order != 0, f.notation.Decimal != 0
 	if f.notation.Grouped = f.notation.Decimal != 0; !f.notation.Grouped {
 		f.notation.Decimal = f.decimalMark(chunk)
 	}
@@ -142,8 +158,8 @@ func (f *file) settle(chunk table.Chunk) {
 			c.kind = declaredKind(c.Type)
 		}
 	}
-	if !f.named && f.opts.Queries != IDQueries && len(f.columns) <= 3 && len(f.measures(-1)) == len(f.columns) {
-		for i := range f.columns {
+	if own := f.ownColumns(); !f.named && f.opts.Queries != IDQueries && len(own) <= 3 && len(f.measures()) == len(own) {
+		for i := range own {
 			f.columns[i].name = "xyz"[i : i+1]
 		}
 	}
@@ -174,6 +190,7 @@ func (f *file) decimalMark(chunk table.Chunk) byte {
 		}
 	})
 	mark := byte('.')
+	f.showsMark = points+commas > 0
 	// Between commas, a quoted "1,5" is as likely a list as a number.
 	if commas > points && (points == 0 || f.head.Delimiter != ',') {
 		mark = ','
@@ -181,6 +198,7 @@ func (f *file) decimalMark(chunk table.Chunk) byte {
 	// Semicolons suggest a decimal comma, but prove nothing either way.
 	if points+commas == 0 && doubtful != nil && f.head.Delimiter == ';' {
 		name, other := "point", "comma"
+		f.showsMark = true
 		if bytes.IndexByte(doubtful, ',') >= 0 {
 			mark, name, other = ',', other, name
 		}

@@ -170,6 +170,5 @@ func TestBadText(t *testing.T) {
 		{name: "empty", content: " \n", fails: "empty"},
 		{name: "no numbers", content: "a,b\nc,d\n", fails: "no column holds numbers"},
 		{name: "gzip cut short", content: gzipped(t, bad[:8])[:20], fails: "cut short"},
-		{name: "workbook", content: "PK\x03\x04\x00", fails: "Excel"},
 	})
 }

@@ -74,7 +74,7 @@ func closeEscaped(text []byte, open int) int {
 }
 
 // showsBackslashes reports whether some field of text has Spark's escapes, and
-// none has a quote that they do not explain.
+// none has doubled quotes.
 func (d *dialect) showsBackslashes(text []byte) (shown bool) {
 	if d.noQuotes || !bytes.Contains(text, []byte(`\"`)) {
 		return false
@@ -86,7 +86,7 @@ func (d *dialect) showsBackslashes(text []byte) (shown bool) {
 		closing, escape := d.closingQuote(text, i)
 		if closing < 0 {
 			break
-		} else if escape == '"' && closing != closeEscaped(text, i) {
+		} else if escape == '"' && bytes.IndexByte(text[i+1:closing], '"') >= 0 {
 			return false
 		}
 		shown, i = shown || escape != '"', closing

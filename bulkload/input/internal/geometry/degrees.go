@@ -16,6 +16,9 @@ var (
 // Degrees reports whether the first two axes of a system are in degrees, and
 // whether its definition or its code tells.
 func Degrees(crs string) (degrees, known bool) {
+	if crs == "" {
+		return false, false
+	}
 	switch kind := kindOfJSON([]byte(crs)); {
 	case kind == "GeographicCRS" || wktAngles.MatchString(crs) && !wktPlane.MatchString(crs):
 		return !otherAngle.MatchString(crs), true

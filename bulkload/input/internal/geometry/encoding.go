@@ -186,6 +186,9 @@ func Encoded(cell *table.Cell) []byte {
 	return text
 }
 
+// FurtherAxis is what a row has extra if its point has more axes than the first ones.
+const FurtherAxis = "a further axis"
+
 // Spread sets axes, which are cells of row, to the point in a cell. If that
 // holds anything else, so do they, for a closer look later. s is for scratch.
 func (e *Encoding) Spread(row *table.Row, axes []table.Cell, cell *table.Cell, s *Shape) {
@@ -209,7 +212,7 @@ func (e *Encoding) Spread(row *table.Row, axes []table.Cell, cell *table.Cell, s
 			axes[i] = table.FloatCell(x)
 		}
 		if len(s.Coords) > len(axes) {
-			row.Extra = []byte("a further axis")
+			row.Extra = []byte(FurtherAxis)
 		}
 	}
 }

@@ -36,6 +36,14 @@ func encodings(t *testing.T, g geom.T) (all [][]byte) {
 	return all
 }
 
+func parsePolygons(text []byte) (Polygons, error) {
+	var s Shape
+	if err := s.Parse(text); err != nil {
+		return nil, err
+	}
+	return s.Polygons()
+}
+
 func TestReadsWhatGoGeomWrites(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
 	for _, layout := range []geom.Layout{geom.XY, geom.XYZ, geom.XYM, geom.XYZM} {
@@ -75,7 +83,7 @@ func TestReadsWhatGoGeomWrites(t *testing.T) {
 		multi := geom.NewMultiPolygonFlat(layout, flat, ends)
 		for _, g := range []geom.T{multi, geom.NewGeometryCollection().MustPush(multi.Polygon(0), multi.Polygon(1))} {
 			for _, text := range encodings(t, g) {
-				got, err := ParsePolygons(text)
+				got, err := parsePolygons(text)
 				require.NoError(t, err, "%q", text)
 				assert.Equal(t, want, got, "%q", text)
 			}
@@ -91,7 +99,7 @@ func TestPolygonsInWKT(t *testing.T) {
 		"POLYGON (\r\n  (\n\t0 0,\n\t4e0 0 ,\n\t0 4.0\n  )\n)": triangle,
 		"POLYGON Z EMPTY":                                      nil,
 	} {
-		got, err := ParsePolygons([]byte(text))
+		got, err := parsePolygons([]byte(text))
 		require.NoError(t, err, text)
 		assert.Equal(t, want, got, text)
 	}
@@ -104,7 +112,7 @@ func TestPolygonsInWKT(t *testing.T) {
 		"GEOMETRYCOLLECTION (POINT (1 2))":          `want a polygon, but found a "Point"`,
 		strings.Repeat("GEOMETRYCOLLECTION(", 1000): "want POLYGON",
 	} {
-		_, err := ParsePolygons([]byte(text))
+		_, err := parsePolygons([]byte(text))
 		assert.ErrorContains(t, err, want, text)
 	}
 }
@@ -135,7 +143,7 @@ func FuzzShapes(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		_, _ = ParsePolygons(text) // it must not panic, nor allocate what a count claims
+		_, _ = parsePolygons(text) // it must not panic, nor allocate what a count claims
 		var s Shape
 		if s.Parse(text) != nil || len(s.Coords) == 0 {
 			return

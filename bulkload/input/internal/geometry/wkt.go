@@ -201,9 +201,9 @@ func IsText(text []byte) bool {
 	} else if len(text) == 0 || text[0] <= ' ' || text[0] == '{' {
 		return false
 	}
-	t := TypeOf(text)
-	if !t.HasExtent() || text[len(text)-1] != ')' {
-		return t != NoType && s.Parse(text) == nil
+	_, text = cutSRID(text)
+	if t, _, rest := cutType(text); !t.HasExtent() || rest[0] != '(' {
+		return TypeOf(text) != NoType && s.Parse(text) == nil
 	}
 	depth := 0
 	for i, c := range text {

@@ -127,7 +127,7 @@ func (l *layout) arrange(row *table.Row, r *record) {
 	}
 	axes := cells[l.axisAt:l.keyAt]
 	if copy(axes, r.position) < len(r.position) {
-		row.Extra = []byte("a further axis")
+		row.Extra = []byte(geometry.FurtherAxis)
 	}
 	if r.shape != nil {
 		geometry.Defer(axes, r.shape)
