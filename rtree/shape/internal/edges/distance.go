@@ -157,11 +157,12 @@ func (r *Ruler) Away(t *Tree, p point, limit float64) float64 {
 		if t.hasArea() && t.Holds(p) {
 			return 0
 		}
-		beyond := limit*limit*(1+0x1p-50) + 1e-130
+		doubt := 1e-140 + 0x1p-90*reach*reach // below which something underflowed, or p may be on an edge
+		beyond := limit*limit*(1+0x1p-50) + 2*doubt
 		switch square := t.nearest(&t.nodes[0], p, beyond); {
 		case square >= beyond:
 			return math.Inf(1)
-		case square > 1e-140+0x1p-90*reach*reach: // nothing underflowed, and p is on no edge
+		case square > doubt:
 			return math.Sqrt(square)
 		}
 	}
