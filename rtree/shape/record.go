@@ -85,29 +85,32 @@ type Encoder struct {
 	// straight ones that stay within 10 cm of them, and wrapped.
 	Spherical bool
 
-	parser  geometry.Parser
-	builder edges.Builder
-	record  rtree.Point
+	parser   geometry.Parser
+	geometry geometry.Geometry
+	builder  edges.Builder
+	record   rtree.Point
 }
 
 var encoders = sync.Pool{New: func() any { return new(Encoder) }}
 
 // Shape is [FromWKB], but its result is valid only until it is called again.
 func (e *Encoder) Shape(wkb []byte) (Shape, error) {
-	g, err := e.parser.Parse(wkb)
+	var err error
+	g := &e.geometry
+	*g, err = e.parser.Parse(wkb)
 	if err == nil && (e.Wrap || e.Spherical) {
-		err = edges.Validate(&g)
+		err = edges.Validate(g)
 	}
 	if err == nil && e.Spherical {
-		g, err = globe.Straighten(&g, MaxVertices)
+		*g, err = globe.Straighten(g, MaxVertices)
 	}
 	if err == nil && (e.Wrap || e.Spherical) {
-		g, _, err = globe.Wrap(&g, -180)
+		*g, _, err = globe.Wrap(g, -180)
 	}
 	if err != nil {
 		return Shape{}, invalid(err)
 	}
-	form, err := e.builder.Build(&g)
+	form, err := e.builder.Build(g)
 	return Shape{form}, invalid(err)
 }
 
