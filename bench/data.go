@@ -11,7 +11,7 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-// Data is the points to measure on: the caller's own, or generated ones.
+// Data is the points or boxes to measure on: the caller's own, or generated ones.
 type Data struct {
 	// Name labels the Coords. If there are none it says what to generate:
 	//
@@ -22,10 +22,16 @@ type Data struct {
 	//	worst-case  around the section on which Bos and Haverkort prove Butz's
 	//	            curve bad; it has 3 to 16 dimensions, and sets its own number
 	//	            of points, leaf size and scale
+	//	boxes       evenly spread cubes, whose sides are from a hundredth of the
+	//	            spacing of their centres to twice that spacing
+	//	thin-boxes  evenly spread, with one random side of 30 spacings and the
+	//	            others of a hundredth
 	Name string
 	Dims int
 	// Coords are finite coordinates, point after point. They are not changed.
 	Coords []float64
+	// Boxes says that the Coords are boxes: the minima and then the maxima of each.
+	Boxes bool
 
 	// Points is how many to generate. The default is 20,000.
 	Points int
@@ -38,12 +44,16 @@ type Data struct {
 const (
 	stretched = "stretched"
 	worstCase = "worst-case"
+	boxes     = "boxes"
+	thinBoxes = "thin-boxes"
 )
 
 var generators = map[string]func(rng *rand.Rand, dims, n int) *dataset.Set{
 	"uniform":    dataset.Uniform,
 	"clustered":  dataset.Clustered,
 	"correlated": dataset.Correlated,
+	boxes:        dataset.Boxes(0.01, 2, false),
+	thinBoxes:    dataset.Boxes(0.01, 30, true),
 }
 
 // Validate returns an [rtree.ErrInvalid] if [Reads] would refuse the data.
@@ -51,14 +61,20 @@ func (d Data) Validate() error {
 	switch {
 	case d.Dims < 1 || d.Dims > rtree.MaxDims:
 		return invalid("the data has %d dimensions, but must have 1 to %d", d.Dims, rtree.MaxDims)
+	case d.hasBoxes() && d.Dims > rtree.MaxDims/2:
+		return invalid("the boxes have %d dimensions, but must have 1 to %d", d.Dims, rtree.MaxDims/2)
+	case d.Boxes && len(d.Coords)%(2*d.Dims) != 0:
+		return invalid("%d coordinates are not whole boxes of %d dimensions", len(d.Coords), d.Dims)
 	case len(d.Coords)%d.Dims != 0:
 		return invalid("%d coordinates are not whole points of %d dimensions", len(d.Coords), d.Dims)
 	case slices.ContainsFunc(d.Coords, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }):
 		return invalid("a coordinate is not finite")
+	case d.Boxes && d.inverted():
+		return invalid("a box has a minimum above its maximum")
 	case !d.generated():
 		return nil
 	case generators[d.Name] == nil && d.Name != stretched && d.Name != worstCase:
-		return invalid("the data %q is not uniform, clustered, correlated, stretched or worst-case", d.Name)
+		return invalid("the data %q is not uniform, clustered, correlated, stretched, worst-case, boxes or thin-boxes", d.Name)
 	case d.Points < 0 || d.Points > math.MaxInt/8/d.Dims:
 		return invalid("cannot generate %d points", d.Points)
 	case d.Name == worstCase && (d.Dims < dataset.MinWorstDims || d.Dims > dataset.MaxWorstDims):
@@ -72,6 +88,24 @@ func (d Data) Validate() error {
 }
 
 func (d Data) generated() bool { return len(d.Coords) == 0 }
+
+func (d Data) hasBoxes() bool {
+	if d.generated() {
+		return d.Name == boxes || d.Name == thinBoxes
+	}
+	return d.Boxes
+}
+
+func (d Data) inverted() bool {
+	for box := range slices.Chunk(d.Coords, 2*d.Dims) {
+		for axis := range d.Dims {
+			if box[axis] > box[d.Dims+axis] {
+				return true
+			}
+		}
+	}
+	return false
+}
 
 func (d Data) isWorstCase() bool { return d.generated() && d.Name == worstCase }
 
@@ -87,6 +121,8 @@ func (d Data) label() string {
 func (d Data) draw(rng *rand.Rand) (*dataset.Set, error) {
 	n := cmp.Or(d.Points, 20_000)
 	switch {
+	case !d.generated() && d.Boxes:
+		return dataset.OfBoxes(d.Dims, d.Coords), nil
 	case !d.generated():
 		return &dataset.Set{Dims: d.Dims, Coords: d.Coords}, nil
 	case d.Name == worstCase:

@@ -21,7 +21,7 @@ func newLayout(data Data, o *Options, rng *rand.Rand) (*layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &layout{set: set, leafSize: cmp.Or(set.LeafSize, o.LeafSize, storage.DefaultLeafSize(set.Dims))}
+	l := &layout{set: set, leafSize: cmp.Or(set.LeafSize, o.LeafSize, storage.DefaultLeafSize(len(set.Record(0))))}
 	scale := o.Scale
 	if data.isWorstCase() || data.generated() && scale.Mode == curve.ScaleAuto {
 		scale = curve.Scale{Mode: curve.ScaleSame}
@@ -37,7 +37,9 @@ func newLayout(data Data, o *Options, rng *rand.Rand) (*layout, error) {
 	}
 	if o.ShuffleAxes && !data.isWorstCase() {
 		axes := rng.Perm(set.Dims)
-		set.Coords = dataset.Permute(set.Coords, axes)
+		if set.Coords = dataset.Permute(set.Coords, axes); set.Boxes != nil {
+			set.Boxes = dataset.Permute(set.Boxes, axes)
+		}
 		l.scale.Units = dataset.Permute(l.scale.Units, axes)
 		l.queryScale.Units = dataset.Permute(l.queryScale.Units, axes)
 	}

@@ -14,7 +14,7 @@ type Options struct {
 	Orders []string
 	// Workloads limits the queries to some of these kinds. A number is the
 	// results that a query aims for, and all are centred on a random point of the
-	// data unless they are said to be beside one.
+	// data unless they are said to be beside one. Of a box, that point is the centre.
 	//
 	//	point        the point itself
 	//	window-10, window-100, window-1000

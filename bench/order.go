@@ -57,7 +57,7 @@ func (o order) withIndex(ctx context.Context, path string, l *layout, ids []int,
 	if o.pack != nil {
 		load = bulkload.Pack
 	}
-	options := bulkload.Options{Curve: o.curve, Scale: l.scale, LeafSize: l.leafSize, Sketch: sketch}
+	options := bulkload.Options{Holds: l.set.Holds(), Curve: o.curve, Scale: l.scale, LeafSize: l.leafSize, Sketch: sketch}
 	if err := load(ctx, draft, l.set.Stream(ids), options); err != nil {
 		return err
 	}

@@ -36,6 +36,19 @@ func TestEveryRowIsConsistent(t *testing.T) {
 	}
 }
 
+// Reads itself checks each workload against a scan, and each order against the others.
+func TestBoxes(t *testing.T) {
+	options := bench.Options{Seeds: 2, Queries: 10, ShuffleAxes: true}
+	small, thin := reads(t, bench.Data{Name: "boxes", Dims: 3, Points: 3000}, options), reads(t, bench.Data{Name: "thin-boxes", Dims: 3, Points: 3000}, options)
+	require.True(t, small.Boxes)
+	require.InDelta(t, 100, small.Row("window-100", "butz", true).Results, 1)
+	require.Greater(t, thin.Row("point", "butz", false).Mean, 2*small.Row("point", "butz", false).Mean)
+
+	nested := reads(t, bench.Data{Dims: 1, Boxes: true, Coords: []float64{0, 4, 1, 3, 2, 2}}, options)
+	require.Equal(t, 3, nested.Points)
+	require.InDelta(t, 3, nested.Row("point", "str", false).Results, 0)
+}
+
 func TestReportsRepeatAndLeaveNoFiles(t *testing.T) {
 	dir := t.TempDir()
 	t.Setenv("TMPDIR", dir)
@@ -78,6 +91,7 @@ func TestBadExperiments(t *testing.T) {
 	for _, data := range []bench.Data{
 		{Name: "uniform"}, {Name: "spiral", Dims: 2}, {Dims: 2, Coords: []float64{1}}, {Dims: 1, Coords: []float64{math.NaN()}},
 		{Name: "worst-case", Dims: 2}, {Name: "stretched", Dims: 2, Axis: 3},
+		{Name: "boxes", Dims: 17}, {Dims: 1, Boxes: true, Coords: []float64{1}}, {Dims: 1, Boxes: true, Coords: []float64{1, 0}},
 	} {
 		_, err := bench.Reads(t.Context(), data, nil)
 		require.ErrorIs(t, err, rtree.ErrInvalid, "%+v", data)

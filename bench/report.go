@@ -11,9 +11,11 @@ type Report struct {
 	Data string `json:"data"`
 	// WorstCase marks data and queries that were made to hurt Butz's curve.
 	WorstCase bool `json:"worst_case"`
-	Dims      int  `json:"dims"`
-	Points    int  `json:"points"`
-	LeafSize  int  `json:"leaf_size"`
+	// Boxes says that the records, which Points counts, are boxes.
+	Boxes    bool `json:"boxes,omitempty"`
+	Dims     int  `json:"dims"`
+	Points   int  `json:"points"`
+	LeafSize int  `json:"leaf_size"`
 	// Scale and QueryScale are as chosen: never automatic.
 	Scale        curve.Scale `json:"scale"`
 	QueryScale   curve.Scale `json:"query_scale"`
@@ -73,7 +75,7 @@ func (r *Report) Row(workload, order string, sketches bool) Row {
 func (e *experiment) report(data Data, l *layout) *Report {
 	butz := e.tallies[slices.IndexFunc(e.orders, func(o order) bool { return o.name == baseline })]
 	r := &Report{
-		Data: data.label(), WorstCase: data.isWorstCase(), Dims: data.Dims, Points: l.set.Len(), LeafSize: l.leafSize,
+		Data: data.label(), WorstCase: data.isWorstCase(), Boxes: data.hasBoxes(), Dims: data.Dims, Points: l.set.Len(), LeafSize: l.leafSize,
 		Scale: l.scale, QueryScale: l.queryScale, ShuffledAxes: e.ShuffleAxes && !data.isWorstCase(),
 		Seeds: e.Seeds, Queries: e.Queries, Leaves: butz[1].info.Leaves, SketchBytes: butz[1].info.SketchBytes,
 	}

@@ -31,7 +31,7 @@ func newBenchReadsCommand() *cobra.Command {
 queries on all of them, check that the answers agree, and count the leaves read.
 
 Each INPUT is a set of its own, and is held in memory; - is standard input.
-Without INPUT the points are generated.
+Lines and polygons count as their boxes. Without INPUT the data is generated.
 
 Orders:
   hyperorthogonal, hyperorthogonal-face, butz, skilling, morton
@@ -50,6 +50,7 @@ Workloads, centred on random points; a number is the results aimed for:
   nearest-10   the ten nearest`,
 		Example: `  rtq bench reads --summary
   rtq bench reads points.csv --shuffle-axes --plot reads.svg
+  rtq bench reads --data boxes,thin-boxes --dims 2,3 --summary
   rtq bench reads --data uniform --dims 2,4,8,16 --workloads nearest-10 --json`,
 		RunE: b.run,
 	}
@@ -68,6 +69,7 @@ Workloads, centred on random points; a number is the results aimed for:
 	b.layout.registerLeafSize(cmd)
 	b.layout.registerScale(cmd)
 	flags.StringSliceVar(&b.input.options.Columns, "columns", nil, "coordinate `columns` of INPUT, by name or 1-based number (default: detected)")
+	flags.StringSliceVar(&b.input.options.Boxes, "boxes", nil, "INPUT has boxes: the `columns` of the minima, then those of the maxima")
 	flags.BoolVar(&b.input.options.SkipBad, "skip-bad", false, "skip records with a missing or unreadable coordinate")
 	b.input.options.Keep = []string{"none"}
 	b.input.registerSyntax(cmd)

@@ -9,21 +9,30 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bench"
+	shapes "github.com/hortree/hortree/rtree/shape"
 )
 
-// load reads all the points of a file.
+// load reads all the points or boxes of a file.
 func (b *benchReads) load(cmd *cobra.Command, path string) (bench.Data, error) {
 	r, err := b.input.open(cmd, []string{path})
 	if err != nil {
 		return bench.Data{}, err
 	}
 	defer func() { _ = r.Close() }() // it cannot fail
-	data := bench.Data{Name: filepath.Base(path), Dims: len(r.Schema().Coords)}
+	data := bench.Data{Name: filepath.Base(path), Dims: len(r.Schema().Coords), Boxes: r.Schema().Shapes || r.Schema().Bounds != nil}
 	if path == "-" {
 		data.Name = "standard input"
 	}
+	var encoder shapes.Encoder
 	for r.Next() {
-		data.Coords = append(data.Coords, r.Record().Coords...)
+		if data.Coords = append(data.Coords, r.Record().Coords...); r.Schema().Shapes {
+			s, err := encoder.Shape(r.Record().Geometry)
+			if err != nil {
+				return data, fmt.Errorf("%v: %w", r.Position(), err)
+			}
+			low, high := s.Bounds()
+			data.Coords = append(data.Coords, low[0], low[1], high[0], high[1])
+		}
 	}
 	if err := r.Err(); err != nil {
 		return data, err
@@ -46,13 +55,13 @@ type generatedFlags struct {
 
 func (g *generatedFlags) register(cmd *cobra.Command) {
 	names, flags := []string{"uniform", "clustered", "correlated", "stretched", "worst-case"}, cmd.Flags()
-	flags.StringSliceVar(&g.names, "data", names, "`kinds` of points to generate")
+	flags.StringSliceVar(&g.names, "data", names, "`kinds` of points to generate, or boxes or thin-boxes")
 	flags.IntSliceVar(&g.dims, "dims", []int{2, 4, 8}, "`dimensions` to generate each kind in; the worst case has 3 to 16")
 	g.points = 20_000
 	countFlag(cmd, &g.points, "points", "", 1, 100_000_000, "generate `N` points in each set")
 	flags.IntSliceVar(&g.axes, "axis", []int{1}, "long `axes` of stretched data, from 1; each makes a set")
 	flags.Float64Var(&g.stretch, "stretch", 10_000, "`factor` by which that axis is longer than the others")
-	complete(cmd, "data", names...)
+	complete(cmd, "data", append(names, "boxes", "thin-boxes")...)
 }
 
 // sets returns every combination of the flags, or none if there are files.

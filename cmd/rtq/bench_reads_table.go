@@ -34,12 +34,16 @@ func printReads(out *bufio.Writer, reports []*bench.Report, brief bool) {
 }
 
 func printReport(w *strings.Builder, r *bench.Report) {
-	fmt.Fprintf(w, "== %s: %s in %s of %d\n", setName(r), plural(r.Points, "point", "points"), plural(r.Leaves, "leaf", "leaves"), r.LeafSize)
+	one, many := "point", "points"
+	if r.Boxes {
+		one, many = "box", "boxes"
+	}
+	fmt.Fprintf(w, "== %s: %s in %s of %d\n", setName(r), plural(r.Points, one, many), plural(r.Leaves, "leaf", "leaves"), r.LeafSize)
 	fmt.Fprintf(w, "scale %v, query scale %v, %d seeds of %s", r.Scale, r.QueryScale, r.Seeds, plural(r.Queries, "query", "queries"))
 	if r.ShuffledAxes {
 		w.WriteString(", axes shuffled")
 	}
-	fmt.Fprintf(w, "; sketches take %.1f bytes a point\n", float64(r.SketchBytes)/float64(r.Points))
+	fmt.Fprintf(w, "; sketches take %.1f bytes a %s\n", float64(r.SketchBytes)/float64(r.Points), one)
 	tile := "the leaves could just tile the data's box"
 	if r.WorstCase {
 		w.WriteString("WORST CASE, not typical data: the section with which Bos and Haverkort prove Butz's curve bad.\n")

@@ -14,6 +14,9 @@ import (
 type Set struct {
 	Dims   int
 	Coords []float64 // row after row
+	// Boxes, if set, are what is indexed, and the points are their centres. A row
+	// has the minima and then the maxima.
+	Boxes []float64
 
 	// Targets, if set, are the only points around which queries are made.
 	Targets []int
@@ -30,6 +33,39 @@ func (s *Set) Len() int { return len(s.Coords) / s.Dims }
 // Point returns the coordinates of a point, without copying them.
 func (s *Set) Point(id int) []float64 { return s.Coords[id*s.Dims:][:s.Dims:s.Dims] }
 
+// OfBoxes returns the set of some boxes.
+func OfBoxes(dims int, boxes []float64) *Set {
+	s := &Set{Dims: dims, Boxes: boxes}
+	for box := range slices.Chunk(boxes, 2*dims) {
+		for axis := range dims {
+			s.Coords = append(s.Coords, box[axis]/2+box[dims+axis]/2)
+		}
+	}
+	return s
+}
+
+// Holds says what an index of the set holds.
+func (s *Set) Holds() rtree.Holds {
+	if s.Boxes != nil {
+		return rtree.HoldsBoxes
+	}
+	return rtree.HoldsPoints
+}
+
+// Record returns the coordinates that are indexed: those of a point or a box.
+func (s *Set) Record(id int) []float64 {
+	if s.Boxes != nil {
+		return s.Boxes[2*id*s.Dims:][:2*s.Dims]
+	}
+	return s.Point(id)
+}
+
+// Bounds returns the minima and the maxima of a record.
+func (s *Set) Bounds(id int) (low, high []float64) {
+	record := s.Record(id)
+	return record[:s.Dims], record[len(record)-s.Dims:]
+}
+
 // IDs returns the ids of all points, in ascending order.
 func (s *Set) IDs() []int {
 	ids := make([]int, s.Len())
@@ -39,11 +75,11 @@ func (s *Set) IDs() []int {
 	return ids
 }
 
-// Stream returns the points with the given ids, in that order.
+// Stream returns the records with the given ids, in that order.
 func (s *Set) Stream(ids []int) iter.Seq2[rtree.Point, error] {
 	return func(yield func(rtree.Point, error) bool) {
 		for _, id := range ids {
-			if !yield(rtree.Point{ID: uint64(id), Coords: s.Point(id)}, nil) {
+			if !yield(rtree.Point{ID: uint64(id), Coords: s.Record(id)}, nil) {
 				return
 			}
 		}

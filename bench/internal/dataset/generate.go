@@ -3,6 +3,7 @@ package dataset
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // Uniform returns n points spread evenly over the unit cube.
@@ -52,4 +53,27 @@ func Correlated(rng *rand.Rand, dims, n int) *Set {
 		}
 	}
 	return s
+}
+
+// Boxes returns a generator of boxes that are spread evenly over the unit cube.
+// They are cubes whose side is from shortest to longest times the spacing of their
+// centres, evenly on a logarithmic scale. If thin is set, one random side is the
+// longest and the others are the shortest.
+func Boxes(shortest, longest float64, thin bool) func(rng *rand.Rand, dims, n int) *Set {
+	return func(rng *rand.Rand, dims, n int) *Set {
+		spacing, boxes := math.Pow(float64(n), -1/float64(dims)), make([]float64, 2*n*dims)
+		for box := range slices.Chunk(boxes, 2*dims) {
+			size, long := rng.Float64(), rng.IntN(dims)
+			for axis := range dims {
+				if thin && axis == long {
+					size = 1
+				} else if thin {
+					size = 0
+				}
+				centre, half := rng.Float64(), spacing*shortest*math.Pow(longest/shortest, size)/2
+				box[axis], box[dims+axis] = centre-half, centre+half
+			}
+		}
+		return OfBoxes(dims, boxes)
+	}
 }

@@ -93,7 +93,7 @@ func (q *Query) scan(set *dataset.Set) error {
 func (q *Query) scanWindow(set *dataset.Set) bool {
 	var got answer
 	for id := range set.Len() {
-		if q.box.Contains(set.Point(id)) {
+		if q.box.Relate(set.Bounds(id)) != rtree.Outside {
 			got.add(uint64(id), 0)
 		}
 	}
@@ -110,9 +110,10 @@ func (q *Query) scanDistances(set *dataset.Set) bool {
 	near, far := radius*(1-1e-9)-tiny, radius*(1+1e-9)+tiny
 	var surely, perhaps int
 	for id := range set.Len() {
-		point, distance := set.Point(id), 0.0
-		for axis := 0; axis < len(point) && distance <= far; axis++ {
-			distance = math.Hypot(distance, (point[axis]-q.at[axis])*q.weights[axis])
+		low, high := set.Bounds(id)
+		var distance float64
+		for axis := 0; axis < set.Dims && distance <= far; axis++ {
+			distance = math.Hypot(distance, max(low[axis]-q.at[axis], q.at[axis]-high[axis], 0)*q.weights[axis])
 		}
 		if distance < near {
 			surely++
