@@ -14,6 +14,7 @@ import (
 	"github.com/hortree/hortree/cmd/rtq/internal/search"
 	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/polygon"
+	shapes "github.com/hortree/hortree/rtree/shape"
 )
 
 type plotCommand struct {
@@ -106,7 +107,7 @@ func trace(cmd *cobra.Command, scene *chart.Scene, spec search.Spec, query *sear
 	q := &chart.Query{Read: map[int]bool{}}
 	scene.Query, spec.Options.OnRead = q, func(leaf int) { q.Read[leaf] = true }
 	_, err = spec.Each(scene.Index, query, func(n rtree.Neighbor) error {
-		q.Add(scene.Project(n.Coords))
+		scene.AddResult(n.Point)
 		farthest = n.Distance
 		return cmd.Context().Err()
 	})
@@ -146,12 +147,12 @@ func (p *plotCommand) tracePolygons(cmd *cobra.Command, ix *openIndex, scene *ch
 	if err != nil {
 		return err
 	}
-	region, err := polygon.New(parts, ix.place.East, ix.place.North)
+	s, err := shapes.MultiPolygon(parts...)
 	if err != nil {
 		return fmt.Errorf("%s: %w", p.file.polygons, dataError{cause(err)})
 	}
-	_, err = trace(cmd, scene, spec, &search.Query{Region: region})
-	scene.Query.Outlines = scene.PolygonOutlines(parts, [2]int{ix.place.East, ix.place.North})
+	_, err = trace(cmd, scene, spec, &search.Query{Region: &shapes.Region{Shape: s, XAxis: ix.place.East, YAxis: ix.place.North}})
+	scene.Query.Outlines = scene.ShapeOutlines(s, [2]int{ix.place.East, ix.place.North})
 	return err
 }
 

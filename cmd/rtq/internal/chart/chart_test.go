@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"image"
 	"image/color"
 	"image/png"
 	"os"
@@ -12,7 +13,7 @@ import (
 
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
-	"github.com/hortree/hortree/rtree/polygon"
+	"github.com/hortree/hortree/rtree/shape"
 )
 
 func gridScene(t *testing.T, side int) (*Scene, []rtree.Point) {
@@ -36,7 +37,7 @@ func TestBoxesDoNotHideResults(t *testing.T) {
 	s, points := gridScene(t, 8)
 	s.Query = &Query{Read: map[int]bool{}}
 	for _, p := range points {
-		s.Query.Add(s.Project(p.Coords))
+		s.AddResult(p)
 	}
 	resultPixels := func() (count int) {
 		path := filepath.Join(t.TempDir(), "picture.png")
@@ -77,7 +78,21 @@ func TestCircleOnEarthIsAtItsRadius(t *testing.T) {
 }
 
 func TestPolygonsFollowTheAxesShown(t *testing.T) {
-	parts := []polygon.Part{{{{1, 2}, {3, 4}, {5, 6}}, {}}}
-	assert.Equal(t, [][]XY{{{2, 1}, {4, 3}, {6, 5}}}, (&Scene{Axes: [2]int{0, 2}}).PolygonOutlines(parts, [2]int{2, 0}))
-	assert.Empty(t, (&Scene{Axes: [2]int{0, 1}}).PolygonOutlines(parts, [2]int{2, 0}))
+	parts, err := shape.Polygon([][2]float64{{1, 2}, {3, 4}, {5, 6}}, nil)
+	require.NoError(t, err)
+	assert.Equal(t, [][]XY{{{2, 1}, {4, 3}, {6, 5}}}, (&Scene{Axes: [2]int{0, 2}}).ShapeOutlines(parts, [2]int{2, 0}))
+	assert.Empty(t, (&Scene{Axes: [2]int{0, 1}}).ShapeOutlines(parts, [2]int{2, 0}))
+}
+
+func TestAFigureIsTracedAndFilled(t *testing.T) {
+	layer := image.NewRGBA(image.Rect(0, 0, 20, 20))
+	f := figure{rings: [][]XY{rectangle(span{-1e6, 15}, span{2, 15}), rectangle(span{5, 10}, span{5, 10})}, lines: [][]XY{{{0, 18}, {1e6, 18}}}}
+	f.trace(layer, 1, queryColour, true)
+	f.fill(layer, foundColour)
+	for at, want := range map[image.Point]color.RGBA{
+		{0, 2}: queryColour, {15, 8}: queryColour, {7, 5}: queryColour, {19, 18}: queryColour,
+		{0, 7}: foundColour, {12, 12}: foundColour, {7, 7}: {}, {17, 7}: {}, {7, 17}: {},
+	} {
+		assert.Equal(t, want, layer.RGBAAt(at.X, at.Y), at)
+	}
 }

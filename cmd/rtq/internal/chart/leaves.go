@@ -116,7 +116,7 @@ func (p *panel) draw(c draw.Canvas, area vg.Rectangle, title string) {
 }
 
 func (s *Scene) title() string {
-	title := fmt.Sprintf("%s: %d points in %d leaves", Label(s.Name), s.Info.Points, s.Info.Leaves)
+	title := fmt.Sprintf("%s: %d %v in %d leaves", Label(s.Name), s.Info.Points, s.Info.Holds, s.Info.Leaves)
 	if s.Info.Ordered {
 		title += fmt.Sprintf(", %v order", s.Info.Curve)
 	}
@@ -125,6 +125,9 @@ func (s *Scene) title() string {
 
 func (s *Scene) caption(whole *panel) string {
 	caption := "Each box is a leaf, and the colour changes from one leaf to the next."
+	if s.Info.Holds != rtree.HoldsPoints {
+		caption = fmt.Sprintf("Each grey box is a leaf, and the colour of the %v changes from one leaf to the next.", s.Info.Holds)
+	}
 	if q := s.Query; q != nil {
 		caption = fmt.Sprintf("Black: the query. Blue: its results (%d). Orange: the leaves it read (%d). Grey: the others.", q.Results, len(q.Read))
 	}
@@ -135,7 +138,7 @@ func (s *Scene) caption(whole *panel) string {
 		caption += " Not every box is drawn."
 	}
 	if wild := s.Info.Points - whole.points; wild > 0 {
-		caption += fmt.Sprintf(" Points far outside: %d.", wild)
+		caption += fmt.Sprintf(" Left out, as far outside: %d.", wild)
 	}
 	return caption
 }

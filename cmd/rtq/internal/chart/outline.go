@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/hortree/hortree/rtree"
-	"github.com/hortree/hortree/rtree/polygon"
+	"github.com/hortree/hortree/rtree/shape"
 )
 
 func rectangle(x, y span) []XY {
@@ -28,17 +28,22 @@ func (s *Scene) WindowOutlines(box rtree.Box) (outlines [][]XY) {
 	return outlines
 }
 
-// PolygonOutlines returns the rings of a polygon that lies on two axes, or nothing
-// unless those are the scene's.
-func (s *Scene) PolygonOutlines(parts []polygon.Part, axes [2]int) (outlines [][]XY) {
-	for _, ring := range slices.Concat(parts...) {
-		outlines = append(outlines, s.onAxes(ring, axes)...)
+// ShapeOutlines returns those of a shape that lies on two axes, or nothing unless
+// those are the scene's. The outline of a line goes there and back.
+func (s *Scene) ShapeOutlines(query shape.Shape, axes [2]int) (outlines [][]XY) {
+	for chain, ring := range query.Chains() {
+		if !ring {
+			back := slices.Clone(chain)
+			slices.Reverse(back)
+			chain = slices.Concat(chain, back)
+		}
+		outlines = append(outlines, s.onAxes(chain, axes)...)
 	}
 	return outlines
 }
 
 // onAxes returns a ring as the one outline of a list, if the scene shows its axes.
-func (s *Scene) onAxes(ring polygon.Ring, axes [2]int) [][]XY {
+func (s *Scene) onAxes(ring [][2]float64, axes [2]int) [][]XY {
 	across, up := slices.Index(axes[:], s.Axes[0]), slices.Index(axes[:], s.Axes[1])
 	if across < 0 || up < 0 || len(ring) == 0 {
 		return nil
@@ -105,7 +110,7 @@ func withImages(outlines [][]XY, along int, period float64) [][]XY {
 
 // circleOnEarth returns the longitudes and latitudes at a distance from a place.
 // It returns none for a circle round a pole, which is no ring on a map.
-func circleOnEarth(lon, lat, metres float64) (ring polygon.Ring) {
+func circleOnEarth(lon, lat, metres float64) (ring [][2]float64) {
 	const earthRadius, degree = 6_371_008.8, math.Pi / 180
 	angle := metres / earthRadius
 	if math.Abs(lat)+angle/degree >= 90 {

@@ -24,6 +24,7 @@ var (
 	readColour   = color.RGBA{0xe6, 0x9f, 0x00, 0xff}
 	readBorder   = color.RGBA{0xd5, 0x5e, 0x00, 0xff}
 	queryColour  = color.RGBA{0x00, 0x4a, 0x99, 0xff}
+	foundColour  = color.RGBA{0x00, 0x20, 0x42, 0x48} // which lets the rest show through
 )
 
 const (
@@ -32,8 +33,8 @@ const (
 	maxBoxes = 20_000
 )
 
-// A panel shows one view of a scene. Its points are pixels, so that a picture
-// of many is no larger than one of few; boxes and outlines are lines.
+// A panel shows one view of a scene. Its records are pixels, so that a picture
+// of many is no larger than one of few; the leaves' boxes and the outlines are lines.
 type panel struct {
 	scene        *Scene
 	view         view
@@ -46,42 +47,77 @@ type panel struct {
 
 // newPanel draws the points and leaves that are in the view and, on the axes
 // that do not show, in the window.
-func (s *Scene) newPanel(ctx context.Context, v view, window rtree.Box, width, height vg.Length) (p *panel, err error) {
-	p = &panel{scene: s, view: v, pixels: image.NewRGBA(image.Rect(0, 0, int(width*pixelsPerPoint), int(height*pixelsPerPoint)))}
+func (s *Scene) newPanel(ctx context.Context, v view, window rtree.Box, width, height vg.Length) (*panel, error) {
+	p := &panel{scene: s, view: v, pixels: image.NewRGBA(image.Rect(0, 0, int(width*pixelsPerPoint), int(height*pixelsPerPoint)))}
 	for i, axis := range s.Axes {
 		window.Min[axis], window.Max[axis] = v[i].low, v[i].high
 	}
-	if p.points, err = s.Index.Count(window, nil); err != nil {
-		return nil, err
-	}
-	// Dots grow until they would cover about a tenth of the panel.
-	size := min(max(1, int(math.Sqrt(float64(len(p.pixels.Pix)/4)/10/float64(p.points+1)))), 4)
-	err = s.scan(ctx, window, func(at XY, leaf int) {
-		switch {
-		case s.Query == nil:
-			p.dot(p.pixels, at, size, leafColours[leaf%len(leafColours)], true)
-		case s.Query.Read[leaf]:
-			p.dot(p.pixels, at, size, readColour, true)
-		default:
-			p.dot(p.pixels, at, size, unreadColour, false)
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
 	if s.Query != nil {
 		p.results = image.NewRGBA(p.pixels.Rect)
-		for _, at := range s.Query.Sample {
-			p.dot(p.results, at, size+1, queryColour, true)
-		}
+	}
+	paintAll := p.paintFigures
+	if s.Info.Holds == rtree.HoldsPoints {
+		paintAll = p.paintPoints
+	}
+	if err := paintAll(ctx, window); err != nil {
+		return nil, err
 	}
 	return p, p.findBoxes(window)
 }
 
-// dot paints a square of pixels, over others only if it is on top.
-func (p *panel) dot(layer *image.RGBA, at XY, size int, colour color.RGBA, onTop bool) {
-	share, extent := p.view.share(at), layer.Rect.Max
-	left, top := int(share[0]*float64(extent.X))-size/2, int((1-share[1])*float64(extent.Y))-size/2
+// colour returns that of the records of a leaf, and whether they go over others.
+func (s *Scene) colour(leaf int) (_ color.RGBA, onTop bool) {
+	switch {
+	case s.Query == nil:
+		return leafColours[leaf%len(leafColours)], true
+	case s.Query.Read[leaf]:
+		return readColour, true
+	}
+	return unreadColour, false
+}
+
+func (p *panel) paintPoints(ctx context.Context, window rtree.Box) (err error) {
+	s := p.scene
+	if p.points, err = s.Index.Count(window, nil); err != nil {
+		return err
+	}
+	// Dots grow until they would cover about a tenth of the panel.
+	size := min(max(1, int(math.Sqrt(float64(len(p.pixels.Pix)/4)/10/float64(p.points+1)))), 4)
+	if s.Query != nil {
+		for _, at := range s.Query.Sample {
+			paint(p.results, p.pixel(at), size+1, queryColour, true)
+		}
+	}
+	return s.scan(ctx, window, func(record rtree.Point, leaf int) error {
+		colour, onTop := s.colour(leaf)
+		paint(p.pixels, p.pixel(s.Project(record.Coords)), size, colour, onTop)
+		return nil
+	})
+}
+
+func (p *panel) paintFigures(ctx context.Context, window rtree.Box) error {
+	s := p.scene
+	return s.scan(ctx, window, func(record rtree.Point, leaf int) error {
+		f, err := p.figure(record)
+		colour, onTop := s.colour(leaf)
+		f.trace(p.pixels, 1, colour, onTop)
+		if p.points++; s.Query != nil && s.Query.found[s.key(record)] {
+			f.trace(p.results, 1, queryColour, true)
+			f.fill(p.results, foundColour)
+		}
+		return err
+	})
+}
+
+// pixel returns where a place is in the panel's pictures.
+func (p *panel) pixel(at XY) XY {
+	share, extent := p.view.share(at), p.pixels.Rect.Max
+	return XY{share[0] * float64(extent.X), (1 - share[1]) * float64(extent.Y)}
+}
+
+// paint paints a square of pixels, over others only if it is on top.
+func paint(layer *image.RGBA, at XY, size int, colour color.RGBA, onTop bool) {
+	left, top := int(math.Floor(at[0]))-size/2, int(math.Floor(at[1]))-size/2
 	for y := top; y < top+size; y++ {
 		for x := left; x < left+size; x++ {
 			if onTop || layer.RGBAAt(x, y).A == 0 {

@@ -1,11 +1,14 @@
 package chart
 
 import (
+	"cmp"
 	"context"
+	"math/bits"
 	"slices"
 
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/shape"
 )
 
 // A Scene is an index seen along two of its axes, perhaps with a query.
@@ -31,6 +34,8 @@ type Query struct {
 	Results int64
 	Sample  []XY
 	skipped uint // Sample takes one result in 2^skipped
+	// found has all the results, if they are boxes or shapes.
+	found map[recordKey]bool
 }
 
 // An XY is a place on the two axes of a scene.
@@ -39,8 +44,18 @@ type XY [2]float64
 // Project returns where a point lies in the scene.
 func (s *Scene) Project(coords []float64) XY { return XY{coords[s.Axes[0]], coords[s.Axes[1]]} }
 
-// Add records a result.
-func (q *Query) Add(at XY) {
+// AddResult records a result of the scene's query.
+func (s *Scene) AddResult(record rtree.Point) {
+	q := s.Query
+	if q.sample(s.Project(record.Coords)); s.Info.Holds != rtree.HoldsPoints {
+		if q.found == nil {
+			q.found = map[recordKey]bool{}
+		}
+		q.found[s.key(record)] = true
+	}
+}
+
+func (q *Query) sample(at XY) {
 	const most = 1 << 17
 	if q.Results%(1<<q.skipped) == 0 {
 		q.Sample = append(q.Sample, at)
@@ -53,17 +68,18 @@ func (q *Query) Add(at XY) {
 	}
 }
 
-// scan visits the points in a window, with the id of the leaf that each is in.
-func (s *Scene) scan(ctx context.Context, window rtree.Box, visit func(at XY, leaf int)) error {
+// scan visits the records that meet a window, with the id of the leaf that each is in.
+func (s *Scene) scan(ctx context.Context, window rtree.Box, visit func(record rtree.Point, leaf int) error) error {
 	var leaf int
 	var stopped error
-	for p, err := range s.Index.Window(window, &rtree.QueryOptions{OnRead: func(id int) { leaf, stopped = id, ctx.Err() }}) {
-		if err != nil {
+	options := &rtree.QueryOptions{Payloads: s.Info.Holds == rtree.HoldsShapes, OnRead: func(id int) { leaf, stopped = id, ctx.Err() }}
+	for found, err := range s.Index.Search(shape.NewAsker(*s.Info, nil).Box(window), options) {
+		if err := cmp.Or(err, stopped); err != nil {
 			return err
-		} else if stopped != nil {
-			return stopped
 		}
-		visit(s.Project(p.Coords), leaf)
+		if err := visit(found.Point, leaf); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -75,7 +91,16 @@ func (s *Scene) bulk(ctx context.Context) (v view, err error) {
 		return view{{0, 1}, {0, 1}}, nil
 	}
 	var sample Query
-	if err := s.scan(ctx, rtree.Everywhere(s.Info.Dims), func(at XY, _ int) { sample.Add(at) }); err != nil {
+	err = s.scan(ctx, rtree.Everywhere(s.Info.Dims), func(record rtree.Point, _ int) error {
+		// Taken in turn, the corners would all be alike once the sample is thinned.
+		if k := s.key(record); bits.OnesCount64(uint64(sample.Results))%2 == 0 {
+			sample.sample(k.low)
+		} else {
+			sample.sample(k.high)
+		}
+		return nil
+	})
+	if err != nil {
 		return v, err
 	}
 	for i, axis := range s.Axes {
