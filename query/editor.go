@@ -13,16 +13,24 @@ import (
 // Nodes split when full and go when empty. They are not merged, since every
 // [Load] packs them afresh.
 type Editor struct {
-	root    *node
-	home    map[uint32]*node // the bottom node of each leaf
-	ordered bool
+	root     *node
+	home     []*node           // the bottom node of each leaf, by id; nil if there is no such leaf
+	free     []uint32          // ids that were unused when they were listed
+	snapshot *storage.Snapshot // of the last tree, only for its header
+	totals   totals
 }
 
-// Edit returns an Editor that starts from t, in time proportional to t's size.
+// Edit returns an Editor that starts from t. It takes 8 bytes and a few
+// nanoseconds for each leaf.
 func (t *Tree) Edit() *Editor {
-	e := &Editor{root: t.root, home: map[uint32]*node{}, ordered: ordered(t.snapshot)}
+	e := &Editor{root: t.root, home: make([]*node, t.snapshot.MaxLeaves()), snapshot: t.snapshot, totals: t.totals}
 	t.root.parent = nil
 	e.adoptAll(t.root)
+	for id, n := range slices.Backward(e.home) {
+		if n == nil {
+			e.free = append(e.free, uint32(id))
+		}
+	}
 	return e
 }
 
@@ -66,28 +74,54 @@ func (e *Editor) own(n *node) *node {
 
 func (n *node) indexOf(child *node) int { return slices.Index(n.children[:], child) }
 
+func (n *node) indexOfLeaf(id uint32) int {
+	return slices.IndexFunc(n.leaves[:], func(ref storage.Ref) bool { return ref.ID == id })
+}
+
 // find returns a draft of the node that holds leaf id, and its index there.
 func (e *Editor) find(id uint32) (*node, int) {
 	n := e.own(e.home[id])
-	return n, slices.IndexFunc(n.leaves[:], func(ref storage.Ref) bool { return ref.ID == id })
+	return n, n.indexOfLeaf(id)
+}
+
+// NewID returns an id for [Editor.Insert]: a free one, or the lowest never used.
+func (e *Editor) NewID() uint32 {
+	for len(e.free) > 0 {
+		id := e.free[len(e.free)-1]
+		if e.free = e.free[:len(e.free)-1]; e.home[id] == nil {
+			return id
+		}
+	}
+	e.home = append(e.home, nil)
+	return uint32(len(e.home) - 1)
 }
 
 // Replace updates the leaf with the summary's id.
 func (e *Editor) Replace(summary *storage.Summary) {
 	n, i := e.find(summary.ID)
-	n.setLeaf(i, summary, e.ordered)
+	e.totals.add(e.snapshot, &n.leaves[i], -1)
+	e.set(n, i, summary)
 }
 
-// Insert adds a leaf after leaf previous, which is [storage.NoLeaf] only if the
-// tree is empty.
+func (e *Editor) set(n *node, i int, summary *storage.Summary) {
+	n.setLeaf(i, summary, ordered(e.snapshot))
+	e.totals.add(e.snapshot, &summary.Ref, 1)
+	e.home[summary.ID] = n
+}
+
+// Insert adds a leaf after leaf previous, or first of all if that is
+// [storage.NoLeaf].
 func (e *Editor) Insert(previous uint32, summary *storage.Summary) {
-	n, i := e.own(e.root), -1
-	if previous != storage.NoLeaf {
+	e.home = append(e.home, make([]*node, max(0, int(summary.ID)+1-len(e.home)))...)
+	var n *node
+	i := -1
+	if previous == storage.NoLeaf {
+		n = e.own(e.root.first())
+	} else {
 		n, i = e.find(previous)
 	}
 	n, i = e.open(n, i+1)
-	n.setLeaf(i, summary, e.ordered)
-	e.home[summary.ID] = n
+	e.set(n, i, summary)
 }
 
 // open makes room for an entry at index i of the draft n, splitting n if it is
@@ -116,7 +150,10 @@ func (e *Editor) open(n *node, i int) (*node, int) {
 // Delete removes leaf id.
 func (e *Editor) Delete(id uint32) {
 	n, i := e.find(id)
-	delete(e.home, id)
+	e.totals.add(e.snapshot, &n.leaves[i], -1)
+	if e.home[id] = nil; len(e.free) < len(e.home) { // it grows stale unless NewID is used
+		e.free = append(e.free, id)
+	}
 	for n.size == 1 && n.parent != nil {
 		n, i = n.parent, n.parent.indexOf(n)
 	}
@@ -131,7 +168,9 @@ func (e *Editor) Tree(snapshot *storage.Snapshot) *Tree {
 		seal(e.root)
 		e.root.recount()
 	}
-	return newTree(snapshot, e.root)
+	t := newTree(snapshot, e.root)
+	t.totals, e.snapshot = e.totals, snapshot
+	return t
 }
 
 // seal brings the boxes and counts under the draft n up to date.
@@ -157,4 +196,10 @@ func (t *totals) add(snapshot *storage.Snapshot, ref *storage.Ref, sign int) {
 	t.leaves += sign
 	t.sketches += int64(sign * sketch)
 	t.payloads += int64(sign * payloads)
+}
+
+// Sizes returns the number of leaves, and the bytes that their sketches and payloads
+// take in the file. It visits none of them.
+func (t *Tree) Sizes() (leaves int, sketches, payloads int64) {
+	return t.totals.leaves, t.totals.sketches, t.totals.payloads + t.snapshot.LargeBytes()
 }

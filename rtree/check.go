@@ -17,7 +17,7 @@ const maxFaults = 100
 // Check reads the whole index, on several cores, and verifies every checksum,
 // the order of the points, the tightness of the boxes, the counts, the sketches,
 // the payloads and bbolt's own structure. It returns nil, or the context's error,
-// or one [ErrCorrupt] for each fault, with its place, joined by [errors.Join].
+// or one [ErrCorrupt] for each fault, which says where it is, joined by [errors.Join].
 func (ix *Index) Check(ctx context.Context) error {
 	v, err := ix.enter()
 	if err != nil {
@@ -25,14 +25,11 @@ func (ix *Index) Check(ctx context.Context) error {
 	}
 	defer v.leave()
 	parts := make([][]error, min(runtime.GOMAXPROCS(0), 8))
-	var leaves int
-	for range v.tree.Leaves() {
-		leaves++
-	}
+	leaves, _, _ := v.tree.Sizes()
 	var group sync.WaitGroup
 	for i := range parts {
 		group.Go(func() {
-			c := leafChecker{version: v.version, path: ix.path, Checker: v.snapshot.Checker()}
+			c := leafChecker{version: v.version, path: ix.path, Checker: v.snapshot.Checker(), records: v.ordering()}
 			err := c.run(ctx, leaves*i/len(parts), leaves*(i+1)/len(parts))
 			parts[i] = append(c.faults, err)
 		})
@@ -54,9 +51,9 @@ func (ix *Index) Check(ctx context.Context) error {
 type leafChecker struct {
 	*version
 	*storage.Checker
-	path   string
-	keys   keyBuffer
-	faults []error
+	path    string
+	records *ordering
+	faults  []error
 }
 
 // run checks the leaves from position start to end, and their order against
@@ -68,7 +65,7 @@ func (c *leafChecker) run(ctx context.Context, start, end int) error {
 		if position++; err != nil || position > end || ctx.Err() != nil {
 			return err
 		}
-		if last.Coords != nil && c.order != nil && comparePoints(c.order, last, summary.First) > 0 {
+		if last.Coords != nil && c.order != nil && c.records.compare(&last, &summary.First) > 0 {
 			c.disorder(summary, 0)
 		}
 		if position < start || position == end {
@@ -89,9 +86,9 @@ func (c *leafChecker) run(ctx context.Context, start, end int) error {
 }
 
 func (c *leafChecker) checkOrder(summary *storage.Summary, points []Point) {
-	keys := c.keys.keysOf(c.order, points...)
+	keys := c.records.keysOf(points...)
 	for i := 1; i < len(points); i++ {
-		if comparePlaces(c.order, place{keys[i-1], &points[i-1]}, place{keys[i], &points[i]}) > 0 {
+		if c.records.compareKeyed(keyed{keys[i-1], &points[i-1]}, keyed{keys[i], &points[i]}) > 0 {
 			c.disorder(summary, i)
 			return
 		}

@@ -25,8 +25,10 @@ type planner struct {
 	commit
 	tx       *Tx
 	leafSize int
+	changes  bool // whether there is anything to commit
+	added    []Point
 	points   int64                         // in the index after the transaction
-	joining  map[*entry][]storage.Addition // the added points, by the leaf where they belong
+	joining  map[uint32][]storage.Addition // the added points, by the leaf where they belong
 	moved    func(id uint64, from, to uint32)
 }
 
@@ -34,76 +36,80 @@ type planner struct {
 // doubles. A curve fitted to its first few points would suit it badly for good.
 const smallIndex = 1 << 16
 
-func plan(tx *Tx) (*commit, error) {
-	p := &planner{commit: commit{change: tx.before.snapshot.Change(), leaves: tx.leaves}, tx: tx}
-	h := p.change.Header()
-	p.leafSize = h.LeafSize
-	for _, point := range tx.added {
-		h.Reserve(point.ID)
+// end returns the planner for what the transaction has collected. It may set tx.err.
+func (tx *Tx) end() *planner {
+	tx.removeReplaced()
+	p := &planner{commit: commit{change: tx.change, leaves: tx.leaves}, tx: tx, leafSize: tx.header().LeafSize}
+	for _, point := range tx.added.points {
+		tx.header().Reserve(point.ID)
 	}
-	var moves idMoves
-	if tx.before.ids != nil {
-		p.moved = moves.note
-	}
-	added := slices.DeleteFunc(tx.added, func(p Point) bool { return p.Coords == nil })
-	p.points = tx.before.tree.Points() + int64(len(added))
+	p.changes = len(tx.removed)+len(tx.added.points) > 0 || tx.described
+	p.added = tx.added.remaining()
+	p.points = tx.before.tree.Points() + int64(len(p.added))
 	for _, positions := range tx.removed {
 		p.points -= int64(len(positions))
 	}
-	var err error
-	if p.needsRefit(added) {
-		err = p.refit(added)
-	} else if err = p.distribute(added); err == nil {
+	return p
+}
+
+// plan makes the edits, which alters the directory.
+func (p *planner) plan() (_ *commit, err error) {
+	var moves idMoves
+	if p.tx.indexed {
+		p.moved = moves.note
+	}
+	if p.needsRefit() {
+		err = p.refit()
+	} else if err = p.distribute(); err == nil {
 		err = p.rebalance()
 	}
 	if err != nil {
 		return nil, err
 	}
-	if tx.before.ids != nil {
-		p.ids = tx.before.ids.With(moves.added, moves.removed)
+	if p.tx.indexed {
+		p.ids = p.tx.before.ids.With(moves.added, moves.removed)
 	}
 	return new(p.commit), nil
 }
 
 // needsRefit reports whether to lay the index out afresh: if the transaction
 // adds as many points as there were, or a small index has doubled since then.
-func (p *planner) needsRefit(added []Point) bool {
-	before, more := p.tx.before.tree.Points(), int64(len(added))
+func (p *planner) needsRefit() bool {
+	before, more := p.tx.before.tree.Points(), int64(len(p.added))
 	return more > 0 && (more >= before || before <= smallIndex && p.points >= 2*p.change.Header().Fitted)
 }
 
 // refit fits the curve to all points, old and added, and rewrites every leaf.
-func (p *planner) refit(added []Point) error {
+func (p *planner) refit() error {
 	var (
-		old   []*entry
+		old   []uint32
 		edits []storage.Edit
 	)
-	rows := storage.Rows{Points: make([]Point, 0, int(p.tx.before.tree.Points())+len(added))}
+	rows := storage.Rows{Points: make([]Point, 0, int(p.tx.before.tree.Points())+len(p.added))}
 	whole := make([]int, p.leafSize)
 	for i := range whole {
 		whole[i] = i
 	}
-	for e := p.leaves.head; e != nil; e = e.next {
+	for ref := range p.tx.before.tree.Leaves() {
 		start := len(rows.Points)
-		if err := cmp.Or(p.tx.ctx.Err(), p.change.Read(&rows, &e.ref)); err != nil {
+		if err := cmp.Or(p.tx.ctx.Err(), p.change.Read(&rows, ref)); err != nil {
 			return err
 		}
-		for _, position := range p.tx.removed[e] {
+		for _, position := range p.tx.removed[ref.ID] {
 			rows.Points[start+position].Coords = nil
 		}
-		old, edits = append(old, e), append(edits, storage.Edit{Leaf: e.id(), Removed: whole[:e.ref.Count]})
+		old, edits = append(old, ref.ID), append(edits, storage.Edit{Leaf: ref.ID, Removed: whole[:ref.Count]})
 	}
-	points := append(slices.DeleteFunc(rows.Points, func(p Point) bool { return p.Coords == nil }), added...)
+	points := append(slices.DeleteFunc(rows.Points, func(p Point) bool { return p.Coords == nil }), p.added...)
 	if err := p.fit(points); err != nil {
 		return err
 	}
 	all := storage.Edit{Leaf: storage.NoLeaf, Added: make([]storage.Addition, len(points))}
 	var sides tally
-	for i, at := range sortPoints(p.leaves.order, points) {
+	for i, at := range p.leaves.sorted(points) {
 		all.Added[i].Point = at.point
 		sides[p.sideOf(at.point)]++
 	}
-	p.leaves.byFirst.Clear()
 	return p.splice(old, append(edits, all), sides)
 }
 
@@ -112,7 +118,7 @@ func (p *planner) fit(points []Point) error {
 	h := p.change.Header()
 	sample := newSample(h)
 	for _, point := range points {
-		sample.Add(point.Coords)
+		sample.Add(p.leaves.centre(0, point.Coords))
 	}
 	order, err := curve.Fit(p.leaves.order.Kind(), p.leaves.order.Scale(), sample)
 	if err != nil {
@@ -125,25 +131,29 @@ func (p *planner) fit(points []Point) error {
 
 // distribute finds where each point belongs: in which leaf, however full, and
 // at which position. It goes after its equals.
-func (p *planner) distribute(points []Point) error {
-	d, added := p.leaves, sortPoints(p.leaves.order, points)
-	additions, stored := make([]storage.Addition, len(added)), make([]float64, d.order.Dims())
-	p.joining = make(map[*entry][]storage.Addition, min(len(added), len(d.byID)))
+func (p *planner) distribute() error {
+	if p.joining != nil {
+		return nil
+	}
+	d, added := p.leaves, p.leaves.sorted(p.added)
+	additions, stored := make([]storage.Addition, len(added)), Point{Coords: make([]float64, p.change.Header().Dims)}
+	p.joining = make(map[uint32][]storage.Addition, min(len(added), p.tx.before.snapshot.MaxLeaves()))
 	for i := 0; i < len(added); {
-		e, first, position := d.locate(added[i]), i, 0
-		leaf, err := p.tx.read(&e.ref)
+		id, first, position := d.locate(p.change, added[i]), i, 0
+		ref, next := d.boxes.Ref(id), d.boxes.Next(id)
+		leaf, err := p.tx.read(&ref)
 		if err != nil {
 			return err
 		}
-		for ; i == first || i < len(added) && (e.next == nil || d.compare(added[i], e.next.first) < 0); i++ {
+		for ; i == first || i < len(added) && (next == storage.NoLeaf || d.compareStart(p.change, next, added[i]) > 0); i++ {
 			position += sort.Search(len(leaf.IDs)-position, func(j int) bool {
-				leaf.Coords(stored, position+j)
-				order := d.order.Compare(stored, added[i].point.Coords)
-				return order > 0 || order == 0 && leaf.IDs[position+j] > added[i].point.ID
+				leaf.Coords(stored.Coords, position+j)
+				stored.ID = leaf.IDs[position+j]
+				return d.compare(&stored, added[i].point) > 0
 			})
 			additions[i] = storage.Addition{Before: position, Point: added[i].point}
 		}
-		p.joining[e] = additions[first:i]
+		p.joining[id] = additions[first:i]
 	}
 	return nil
 }

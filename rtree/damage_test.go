@@ -234,7 +234,8 @@ func TestForeignFiles(t *testing.T) {
 		for _, options := range []*rtree.OpenOptions{nil, writable} {
 			_, err := rtree.Open(path, options)
 			require.ErrorIs(t, err, rtree.ErrCorrupt)
-			require.ErrorContains(t, err, name+": corrupt index: not a hortree index")
+			require.ErrorContains(t, err, name+": not a hortree index")
+			require.ErrorIs(t, err, rtree.ErrNotIndex)
 		}
 		require.Equal(t, content, string(readFile(t, path)))
 	}

@@ -2,149 +2,80 @@ package rtree
 
 import (
 	"cmp"
-	"slices"
 
-	"github.com/tidwall/btree"
-
-	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/query"
 	"github.com/hortree/hortree/storage"
 )
 
-// A directory is the writer's view of the leaves: a list in curve order, and a
-// B-tree that finds where in it a point belongs. Queries never use it, and it is
-// built only for the first transaction.
+// A directory is how a writer finds its way among the leaves. They are listed only
+// in the tree of boxes, which has them in the order of the curve, and the first
+// point of each is in its summary. Those are read through the change being made.
 type directory struct {
-	order *curve.Order
-	head  *entry
-	byID  []*entry // nil at free ids
-	free  []uint32
-	// byFirst holds the leaves by their first points. Of several that start
-	// with equal points, it holds the last.
-	byFirst *btree.BTreeG[*entry]
-	boxes   *query.Editor
-	keys    keyBuffer
+	*ordering
+	boxes *query.Editor
+	// starts remembers, by leaf id, what has been worked out from the first points.
+	starts []start
 }
 
-// An entry is one leaf.
-type entry struct {
-	ref            storage.Ref
-	first          place
-	previous, next *entry
+// A start is the sort key and the side of a leaf's first point, or 0 if they have
+// yet to be worked out.
+type start uint64
+
+func (s start) key() uint64 { return uint64(s >> 2) }
+func (s start) side() int   { return int(s&3) - 2 }
+
+func newDirectory(c *contents) *directory {
+	return &directory{ordering: c.ordering(), boxes: c.tree.Edit(), starts: make([]start, c.snapshot.MaxLeaves())}
 }
 
-// id also serves for nil, which stands for both ends of the list.
-func (e *entry) id() uint32 {
-	if e == nil {
-		return storage.NoLeaf
+func (d *directory) keyed(p *Point) keyed { return keyed{d.keysOf(*p)[0], p} }
+
+func (d *directory) start(c *storage.Change, leaf uint32) start {
+	if d.starts[leaf] == 0 {
+		first := c.Summary(leaf).First
+		d.starts[leaf] = start(d.keysOf(first)[0]<<2) | start(d.side(&first)+2)
 	}
-	return e.ref.ID
+	return d.starts[leaf]
 }
 
-func (e *entry) startsWith(p Point) bool {
-	return p.ID == e.first.point.ID && slices.Equal(p.Coords, e.first.point.Coords)
-}
-
-func newDirectory(v *contents) (*directory, error) {
-	d := &directory{order: v.order, boxes: v.tree.Edit()}
-	d.byFirst = btree.NewBTreeGOptions(func(a, b *entry) bool { return d.compare(a.first, b.first) < 0 }, btree.Options{NoLocks: true})
-	var last *entry
-	for summary, err := range v.snapshot.Summaries() {
-		if err != nil {
-			return nil, err
-		}
-		e := &entry{ref: summary.Ref, first: d.place(summary.First.Clone())}
-		d.link(last, e)
-		d.byID = append(d.byID, make([]*entry, max(0, int(e.id())+1-len(d.byID)))...)
-		d.byID[e.id()], last = e, e
-		d.byFirst.Load(e)
+// compareStart compares the first point of a leaf with p.
+func (d *directory) compareStart(c *storage.Change, leaf uint32, p keyed) int {
+	if order := cmp.Compare(d.start(c, leaf).key(), p.key); order != 0 {
+		return order
 	}
-	for id := len(d.byID) - 1; id >= 0; id-- {
-		if d.byID[id] == nil {
-			d.free = append(d.free, uint32(id))
-		}
-	}
-	return d, nil
+	first := c.Summary(leaf).First
+	return d.compare(&first, p.point)
 }
-
-func (d *directory) place(p Point) place { return place{d.keys.keysOf(d.order, p)[0], &p} }
-
-func (d *directory) compare(p, q place) int { return comparePlaces(d.order, p, q) }
 
 // locate returns the last leaf that does not start after p, or else the first
-// leaf, or nil if there are none.
-func (d *directory) locate(p place) *entry {
-	found := d.head
-	d.byFirst.Descend(&entry{first: p}, func(e *entry) bool {
-		found = e
-		return false
-	})
-	return found
-}
-
-func (d *directory) link(e, next *entry) {
-	if e == nil {
-		d.head = next
-	} else {
-		e.next = next
-	}
-	if next != nil {
-		next.previous = e
-	}
+// leaf, or NoLeaf if there are none.
+func (d *directory) locate(c *storage.Change, p keyed) uint32 {
+	return d.boxes.Search(func(leaf uint32) bool { return d.compareStart(c, leaf, p) > 0 })
 }
 
 // idFor returns the id for the ith of the leaves that will take the place of old.
-func (d *directory) idFor(old []*entry, i int) (id uint32) {
-	switch {
-	case i < len(old):
-		id = old[i].id()
-	case len(d.free) > 0:
-		id, d.free = d.free[len(d.free)-1], d.free[:len(d.free)-1]
-	default:
-		id, d.byID = uint32(len(d.byID)), append(d.byID, nil)
+func (d *directory) idFor(old []uint32, i int) uint32 {
+	if i < len(old) {
+		return old[i]
 	}
-	return id
+	return d.boxes.NewID()
 }
 
-// replace puts new leaves in the place of the consecutive leaves old, here and in
-// the boxes. old is empty only if the index is.
-func (d *directory) replace(old []*entry, leaves []storage.Summary) {
-	if len(old) == 1 && len(leaves) == 1 && d.byFirst.Len() > 0 && old[0].startsWith(leaves[0].First) {
-		old[0].ref = leaves[0].Ref // as after most edits, it keeps its place
-		d.boxes.Replace(&leaves[0])
-		return
-	}
-	var before, after *entry
-	if len(old) > 0 {
-		before, after = old[0].previous, old[len(old)-1].next
-	}
-	for i, e := range old {
-		if held, ok := d.byFirst.Get(e); ok && held == e {
-			d.byFirst.Delete(e)
-		}
-		// The B-tree can keep a deleted entry reachable, and its links would keep
-		// its neighbours, and theirs, without end.
-		if e.previous, e.next = nil, nil; i >= len(leaves) {
-			d.boxes.Delete(e.id())
-			d.byID[e.id()], d.free = nil, append(d.free, e.id())
-		}
-	}
-	last := before
+// replace puts new leaves, with ids from idFor, in the place of the consecutive
+// leaves old. That is empty only if the index is.
+func (d *directory) replace(old []uint32, leaves []storage.Summary) {
+	previous := uint32(storage.NoLeaf)
 	for i := range leaves {
-		summary := &leaves[i]
 		if i < len(old) {
-			d.boxes.Replace(summary)
+			d.boxes.Replace(&leaves[i])
 		} else {
-			d.boxes.Insert(last.id(), summary)
+			d.boxes.Insert(previous, &leaves[i])
 		}
-		e := &entry{ref: summary.Ref, first: d.place(summary.First.Clone())}
-		d.link(last, e)
-		d.byID[e.id()], last = e, e
+		previous = leaves[i].ID
+		d.starts = append(d.starts, make([]start, max(0, int(previous)+1-len(d.starts)))...)
+		d.starts[previous] = 0
 	}
-	d.link(last, after)
-	for e := cmp.Or(before, d.head); e != after; e = e.next {
-		if e.next == nil || d.compare(e.first, e.next.first) != 0 {
-			d.byFirst.Set(e)
-		}
+	for _, id := range old[min(len(leaves), len(old)):] {
+		d.boxes.Delete(id)
 	}
 }

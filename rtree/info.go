@@ -35,7 +35,8 @@ type Info struct {
 	FormatVersion int
 }
 
-// Info describes the index as it is now. It reads no leaf.
+// Info describes the index as it is now. It reads no leaf, and takes the same time
+// whatever their number.
 func (ix *Index) Info() (Info, error) {
 	v, err := ix.enter()
 	if err != nil {
@@ -46,18 +47,13 @@ func (ix *Index) Info() (Info, error) {
 	low, high := extentOf(h, v.tree.Bounds())
 	info := Info{
 		Holds: h.Holds, Points: v.tree.Points(), Dims: h.Axes(), Columns: slices.Clone(h.Columns), Metadata: slices.Clone(h.Metadata),
-		MetadataRequired: h.MetadataRequired, Min: low, Max: high, PayloadBytes: v.snapshot.LargeBytes(), NextID: h.NextID,
+		MetadataRequired: h.MetadataRequired, Min: low, Max: high, NextID: h.NextID,
 		Ordered: v.order != nil, LeafSize: h.LeafSize, Sketches: h.Sketches, FormatVersion: v.snapshot.FormatVersion(),
 	}
 	if info.Ordered {
 		info.Curve, info.Scale = v.order.Kind(), v.order.Resolved()
 	}
-	for ref := range v.tree.Leaves() {
-		sketch, payloads := v.snapshot.Sizes(ref)
-		info.Leaves++
-		info.SketchBytes += int64(sketch)
-		info.PayloadBytes += int64(payloads)
-	}
+	info.Leaves, info.SketchBytes, info.PayloadBytes = v.tree.Sizes()
 	if info.FileBytes, err = v.snapshot.FileSize(); err != nil {
 		return Info{}, err
 	}

@@ -19,32 +19,34 @@ func (t *tally) add(other tally) {
 	}
 }
 
-// sideOf returns the index in a tally for a point.
-func (p *planner) sideOf(point *Point) int {
+// tallyIndex returns where a tally counts the points of a side.
+func (p *planner) tallyIndex(side int) int {
 	if p.points <= int64(p.leafSize) { // they may as well share one leaf
 		return 1
 	}
-	return 1 + p.leaves.order.Side(point.Coords)
+	return 1 + side
 }
+
+func (p *planner) sideOf(point *Point) int { return p.tallyIndex(p.leaves.side(point)) }
 
 // rebalance writes the leaves that have lost or gained points.
 func (p *planner) rebalance() error {
 	changed := slices.AppendSeq(slices.Collect(maps.Keys(p.tx.removed)), maps.Keys(p.joining))
-	slices.SortFunc(changed, func(a, b *entry) int { return cmp.Compare(a.id(), b.id()) })
+	slices.Sort(changed)
 	var edits []storage.Edit
-	for _, e := range changed {
-		if p.tx.removed[e] == nil && p.joining[e] == nil { // it is written already
+	for _, id := range changed {
+		if p.tx.removed[id] == nil && p.joining[id] == nil { // it is written already
 			continue
 		}
-		run, points := p.runAround(e)
+		run, points := p.runAround(id)
 		if err := cmp.Or(p.tx.err, p.tx.ctx.Err()); err != nil {
 			return err
 		}
 		edits = edits[:0]
-		for _, e := range run {
-			edits = append(edits, storage.Edit{Leaf: e.id(), Removed: p.tx.removed[e], Added: p.joining[e]})
-			delete(p.tx.removed, e)
-			delete(p.joining, e)
+		for _, id := range run {
+			edits = append(edits, storage.Edit{Leaf: id, Removed: p.tx.removed[id], Added: p.joining[id]})
+			delete(p.tx.removed, id)
+			delete(p.joining, id)
 		}
 		if err := p.splice(run, edits, points); err != nil {
 			return err
@@ -53,19 +55,19 @@ func (p *planner) rebalance() error {
 	return nil
 }
 
-// runAround returns the leaves to cut afresh with e, and the points that they
+// runAround returns the leaves to cut afresh with leaf id, and the points that they
 // will have. One that overflows shares with a neighbour, so that two full leaves
 // become three; one that is under half full takes in neighbours until it is not.
-func (p *planner) runAround(e *entry) (run []*entry, points tally) {
-	run, points = []*entry{e}, p.count(e)
+func (p *planner) runAround(id uint32) (run []uint32, points tally) {
+	run, points = []uint32{id}, p.count(id)
 	for side := 0; side < len(points); side++ {
 		n := points[side]
 		if wants := 0 < n && 2*n < p.leafSize || len(run) == 1 && p.leafSize < n && n < 2*p.leafSize; !wants {
 			continue
 		}
-		left, right := run[0].previous, run[len(run)-1].next
+		left, right := p.leaves.boxes.Previous(run[0]), p.leaves.boxes.Next(run[len(run)-1])
 		switch neighbour, more := p.emptier(side, left, right); neighbour {
-		case nil:
+		case storage.NoLeaf:
 			continue
 		case left:
 			run = slices.Insert(run, 0, left)
@@ -80,14 +82,15 @@ func (p *planner) runAround(e *entry) (run []*entry, points tally) {
 }
 
 // emptier returns the neighbour with the fewest points on the given side, and its
-// points. It passes over nil and those that have only points of other sides.
-func (p *planner) emptier(side int, neighbours ...*entry) (best *entry, points tally) {
-	for _, e := range neighbours {
-		if e == nil {
+// points. It passes over NoLeaf and those that have only points of other sides.
+func (p *planner) emptier(side int, neighbours ...uint32) (best uint32, points tally) {
+	best = storage.NoLeaf
+	for _, id := range neighbours {
+		if id == storage.NoLeaf {
 			continue
 		}
-		if t := p.count(e); (t[side] > 0 || t == tally{}) && (best == nil || t[side] < points[side]) {
-			best, points = e, t
+		if t := p.count(id); (t[side] > 0 || t == tally{}) && (best == storage.NoLeaf || t[side] < points[side]) {
+			best, points = id, t
 		}
 	}
 	return best, points
@@ -95,20 +98,23 @@ func (p *planner) emptier(side int, neighbours ...*entry) (best *entry, points t
 
 // count returns the points that a leaf has after the transaction. It may set
 // p.tx.err.
-func (p *planner) count(e *entry) (t tally) {
-	for _, a := range p.joining[e] {
+func (p *planner) count(id uint32) (t tally) {
+	for _, a := range p.joining[id] {
 		t[p.sideOf(a.Point)]++
 	}
-	removed := p.tx.removed[e]
-	if side := p.sideOf(e.first.point); e.next != nil && side == p.sideOf(e.next.first.point) {
-		t[side] += int(e.ref.Count) - len(removed)
+	d, removed := p.leaves, p.tx.removed[id]
+	ref, next := d.boxes.Ref(id), d.boxes.Next(id)
+	if side := p.tallyIndex(d.start(p.change, id).side()); next != storage.NoLeaf && side == p.tallyIndex(d.start(p.change, next).side()) {
+		t[side] += int(ref.Count) - len(removed)
 		return t
 	}
-	var rows storage.Rows // of the last leaf that starts on its side
-	p.tx.err = cmp.Or(p.tx.err, p.change.Read(&rows, &e.ref))
-	for i := range rows.Points {
+	leaf, err := p.change.Leaf(&ref) // the last that starts on its side
+	p.tx.err = cmp.Or(p.tx.err, err)
+	point := Point{Coords: make([]float64, p.change.Header().Dims)}
+	for i := range leaf.IDs {
 		if _, gone := slices.BinarySearch(removed, i); !gone {
-			t[p.sideOf(&rows.Points[i])]++
+			leaf.Coords(point.Coords, i)
+			t[p.sideOf(&point)]++
 		}
 	}
 	return t
@@ -116,10 +122,10 @@ func (p *planner) count(e *entry) (t tally) {
 
 // splice replaces the consecutive leaves old, which have the given points after
 // the edits. It divides those of each side evenly among the fewest leaves.
-func (p *planner) splice(old []*entry, edits []storage.Edit, points tally) error {
+func (p *planner) splice(old []uint32, edits []storage.Edit, points tally) error {
 	s := storage.Splice{Previous: storage.NoLeaf, Edits: edits}
 	if len(old) > 0 {
-		s.Previous = old[0].previous.id()
+		s.Previous = p.leaves.boxes.Previous(old[0])
 	}
 	for _, n := range points {
 		for leaves := (n + p.leafSize - 1) / p.leafSize; leaves > 0; leaves-- {

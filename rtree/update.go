@@ -14,7 +14,8 @@ import (
 // made inside fn, see none of the changes until they see all.
 //
 // A transaction is held in memory. Its commit costs one sync, and a copy in memory
-// of each leaf that it changes, so batch changes where you can. Now and then a
+// of each leaf that it changes, so batch changes where you can, and give
+// [Index.Merge] the batches that are too large for that. Now and then a
 // commit takes longer, as it also writes those leaves: see [OpenOptions.Memory].
 //
 // One write runs at a time, and the others wait. A write that is started from
@@ -23,43 +24,60 @@ import (
 // queries, for up to two seconds, and then fails with ErrBusy.
 func (ix *Index) Update(ctx context.Context, fn func(*Tx) error) error {
 	return ix.write(ctx, func() error {
-		c, err := ix.transact(ctx, fn)
-		if c == nil {
+		var c *commit
+		err := ix.transact(ctx, func(tx *Tx) (err error) {
+			if err = fn(tx); err == nil {
+				c, err = ix.plan(tx.end())
+			}
+			return err
+		})
+		if err != nil {
 			return err
 		}
-		commit := func(f *storage.File) error { return f.Log(c.change, ix.options.Memory) }
-		if err := ix.apply(ctx, commit, c); err != nil {
-			return err
-		}
-		ix.leaves = c.leaves
-		return nil
+		return ix.commit(ctx, c, ix.options.Memory)
 	})
 }
 
-// transact runs fn, and returns the commit that it calls for, if any.
-func (ix *Index) transact(ctx context.Context, fn func(*Tx) error) (_ *commit, err error) {
+// transact runs fn with a new transaction. The caller has the turn.
+func (ix *Index) transact(ctx context.Context, fn func(*Tx) error) (err error) {
 	v, err := ix.enter()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer v.leave()
 	defer v.snapshot.Recover(&err, debug.SetPanicOnFault(true))
 	if v.order == nil {
-		return nil, fmt.Errorf("%s: %w: its leaves follow no curve until it is compacted", ix.path, ErrReadOnly)
+		return fmt.Errorf("%s: %w: its leaves follow no curve until it is compacted", ix.path, ErrReadOnly)
 	}
 	if ix.leaves == nil {
-		if ix.leaves, err = newDirectory(&v.contents); err != nil {
-			return nil, err
-		}
+		ix.leaves = newDirectory(&v.contents)
 	}
-	tx := &Tx{ctx: ctx, before: &v.contents, reader: v.snapshot.Reader(), leaves: ix.leaves, removed: map[*entry][]int{}}
+	tx := &Tx{
+		ctx: ctx, before: v.contents, indexed: v.ids != nil, change: v.snapshot.Change(), leaves: ix.leaves, reader: v.snapshot.Reader(),
+		removed: map[uint32][]int{}, cleared: map[uint64]bool{}, resume: map[string]uint32{},
+	}
 	defer func() { *tx = Tx{err: ErrClosed} }()
-	if err := fn(tx); err != nil {
-		return nil, err
-	}
-	if tx.removeReplaced(); tx.err != nil || len(tx.removed)+len(tx.added) == 0 {
-		return nil, tx.err
+	return fn(tx)
+}
+
+// plan returns the commit that a transaction calls for, if any.
+func (ix *Index) plan(p *planner) (*commit, error) {
+	if p.tx.err != nil || !p.changes {
+		return nil, p.tx.err
 	}
 	ix.leaves = nil // planning alters it, so only a commit that succeeds hands it back
-	return plan(tx)
+	return p.plan()
+}
+
+// commit makes c, which may be nil. It is a checkpoint if the changed leaves would
+// take more than so much memory. The caller has the turn, and no visit under way.
+func (ix *Index) commit(ctx context.Context, c *commit, memory int64) error {
+	if c == nil {
+		return nil
+	}
+	if err := ix.apply(ctx, func(f *storage.File) error { return f.Log(c.change, memory) }, c); err != nil {
+		return err
+	}
+	ix.leaves = c.leaves
+	return nil
 }

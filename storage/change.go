@@ -63,6 +63,12 @@ func (c *Change) Read(rows *Rows, ref *Ref) error {
 	return err
 }
 
+// Leaf is like Read, but returns a view of the leaf, and reads no large payload.
+func (c *Change) Leaf(ref *Ref) (Leaf, error) {
+	old, err := c.read(ref)
+	return old.Leaf, err
+}
+
 func (c *Change) read(ref *Ref) (old oldLeaf, err error) {
 	old.id = ref.ID
 	if l := cmp.Or(c.leaves[ref.ID], c.from.recent.get(ref.ID)); l != nil && l.values[leafKind] != nil {
