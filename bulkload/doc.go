@@ -7,6 +7,7 @@
 // share a leaf, and cuts that list into full leaves. This is the method of Kamel
 // and Faloutsos. [Pack] only cuts, for points in an order of the caller's own.
 // Both write to a [storage.Draft], a new file that has not yet been given its name.
+// [Rebuild] is Sort for the points of an existing index together with a stream.
 //
 // Sort orders points, or the centres of boxes, by [curve.Order.Compare], then by
 // id, then as they came.

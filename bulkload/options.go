@@ -21,7 +21,7 @@ type Options struct {
 	// Describe, if set, is called once after the last point, and overrides Metadata.
 	Describe func() (Description, error)
 
-	// These matter only to Sort.
+	// These matter only to Sort and Rebuild.
 	Curve  curve.Kind
 	Scale  curve.Scale
 	Memory int64 // in bytes, from 1 MiB; default 256 MiB
@@ -51,10 +51,23 @@ func (o *Options) describe(h *storage.Header) (d Description, err error) {
 	return d, h.Validate()
 }
 
+// The default and the least memory budget, in bytes.
 const (
-	defaultMemory = 256 << 20
-	minMemory     = 1 << 20
+	DefaultMemory = 256 << 20
+	MinMemory     = 1 << 20
 )
+
+func (o *Options) budget() int64 { return cmp.Or(o.Memory, DefaultMemory) }
+
+// arenaWords returns how much of the budget holds records. The rest is for the
+// batches, the file's buffers and the caller's reader.
+func (o *Options) arenaWords() (int, error) {
+	budget := o.budget()
+	if budget < MinMemory {
+		return 0, fmt.Errorf("%w: a memory budget of %d bytes, but the least is 1 MiB", storage.ErrInvalid, budget)
+	}
+	return int(min(max(budget*2/5, budget-(40<<20))/8, 1<<offsetBits)), nil
+}
 
 // axes returns the number of axes, or 0 if the first point is to tell.
 func (o *Options) axes() int {

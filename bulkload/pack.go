@@ -139,6 +139,12 @@ func (p *packer) sendIfFull() error {
 	if !full && added != p.breaks[0] && added != p.breaks[1] {
 		return nil
 	}
+	return p.cut()
+}
+
+// cut ends the batch, and so its last leaf.
+func (p *packer) cut() error {
+	b := p.filling
 	p.held += max(len(b.records)-b.peak, 0)
 	b.peak = max(len(b.records), b.peak)
 	return p.send(b.records, b.items)

@@ -17,6 +17,9 @@ type sink interface {
 	putLarge(payload []byte) (stub []byte, err error)
 }
 
+// reportEvery is how many points are read between reports of progress.
+const reportEvery = 4096
+
 // drain checks each point and hands it to the sink. It returns their number.
 func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Options, to sink) (count int64, err error) {
 	var (
@@ -40,7 +43,7 @@ func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Optio
 		if err == nil && h == nil {
 			err = start(len(point.Coords))
 		}
-		if err == nil && count%4096 == 0 {
+		if err == nil && count%reportEvery == 0 {
 			o.report(Reading, count, 0)
 		}
 		if err == nil {

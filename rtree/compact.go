@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/hortree/hortree/bulkload"
+	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -45,24 +46,26 @@ func (ix *Index) rebuild(ctx context.Context, draft *storage.Draft, options *Com
 		return err
 	}
 	defer v.leave()
-	h := v.snapshot.Header()
+	same := optionsLike(v.snapshot.Header(), v.order, nil)
+	same.Memory, same.Progress = options.Memory, options.Progress
+	if options.Scale != nil {
+		same.Scale = *options.Scale
+	}
+	return bulkload.Rebuild(ctx, draft, bulkload.Base{Snapshot: v.snapshot}, Points(nil), same)
+}
+
+// optionsLike returns the options that build another index like one that exists. Its
+// order may be nil, and so may later, which gives a new description.
+func optionsLike(h *storage.Header, order *curve.Order, later func() (Description, error)) bulkload.Options {
 	same := bulkload.Options{
 		Holds: h.Holds, Dims: h.Axes(), Columns: h.Columns, NextID: h.NextID, LeafSize: h.LeafSize, Sketch: SketchOff,
-		Memory: options.Memory, Progress: options.Progress, Describe: describe(h).unless(nil),
+		Describe: describe(h).unless(later),
 	}
 	if h.Sketches {
 		same.Sketch = SketchOn
 	}
-	if v.order != nil {
-		same.Curve, same.Scale = v.order.Kind(), v.order.Scale()
+	if order != nil {
+		same.Curve, same.Scale = order.Kind(), order.Scale()
 	}
-	if options.Scale != nil {
-		same.Scale = *options.Scale
-	}
-	points := func(yield func(Point, error) bool) {
-		if err := v.Window(v.tree, Everywhere(h.Dims), &QueryOptions{Payloads: true}, yield); err != nil {
-			yield(Point{}, err)
-		}
-	}
-	return bulkload.Sort(ctx, draft, points, same)
+	return same
 }

@@ -2,6 +2,8 @@ package rtree
 
 import (
 	"cmp"
+	"errors"
+	"math"
 	"runtime/debug"
 	"slices"
 
@@ -18,14 +20,21 @@ type spot struct {
 
 // findIDs returns the spots of the points that have one of the ids, ordered by
 // id and then by the id of the leaf. It calls read at most once for a leaf.
-func (c *contents) findIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
+func (c *contents) findIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) ([]spot, error) {
+	return c.findAtMost(math.MaxInt, ids, read)
+}
+
+var errTooMany = errors.New("too many points have the ids")
+
+// findAtMost is like findIDs, but fails with errTooMany soon after it has found more.
+func (c *contents) findAtMost(most int, ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
 	switch {
 	case len(ids) == 0:
 		return nil, nil
 	case c.ids != nil:
-		found, err = c.lookUpIDs(ids, read)
+		found, err = c.lookUpIDs(most, ids, read)
 	default:
-		found, err = c.scanForIDs(ids, read)
+		found, err = c.scanForIDs(most, ids, read)
 	}
 	slices.SortFunc(found, func(a, b spot) int {
 		return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(a.leaf.ID, b.leaf.ID), cmp.Compare(a.position, b.position))
@@ -33,7 +42,7 @@ func (c *contents) findIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf, 
 	return found, err
 }
 
-func (c *contents) lookUpIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
+func (c *contents) lookUpIDs(most int, ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
 	type candidate struct {
 		leaf uint32
 		id   uint64
@@ -60,11 +69,14 @@ func (c *contents) lookUpIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf
 				found = append(found, spot{id, ref, i})
 			}
 		}
+		if len(found) > most {
+			return nil, errTooMany
+		}
 	}
 	return found, nil
 }
 
-func (c *contents) scanForIDs(ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
+func (c *contents) scanForIDs(most int, ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
 	// A bit for each hash spares most points the look into the map.
 	wanted, maybe := make(map[uint64]bool, len(ids)), make([]uint64, len(ids))
 	bit := func(id uint64) (word *uint64, mask uint64) {
@@ -84,6 +96,9 @@ func (c *contents) scanForIDs(ids []uint64, read func(*storage.Ref) (storage.Lea
 			if word, mask := bit(id); *word&mask != 0 && wanted[id] {
 				found = append(found, spot{id, *ref, i})
 			}
+		}
+		if len(found) > most {
+			return nil, errTooMany
 		}
 	}
 	return found, nil

@@ -29,12 +29,17 @@ func (p *planner) tallyIndex(side int) int {
 
 func (p *planner) sideOf(point *Point) int { return p.tallyIndex(p.leaves.side(point)) }
 
-// rebalance writes the leaves that have lost or gained points.
-func (p *planner) rebalance() error {
+// changed returns the leaves that have lost or gained points.
+func (p *planner) changed() []uint32 {
 	changed := slices.AppendSeq(slices.Collect(maps.Keys(p.tx.removed)), maps.Keys(p.joining))
 	slices.Sort(changed)
+	return slices.Compact(changed)
+}
+
+// rebalance writes those leaves.
+func (p *planner) rebalance() error {
 	var edits []storage.Edit
-	for _, id := range changed {
+	for _, id := range p.changed() {
 		if p.tx.removed[id] == nil && p.joining[id] == nil { // it is written already
 			continue
 		}

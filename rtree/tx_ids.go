@@ -27,18 +27,24 @@ func (tx *Tx) findIDs(ids []uint64) []spot {
 
 // get returns copies of the points that have the id: those among stored, which is
 // what findIDs gave, and then the added ones. It may set tx.err.
-func (tx *Tx) get(id uint64, stored []spot) (points []Point) {
-	for _, at := range spotsOf(id, stored) {
+func (tx *Tx) get(id uint64, stored []spot) []Point {
+	points := tx.copies(spotsOf(id, stored))
+	for _, at := range tx.added.withID(id) {
+		points = append(points, tx.added.points[at].Clone())
+	}
+	return points
+}
+
+// copies returns copies of stored points. It may set tx.err.
+func (tx *Tx) copies(stored []spot) (points []Point) {
+	for _, at := range stored {
 		leaf, err := tx.read(&at.leaf)
 		if err != nil {
 			return nil
 		}
-		p := Point{ID: id, Coords: make([]float64, tx.header().Dims), Payload: slices.Clone(tx.payload(&at.leaf, at.position))}
+		p := Point{ID: at.id, Coords: make([]float64, tx.header().Dims), Payload: slices.Clone(tx.payload(&at.leaf, at.position))}
 		leaf.Coords(p.Coords, at.position)
 		points = append(points, p)
-	}
-	for _, at := range tx.added.withID(id) {
-		points = append(points, tx.added.points[at].Clone())
 	}
 	return points
 }
