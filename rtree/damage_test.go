@@ -245,12 +245,12 @@ func TestForeignFiles(t *testing.T) {
 
 func TestNewerFormat(t *testing.T) {
 	path := buildFile(t, uniform(0, 10, 2), nil)
-	newer := strings.Replace(string(readFile(t, path)), "hortree\x00\x01\x00\x00\x00", "hortree\x00\x03\x00\x00\x00", 1)
+	newer := strings.Replace(string(readFile(t, path)), "hortree\x00\x01\x00\x00\x00", "hortree\x00\x04\x00\x00\x00", 1)
 	require.NoError(t, os.WriteFile(path, []byte(newer), 0o600))
 	for _, options := range []*rtree.OpenOptions{nil, writable} {
 		_, err := rtree.Open(path, options)
 		require.ErrorIs(t, err, rtree.ErrVersion)
-		require.ErrorContains(t, err, "has format 3")
+		require.ErrorContains(t, err, "has format 4")
 	}
 }
 

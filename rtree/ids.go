@@ -3,6 +3,7 @@ package rtree
 import (
 	"cmp"
 	"errors"
+	"iter"
 	"math"
 	"runtime/debug"
 	"slices"
@@ -28,72 +29,33 @@ var errTooMany = errors.New("too many points have the ids")
 
 // findAtMost is like findIDs, but fails with errTooMany soon after it has found more.
 func (c *contents) findAtMost(most int, ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
-	switch {
-	case len(ids) == 0:
+	if len(ids) == 0 {
 		return nil, nil
-	case c.ids != nil:
-		found, err = c.lookUpIDs(most, ids, read)
-	default:
-		found, err = c.scanForIDs(most, ids, read)
 	}
-	slices.SortFunc(found, func(a, b spot) int {
-		return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(a.leaf.ID, b.leaf.ID), cmp.Compare(a.position, b.position))
-	})
-	return found, err
-}
-
-func (c *contents) lookUpIDs(most int, ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
-	type candidate struct {
-		leaf uint32
-		id   uint64
-	}
-	candidates := make([]candidate, 0, len(ids))
-	for _, id := range ids {
-		for leaf := range c.ids.Leaves(id) {
-			candidates = append(candidates, candidate{leaf, id})
-		}
-	}
-	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(a.leaf, b.leaf), cmp.Compare(a.id, b.id)) })
-	ref, leaf := storage.Ref{ID: storage.NoLeaf}, storage.Leaf{}
-	for _, wanted := range slices.Compact(candidates) {
-		if wanted.leaf != ref.ID {
-			if ref, err = c.snapshot.Ref(wanted.leaf); err == nil {
-				leaf, err = read(&ref)
-			}
-			if err != nil {
-				return nil, err
-			}
-		}
-		for i, id := range leaf.IDs {
-			if id == wanted.id {
-				found = append(found, spot{id, ref, i})
-			}
-		}
-		if len(found) > most {
-			return nil, errTooMany
-		}
-	}
-	return found, nil
-}
-
-func (c *contents) scanForIDs(most int, ids []uint64, read func(*storage.Ref) (storage.Leaf, error)) (found []spot, err error) {
-	// A bit for each hash spares most points the look into the map.
-	wanted, maybe := make(map[uint64]bool, len(ids)), make([]uint64, len(ids))
+	// A bit for each hash spares most points the search among the ids.
+	hashes := make([]uint64, len(ids))
 	bit := func(id uint64) (word *uint64, mask uint64) {
 		hash := id * 0x9E3779B97F4A7C15 >> 26
-		return &maybe[hash>>6*uint64(len(maybe))>>32], 1 << (hash % 64)
+		return &hashes[hash>>6*uint64(len(hashes))>>32], 1 << (hash % 64)
 	}
 	for _, id := range ids {
 		word, mask := bit(id)
-		wanted[id], *word = true, *word|mask
+		*word |= mask
 	}
-	for ref := range c.tree.Leaves() {
+	ids = slices.Sorted(slices.Values(ids))
+	for ref, err := range c.refsOf(c.leavesWith(ids)) {
+		if err != nil {
+			return nil, err
+		}
 		leaf, err := read(ref)
 		if err != nil {
 			return nil, err
 		}
 		for i, id := range leaf.IDs {
-			if word, mask := bit(id); *word&mask != 0 && wanted[id] {
+			if word, mask := bit(id); *word&mask == 0 {
+				continue
+			}
+			if _, ok := slices.BinarySearch(ids, id); ok {
 				found = append(found, spot{id, *ref, i})
 			}
 		}
@@ -101,7 +63,24 @@ func (c *contents) scanForIDs(most int, ids []uint64, read func(*storage.Ref) (s
 			return nil, errTooMany
 		}
 	}
+	slices.SortFunc(found, func(a, b spot) int {
+		return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(a.leaf.ID, b.leaf.ID), cmp.Compare(a.position, b.position))
+	})
 	return found, nil
+}
+
+// refsOf yields the leaves that have the given ids, or if that is nil, all.
+func (c *contents) refsOf(leaves []uint32) iter.Seq2[*storage.Ref, error] {
+	return func(yield func(*storage.Ref, error) bool) {
+		if leaves == nil {
+			c.tree.Leaves()(func(ref *storage.Ref, _ Box) bool { return yield(ref, nil) })
+		}
+		for _, id := range leaves {
+			if ref, err := c.snapshot.Ref(id); !yield(&ref, err) {
+				return
+			}
+		}
+	}
 }
 
 // mapIDs reads every leaf, and returns the map of their ids.

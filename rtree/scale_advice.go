@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -60,6 +61,7 @@ func (ix *Index) SuggestScale(ctx context.Context, samples []SampleQuery) (advic
 // An adviser studies queries on one version of an index.
 type adviser struct {
 	ix       *Index
+	holds    Holds
 	bounds   Box
 	spreads  []float64 // of each axis, without its outliers
 	current  []float64 // the index's units; nil if it follows no curve
@@ -78,17 +80,43 @@ func newAdviser(view *Index) (*adviser, error) {
 	if err != nil {
 		return nil, err
 	}
-	sample := curve.NewSample(h.Dims)
+	sample := curve.NewSample(h.Axes())
 	sample.Add(rows)
 	order, err := curve.Fit(Hyperorthogonal, Scale{Mode: ScaleSpread}, sample)
 	if err != nil {
 		return nil, err
 	}
-	a := &adviser{ix: view, bounds: v.tree.Bounds(), spreads: order.Resolved().Units, leafSize: h.LeafSize, sketches: h.Sketches}
+	a := &adviser{ix: view, holds: h.Holds, spreads: order.Resolved().Units, leafSize: h.LeafSize, sketches: h.Sketches}
+	a.bounds.Min, a.bounds.Max = extentOf(h, v.tree.Bounds())
 	if v.order != nil {
 		a.current = v.order.Resolved().Units
 	}
 	return a, nil
+}
+
+// search runs a query. Shapes are taken for their boxes, since those decide which
+// leaves are read.
+func (a *adviser) search(q Query, options *QueryOptions) iter.Seq2[Neighbor, error] {
+	if a.holds == HoldsShapes {
+		q.Refiner = byBox{}
+	}
+	return a.ix.Search(q, options)
+}
+
+// byBox takes every candidate, at the distance of its box.
+type byBox struct{}
+
+func (byBox) Refine(*Candidate) (float64, bool, error) { return 0, true, nil }
+
+// count returns how many records meet a box.
+func (a *adviser) count(box Box, options *QueryOptions) (n int64, err error) {
+	if a.holds != HoldsShapes {
+		return a.ix.Count(box, options)
+	}
+	for _, err = range a.search(Query{Region: box}, options) {
+		n++
+	}
+	return n, err
 }
 
 func (a *adviser) advise(ctx context.Context, samples []SampleQuery) (Advice, error) {

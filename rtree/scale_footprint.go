@@ -11,7 +11,7 @@ type footprint struct {
 	box       Box       // the window, or one of the same volume as a search's ball
 	condition *Box      // the query's Region, if that is a Box
 	sides     []float64 // its shape; +Inf on an axis that the query ignores
-	center    []float64 // where to measure how close together the points are
+	centre    []float64 // where to measure how close together the points are
 	reads     int64
 }
 
@@ -24,7 +24,7 @@ func (a *adviser) trace(q SampleQuery) (f footprint, err error) {
 	} else {
 		f, err = a.traceSearch(q, &options)
 	}
-	if condition, ok := options.Region.(Box); ok && err == nil {
+	if condition, ok := options.Region.(Box); ok && err == nil && len(condition.Min) == len(a.spreads) {
 		f.condition = &condition
 		for axis := range a.bounds.Min {
 			f.sides[axis] = min(f.sides[axis], a.side(condition, axis))
@@ -39,13 +39,13 @@ const finest = 0x1p-20
 
 func (a *adviser) traceWindow(box Box, limit int, options *QueryOptions) (footprint, error) {
 	f, found := footprint{box: box}, 0
-	for p, err := range a.ix.Window(box, options) {
+	for p, err := range a.search(Query{Region: box}, options) {
 		if err != nil {
 			return f, err
 		}
 		// This ends on a result between the middle one and the last.
 		if found++; found&(found-1) == 0 {
-			f.center = append(f.center[:0], p.Coords...)
+			f.centre = slices.Clone(a.holds.Centre(nil, p.Coords))
 		}
 		if found == limit {
 			break
@@ -54,7 +54,7 @@ func (a *adviser) traceWindow(box Box, limit int, options *QueryOptions) (footpr
 	for axis := range a.bounds.Min {
 		f.sides = append(f.sides, a.side(box, axis))
 		if found == 0 {
-			f.center = append(f.center, a.clamp(box.Min[axis], axis)/2+a.clamp(box.Max[axis], axis)/2)
+			f.centre = append(f.centre, a.clamp(box.Min[axis], axis)/2+a.clamp(box.Max[axis], axis)/2)
 		}
 	}
 	return f, nil
@@ -88,7 +88,7 @@ func (a *adviser) traceSearch(q SampleQuery, options *QueryOptions) (footprint, 
 		limit = math.Inf(1)
 	}
 	radius, found := 0.0, 0
-	for n, err := range a.ix.NearestWithin(q.At, k, limit, options) {
+	for n, err := range a.search(Query{At: q.At, Limit: q.K, Radius: limit}, options) {
 		if err != nil {
 			return footprint{}, err
 		}
@@ -102,7 +102,7 @@ func (a *adviser) traceSearch(q SampleQuery, options *QueryOptions) (footprint, 
 	for axis, w := range weights {
 		widest = max(widest, w*a.spreads[axis])
 	}
-	f := footprint{center: q.At}
+	f := footprint{centre: q.At}
 	share := cubeShare(options.Metric, weights)
 	for axis, w := range weights {
 		reach, side := math.Inf(1), math.Inf(1)

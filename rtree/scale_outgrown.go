@@ -27,12 +27,13 @@ func (ix *Index) Outgrown() (bool, error) {
 		return false, err
 	}
 	defer v.leave()
-	h, bounds := v.snapshot.Header(), v.tree.Bounds()
+	h := v.snapshot.Header()
+	low, high := extentOf(h, v.tree.Bounds())
 	if v.order == nil || v.tree.Points() <= int64(h.LeafSize) {
 		return false, nil
 	}
 	grown := float64(v.tree.Points()-h.Fitted) >= refitShare*float64(v.tree.Points())
-	if !grown && v.order.Side(bounds.Min) == 0 && v.order.Side(bounds.Max) == 0 {
+	if !grown && v.order.Side(low) == 0 && v.order.Side(high) == 0 {
 		return false, nil
 	}
 	rows, err := v.sampleRows()
@@ -50,12 +51,11 @@ func (ix *Index) Outgrown() (bool, error) {
 	return strayed >= refitShare || grown && distortion(v.order.Resolved().Units, fresh.Resolved().Units) >= refitDistortion, nil
 }
 
-// sampleRows returns the coordinates of points from all over the index, row
-// after row.
+// sampleRows returns the centres of records from all over the index, row after row.
 func (v *visit) sampleRows() (rows []float64, err error) {
 	const leaves, points = 512, 2048
 	defer v.snapshot.Recover(&err, debug.SetPanicOnFault(true))
-	reader, row := v.snapshot.Reader(), make([]float64, v.snapshot.Header().Dims)
+	reader, row, order := v.snapshot.Reader(), make([]float64, v.snapshot.Header().Dims), v.ordering()
 	total, passed := v.tree.Points(), int64(0)
 	for ref := range v.tree.Leaves() {
 		// A leaf is taken once for each of the evenly spaced marks that it holds.
@@ -70,7 +70,7 @@ func (v *visit) sampleRows() (rows []float64, err error) {
 		n := min(marks*points/leaves, len(leaf.IDs))
 		for i := range n {
 			leaf.Coords(row, (2*i+1)*len(leaf.IDs)/(2*n))
-			rows = append(rows, row...)
+			rows = append(rows, order.centre(0, row)...)
 		}
 	}
 	return rows, nil

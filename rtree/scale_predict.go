@@ -20,7 +20,7 @@ func (a *adviser) predict(f footprint, units []float64) (float64, error) {
 		weights[axis] = 1 / unit
 	}
 	var halfLeaf float64 // in units
-	for n, err := range a.ix.Nearest(f.center, a.leafSize, &QueryOptions{Metric: Chebyshev, Weights: weights}) {
+	for n, err := range a.search(Query{At: f.centre, Limit: a.leafSize, Radius: math.Inf(1)}, &QueryOptions{Metric: Chebyshev, Weights: weights}) {
 		if err != nil {
 			return 0, err
 		}
@@ -33,7 +33,7 @@ func (a *adviser) predict(f footprint, units []float64) (float64, error) {
 		if f.condition != nil {
 			options.Region = grow(*f.condition, units, margin)
 		}
-		return a.ix.Count(grow(f.box, units, margin), &options)
+		return a.count(grow(f.box, units, margin), &options)
 	}
 	points, err := count(raggedness * halfLeaf)
 	leaves := max(float64(points)/float64(a.leafSize), 1)
