@@ -10,8 +10,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-
-	"github.com/hortree/hortree/rtree"
 )
 
 // sightings returns rows of longitude, latitude and time, one for each second.
@@ -85,21 +83,6 @@ func TestInsertRefitsAnOutgrownIndex(t *testing.T) {
 	require.Contains(t, rtqNotes(t, sightings(4000, 5000), "insert", path), "compacted")
 	require.NotContains(t, rtqNotes(t, sightings(5000, 6000), "insert", path), "compacted")
 	require.Contains(t, rtq(t, "", "check", path), "6000 points")
-}
-
-func TestTheSampleOfABatchIsFair(t *testing.T) {
-	var sample batchSample
-	at := make([]float64, 1)
-	for i := range 10000 {
-		at[0] = float64(i)
-		sample.add(rtree.SampleQuery{At: at})
-	}
-	distinct, sum := map[float64]bool{}, 0.0
-	for _, q := range sample.kept {
-		distinct[q.At[0]], sum = true, sum+q.At[0]
-	}
-	require.Len(t, distinct, adviceSamples)
-	require.InDelta(t, 5000, sum/adviceSamples, 800)
 }
 
 func TestShellWord(t *testing.T) {

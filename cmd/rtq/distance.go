@@ -12,49 +12,6 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-const distanceHelp = `
-Results are ordered by distance, and then by id. The metric great-circle gives
-metres between longitudes and latitudes in degrees, which it finds by their
-names. It ignores the other axes, so --at needs only those two.
-
---queries matches each row of another table to the index, and --self matches the
-index to itself. Both use all cores.`
-
-func newNearestCommand() *cobra.Command {
-	var distance distanceFlags
-	cmd := &cobra.Command{
-		Use:   "nearest INDEX (--at a,b,c | --queries FILE | --self) [-k N]",
-		Short: "Find the points nearest to a place",
-		Long:  "Find the k points nearest to a place, among those that meet every --where.\n" + distanceHelp,
-		Example: `  rtq nearest cities.rtq --at lon=2.35,lat=48.86 -k 5 --metric great-circle
-  rtq nearest quakes.rtq --at -118.2,34.1 --where mag=5.. --metric great-circle
-  rtq nearest cities.rtq --queries shops.csv -k 1 --metric great-circle \
-      --max-distance 25km --carry all --unmatched
-  rtq nearest cloud.rtq --self -k 8`,
-	}
-	distance.registerK(cmd)
-	textFlag(cmd, &distance.radius, "max-distance", "leave out points farther than `R`, which may have a unit such as km with great-circle")
-	distance.makeCommand(cmd)
-	return cmd
-}
-
-func newWithinCommand() *cobra.Command {
-	var distance distanceFlags
-	cmd := &cobra.Command{
-		Use:   "within INDEX (--at a,b,c | --queries FILE | --self) --radius R",
-		Short: "Find the points within a distance of a place",
-		Long:  "Find the points whose distance from a place is R or less.\n" + distanceHelp,
-		Example: `  rtq within cities.rtq --at -0.13,51.51 --radius 25km --metric great-circle
-  rtq within cloud.rtq --at 1,2,3 --radius 0.5 --weights 1,1,10 --count
-  rtq within atoms.rtq --self --pairs --radius 2.5 --period x=10,y=10,z=10`,
-	}
-	distance.registerRadius(cmd)
-	must(cmd.MarkFlagRequired("radius"))
-	q := distance.makeCommand(cmd)
-	cmd.Flags().BoolVar(&q.pairs, "pairs", false, "with --self, give each pair of points once")
-	return cmd
-}
-
 // distanceFlags describe a search by distance.
 type distanceFlags struct {
 	at, weights, periods axisValues
@@ -62,15 +19,6 @@ type distanceFlags struct {
 	radius               radiusValue
 	metric               rtree.Metric
 	where                *whereFlags
-}
-
-func (f *distanceFlags) makeCommand(cmd *cobra.Command) *queryCommand {
-	where := new(whereFlags)
-	where.register(cmd)
-	f.register(cmd, where)
-	q := makeQueryCommand(cmd, f, "--at, --self")
-	cmd.Flags().BoolVar(&q.self, "self", false, "run one query from each point of the index, which is not its own result")
-	return q
 }
 
 // register adds the flags that every search by distance has, apart from those of where.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"syscall"
@@ -70,6 +71,12 @@ func report(ctx context.Context, cmd *cobra.Command, err error) int {
 	}
 	for _, fault := range faults {
 		notef(cmd, "%v", fault)
+	}
+	if path := cmd.Flags().Arg(0); errors.Is(err, rtree.ErrNotIndex) && cmd.Name() != "build" {
+		name, _, _ := strings.Cut(filepath.Base(path), ".")
+		notef(cmd, "if it holds data, this makes an index of it: rtq build %s %s", shellWord(name+".rtq"), shellWord(path))
+	} else if errors.Is(err, rtree.ErrLocked) && cmd.Flags().Lookup("wait") != nil {
+		notef(cmd, "--wait says how long to wait for another writer, as in --wait 30s")
 	}
 	if !isUsage(err) {
 		return exitFault

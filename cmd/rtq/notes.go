@@ -1,53 +1,64 @@
 package main
 
 import (
-	"fmt"
 	"regexp"
+	"runtime"
 	"strings"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
+	"github.com/hortree/hortree/bulkload/message"
 	"github.com/hortree/hortree/cmd/rtq/internal/progress"
 	"github.com/hortree/hortree/rtree/table"
 )
 
 // notef writes one line to standard error, made safe for a terminal, and with
-// flags in place of the library's option fields.
+// flags in place of the library's options.
 func notef(cmd *cobra.Command, format string, args ...any) {
-	cmd.PrintErrln("rtq:", table.Printable(nameFlags(cmd, fmt.Sprintf(format, args...))))
+	text := message.Spell(message.Errorf(format, args...), func(o message.Option) string { return flagOf(cmd, o) })
+	text = optionOrQuote.ReplaceAllStringFunc(text, func(found string) string {
+		if found[0] == '"' {
+			return found
+		}
+		return flagOf(cmd, message.Option(found))
+	})
+	cmd.PrintErrln("rtq:", table.Printable(text))
 }
 
-// warnTo returns a function that passes the library's warnings on to the user.
+// notifyTo returns a function that passes the library's warnings on to the user.
+func notifyTo(cmd *cobra.Command) func(error) {
+	return func(warning error) { notef(cmd, "%v", warning) }
+}
+
+// warnTo is notifyTo for warnings that are text.
 func warnTo(cmd *cobra.Command) func(string) {
 	return func(message string) { notef(cmd, "%s", message) }
 }
 
-// optionOrQuote finds the fields that the library names, as in Options.SkipBad,
-// and the quoted text of users, which must stay as it is.
+// optionOrQuote finds the options that are still named in text.
 var optionOrQuote = regexp.MustCompile(`\b\w*Options\.[A-Z]\w*|"(?:[^"\\]|\\.)*"`)
 
-// flagOf gives the flag that sets each option field.
-var flagOf = map[string]string{
-	"Columns": "--columns", "ID": "--id", "Keep": "--keep", "SkipBad": "--skip-bad",
-	"Format": "--input-format", "Encoding": "--encoding", "Delimiter": "--delimiter", "Decimal": "--decimal",
-	"Header": "--header", "SkipLines": "--skip-lines", "DateOrder": "--date-order", "Quote": "--quote", "PairOrder": "--pair-order",
-	"Curve": "--curve", "Scale": "--scale", "LeafSize": "--leaf-size", "Sketch": "--sketch", "Memory": "--memory",
-	"Metric": "--metric", "Weights": "--weights", "Periods": "--period", "Workers": "--workers", "Pairs": "--pairs",
-	"Carried": "--carry", "Raw": "--raw", "WithIDs": "--with-ids", "RowGroupSize": "--row-group-size", "Replace": "--replace",
-}
-
-// nameFlags rewrites a message of the library for the command line.
-func nameFlags(cmd *cobra.Command, message string) string {
-	return optionOrQuote.ReplaceAllStringFunc(message, func(found string) string {
-		_, field, _ := strings.Cut(found, "Options.")
-		if field == "Keep" && cmd.Flags().Lookup("carry") != nil {
-			field = "Carried" // what is kept of a query is carried
+// flagOf returns the flag that sets an option. Most have the words of its name.
+func flagOf(cmd *cobra.Command, option message.Option) string {
+	switch field := option.Field(); {
+	case field == "Carried" || field == "Keep" && cmd.Flags().Lookup("carry") != nil:
+		return "--carry"
+	case field == "Periods":
+		return "--period"
+	case option == "Options.Format":
+		return "--input-format"
+	case option == "Options.Radius":
+		return "--radius-column"
+	}
+	flag, last := []rune("--"), '-'
+	for _, r := range option.Field() {
+		if unicode.IsUpper(r) && unicode.IsLower(last) {
+			flag = append(flag, '-')
 		}
-		if flag, ok := flagOf[field]; ok && found[0] != '"' {
-			return flag
-		}
-		return found
-	})
+		flag, last = append(flag, unicode.ToLower(r)), r
+	}
+	return string(flag)
 }
 
 // startBar returns a progress bar on cmd's standard error, whose messages then
@@ -56,4 +67,20 @@ func startBar(cmd *cobra.Command) *progress.Bar {
 	bar := progress.New(cmd.ErrOrStderr())
 	cmd.SetErr(bar)
 	return bar
+}
+
+var plainWord = regexp.MustCompile(`^[\pL\pN_./:,+@=-]+$`)
+
+// shellWord returns a path in the form in which a shell passes it on as one.
+func shellWord(path string) string {
+	if strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	switch {
+	case plainWord.MatchString(path):
+		return path
+	case runtime.GOOS == "windows":
+		return `"` + path + `"`
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }

@@ -10,27 +10,6 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-func newWindowCommand() *cobra.Command {
-	var window windowFlags
-	cmd := &cobra.Command{
-		Use:   "window INDEX (--min ... --max ... | --where ... | --queries FILE | --in FILE)",
-		Short: "Find the points in a box or a polygon",
-		Long: `Find the points in a box or a polygon, including those on its edge. They come in
-the order in which the index stores them.
-
-A bound is a number, inf, -inf, or an ISO 8601 date or time. --where may stand
-alone, or narrow down the results of the other flags.`,
-		Example: `  rtq window cities.rtq --min -10,35 --max 5,45
-  rtq window quakes.rtq --where mag=5.. --where lon=-120..-115
-  rtq window cities.rtq --where lon=170..-170 --wrap --count
-  rtq window cities.rtq --in states.geojson --carry name`,
-	}
-	window.register(cmd)
-	q := makeQueryCommand(cmd, &window, "--min and --max, --where, --in")
-	cmd.Flags().StringVar(&q.file.polygons, "in", "", "run one query for each polygon of `FILE`, in GeoJSON or WKT; - is standard input")
-	return cmd
-}
-
 // windowFlags describe a box.
 type windowFlags struct {
 	min, max axisValues

@@ -1,114 +1,250 @@
-// Package condition tests the value of one column: whether it is some text, or
-// lies in a range of numbers or times.
 package condition
 
 import (
-	"cmp"
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/hortree/hortree/bulkload/input"
 )
 
-// A Bound is one end of a range.
-type Bound struct {
-	Given bool
-	Value float64 // infinite unless given
-	// digits spell the bound if it is a whole number, which may be too long for
-	// a float64 to tell from the next.
-	digits string
+// A Condition is met by a value that is spelled as one of its texts, or that
+// lies in one of its spans. It is safe for concurrent use.
+type Condition struct {
+	column *Column
+	operator
+	texts []string // sorted
+	spans []span   // in order; they are single values if there are several
+	timed bool     // a bound is a time, and the column holds numbers
+	// ranged makes a text that reads as a number count as that number. Text is
+	// never equal to 7 by being 007.
+	ranged bool
+	// word, unless nil, is the bound of a comparison of texts.
+	word *string
+
+	// Doubts say where the condition is unlikely to mean what was meant.
+	Doubts []error
 }
 
-// A Range holds the values from Low to High, both included.
-type Range struct{ Low, High Bound }
-
-// ParseRange reads low..high, low.., ..high, or one value that is both.
-func ParseRange(text string) (Range, error) {
-	if strings.Trim(text, ". ") == "" || strings.Contains(text, "...") {
-		return Range{}, errors.New("want name=low..high, name=low.., name=..high or name=value")
+// New reads a clause as a condition on a column.
+func New(clause Clause, column *Column) (*Condition, error) {
+	c := &Condition{column: column, operator: clause.operator}
+	var err error
+	switch c.operator {
+	case equal, unequal:
+		err = c.addRange(clause.operand)
+	case in, notIn:
+		err = c.addList(clause.operand)
+	default:
+		err = c.addSide(clause.operand)
 	}
+	slices.Sort(c.texts)
+	slices.SortFunc(c.spans, func(a, b span) int { return a.low.order(&b.low) })
+	return c, err
+}
+
+// addRange adds low..high, low.., ..high or one value.
+func (c *Condition) addRange(text string) error {
 	low, high, isRange := strings.Cut(text, "..")
 	if !isRange {
-		high = low
+		if value, rest, quoted := unquote(text); quoted && rest == "" && !c.column.Axis {
+			c.texts, text = append(c.texts, text), value
+		}
+		return c.addValue(text)
 	}
-	r := Range{Bound{Value: math.Inf(-1)}, Bound{Value: math.Inf(1)}}
-	return r, cmp.Or(r.Low.parse(low), r.High.parse(high))
+	s, err := c.column.span(low, high)
+	if strings.Trim(text, ". ") == "" || strings.Contains(text, "...") {
+		err = ErrForm
+	}
+	switch c.texts = append(c.texts, text); {
+	case err != nil && c.column.isOrdered():
+		return err
+	case err != nil:
+		c.doubtf("%s is kept as text, so %q is no range; compare texts with >= and <=", c.column.Name, text)
+	case s.low.isTime == s.high.isTime && s.low.value > s.high.value && (!c.column.Axis || c.operator == unequal):
+		return errors.New("its low end is above its high end")
+	default:
+		c.ranged = true
+		c.add(s)
+	}
+	return nil
 }
 
-func (b *Bound) parse(text string) (err error) {
-	if b.Given = text != ""; !b.Given {
-		return nil
+func (c *Condition) addList(list string) error {
+	values, err := items(list)
+	for _, value := range values {
+		if err := c.addValue(value); err != nil {
+			return err
+		}
 	}
-	if digits := strings.TrimPrefix(strings.TrimSpace(text), "-"); strings.Trim(digits, "0123456789") == "" && !strings.HasPrefix(digits, "0") {
-		b.digits = digits
-	}
-	b.Value, err = input.ParseCoordinate(text)
 	return err
 }
 
-// compare orders a value, which reads as x, against the bound.
-func (b *Bound) compare(x float64, v input.Value) int {
-	if x != b.Value || b.digits == "" || v.Kind != input.Integer {
-		return cmp.Compare(x, b.Value)
+func (c *Condition) addValue(text string) error {
+	b, err := c.column.bound(text)
+	if c.column.Respell != nil {
+		text = c.column.Respell(strings.TrimSpace(text))
 	}
-	digits, sign := v.Text, 1
-	if x < 0 {
-		digits, sign = digits[1:], -1
-	}
-	return sign * cmp.Or(cmp.Compare(len(digits), len(b.digits)), strings.Compare(string(digits), b.digits))
-}
-
-// A Condition is met by a value that is spelled as its text, or by a number or
-// time in its range, if it has one.
-type Condition struct {
-	text string
-	Range
-	// spans says that the range was written as one, and so also applies to text
-	// that reads as a number. Text is never equal to 7 by being 007.
-	spans bool
-}
-
-// Parse reads a condition on a column whose first values were of some kind.
-// Later ones may be of any kind.
-func Parse(text string, kind input.Kind) (Condition, error) {
-	r, err := ParseRange(text)
-	spans := strings.Contains(text, "..")
+	c.texts = append(c.texts, text)
 	switch {
-	case err != nil && spans && (kind == input.Integer || kind == input.Number || kind == input.Time):
-		return Condition{}, err
-	case err != nil:
-		return Condition{text: text}, nil
-	case r.Low.Value > r.High.Value:
-		return Condition{}, errors.New("its low end is above its high end")
+	case c.column.Respell != nil && err == nil:
+	case err == nil:
+		c.add(span{b, b})
+	case c.column.Axis && text == "":
+		return ErrForm
+	case c.column.Axis:
+		return err
+	case c.column.isOrdered() && !input.IsMissing(input.Value{Kind: input.Text, Text: []byte(text)}):
+		c.doubtf("%s holds numbers or times, but %q is compared as text; a range is written low..high, or with > or <", c.column.Name, text)
 	}
-	return Condition{text, r, spans}, nil
+	return nil
 }
 
-func (c *Condition) isText() bool { return !c.Low.Given && !c.High.Given }
+func (c *Condition) addSide(text string) error {
+	b, err := c.column.bound(text)
+	switch {
+	case text == "":
+		return ErrForm
+	case err != nil && c.column.isOrdered():
+		return err
+	case err != nil:
+		if value, rest, quoted := unquote(text); quoted && rest == "" {
+			text = value
+		}
+		c.word = &text
+		return nil
+	}
+	s := everything
+	if b.open = c.operator == below || c.operator == above; c.operator >= above {
+		s.low = b
+	} else {
+		s.high = b
+	}
+	c.ranged = true
+	c.add(s)
+	return nil
+}
+
+func (c *Condition) add(s span) {
+	c.spans = append(c.spans, s)
+	c.timed = c.timed || (s.low.isTime || s.high.isTime) && c.column.Type.Kind != input.Time && !c.column.Axis
+	if len(c.spans) == 1 {
+		c.Doubts = append(c.Doubts, c.column.doubts(&s)...)
+	}
+}
+
+func (c *Condition) doubtf(format string, args ...any) {
+	c.Doubts = append(c.Doubts, fmt.Errorf(format, args...))
+}
+
+// Compares reports whether the condition reads values as numbers or times, so
+// that one which cannot be read is passed over.
+func (c *Condition) Compares() bool { return c.ranged || len(c.spans) > 0 && c.column.isOrdered() }
+
+// Reads says what a condition that [Condition.Compares] reads each value as.
+func (c *Condition) Reads() string {
+	if c.timed || c.column.Type.Kind == input.Time {
+		return "a date or time"
+	}
+	return "a number"
+}
+
+// sides says on which sides the condition is a plain bound.
+func (c *Condition) sides() (low, high bool) {
+	switch {
+	case c.operator == equal && c.ranged:
+		return c.spans[0].low.given, c.spans[0].high.given
+	case c.operator == equal:
+		return true, true
+	}
+	return c.operator == above || c.operator == atLeast, c.operator == below || c.operator == atMost
+}
 
 // Overlaps reports whether two conditions both bound the same side.
 func (c *Condition) Overlaps(d *Condition) bool {
-	return c.isText() || d.isText() || c.Low.Given && d.Low.Given || c.High.Given && d.High.Given
+	cLow, cHigh := c.sides()
+	dLow, dHigh := d.sides()
+	return cLow && dLow || cHigh && dHigh
 }
 
-// Holds reports whether v meets the condition.
-func (c *Condition) Holds(v input.Value) bool {
-	if string(v.Text) == c.text {
-		return true
+// Range returns a closed range that holds all the coordinates that meet a
+// condition on an axis, and whether it holds no others. Low may be above high.
+func (c *Condition) Range() (low, high float64, exact bool) {
+	if c.negates() {
+		return math.Inf(-1), math.Inf(1), false
 	}
-	var x float64
-	var err error
+	return c.spans[0].low.closed(1), c.spans[len(c.spans)-1].high.closed(-1), c.operator != in
+}
+
+func (c *Condition) negates() bool { return c.operator == unequal || c.operator == notIn }
+
+// HoldsCoordinate reports whether x meets a condition on an axis.
+func (c *Condition) HoldsCoordinate(x float64) bool {
+	return c.inSpans(&reading{number: x, seconds: x}) != c.negates()
+}
+
+// HoldsKey is Holds for a row's key, whose text is nil if it is the id.
+func (c *Condition) HoldsKey(id uint64, text []byte) (holds, fits bool) {
+	if text == nil {
+		digits := digitRooms.Get().(*[20]byte)
+		defer digitRooms.Put(digits)
+		text = strconv.AppendUint(digits[:0], id, 10)
+	}
+	return c.Holds(input.Value{Kind: c.column.Type.Kind, Text: text})
+}
+
+// digitRooms are needed because the text of a value escapes to the heap.
+var digitRooms = sync.Pool{New: func() any { return new([20]byte) }}
+
+// Holds reports whether v meets the condition, and whether it could be compared
+// as the condition wants. It does not allocate.
+func (c *Condition) Holds(v input.Value) (holds, fits bool) {
+	if c.word != nil {
+		return len(v.Text) > 0 && c.admits(compareText(*c.word, v.Text)), true
+	}
+	if _, found := slices.BinarySearchFunc(c.texts, v.Text, compareText); found {
+		return !c.negates(), true
+	}
+	if len(c.spans) == 0 || v.Kind == input.Null || v.Kind == input.Text && !c.ranged && c.column.Type.Kind == input.Text {
+		return c.negates(), true
+	}
+	r, ok := c.column.read(v, c.timed)
+	return (ok && c.inSpans(&r)) != c.negates(), ok || !c.Compares() || len(v.Text) == 0
+}
+
+// admits says whether a value passes that compares so with the condition's word.
+func (c *Condition) admits(wordToValue int) bool {
+	if wordToValue == 0 {
+		return c.operator == atMost || c.operator == atLeast
+	}
+	return wordToValue < 0 == (c.operator >= above)
+}
+
+func compareText(a string, b []byte) int {
 	switch {
-	case c.isText():
-		return false
-	case v.Kind == input.Integer || v.Kind == input.Number:
-		x, _ = strconv.ParseFloat(string(v.Text), 64) // a number too large comes as infinite
-	case v.Kind == input.Time || v.Kind == input.Text && c.spans:
-		x, err = input.ParseCoordinate(string(v.Text))
-	default:
-		return false
+	case a == string(b):
+		return 0
+	case a < string(b):
+		return -1
 	}
-	return err == nil && c.Low.compare(x, v) >= 0 && c.High.compare(x, v) <= 0
+	return 1
+}
+
+func (c *Condition) inSpans(r *reading) bool {
+	spans := c.spans
+	if c.timed { // numbers and times are not in one order
+		return slices.ContainsFunc(spans, func(s span) bool { return s.holds(r) })
+	}
+	for len(spans) > 1 {
+		if half := len(spans) / 2; spans[half].low.compare(r) < 0 {
+			spans = spans[:half]
+		} else {
+			spans = spans[half:]
+		}
+	}
+	return spans[0].holds(r)
 }
