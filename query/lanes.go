@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/hortree/hortree/query/internal/kernel"
-	"github.com/hortree/hortree/storage"
 )
 
 // Lanes answers up to eight searches by distance in one descent, one in each lane of the
@@ -14,15 +13,17 @@ import (
 // leaves the query to a [Searcher]. It is for one goroutine, which must have called
 // [storage.Snapshot.Recover].
 type Lanes struct {
-	searcher Searcher
-	sphere   *sphere // nil if the metric is flat
-	packet   kernel.Packet
-	queries  [MaxLanes]*Query
-	at       [MaxLanes][]float64
+	searcher   Searcher
+	sphere     *sphere // nil if the metric is flat
+	unweighted bool
+	packet     kernel.Packet
+	queries    [MaxLanes]*Query
+	at         [MaxLanes][]float64
 
 	gaps   []*kernel.LaneGaps // for each level of the descent
-	runs   []origin           // those that have been scanned, in the order of their tags
-	opened [1 << 8]*openLeaf  // by the low bits of their ids
+	runs   []run              // those that have been scanned, in the order of their tags
+	tags   [2 * mostBest]uint16
+	opened [1 << 8]*openLeaf // by the low bits of their ids
 
 	// Work is counted in runs scanned. credit is what recent packets have saved. When
 	// that runs out, some queries go without. wait counts them down from pause, which
@@ -52,6 +53,14 @@ type openLeaf struct {
 	spare   []float64
 }
 
+// A run is the rest of a leaf from its first point on.
+type run struct {
+	columns []float64
+	ids     []uint64
+	stride  int
+	origin
+}
+
 // NewLanes returns nil unless the distance is Euclidean without periods, or
 // great-circle, and the tree holds points in leaves of up to 256.
 func NewLanes(t *Tree, options *Options) *Lanes {
@@ -71,12 +80,13 @@ func NewLanes(t *Tree, options *Options) *Lanes {
 	for _, t := range terms {
 		l.packet.Terms = append(l.packet.Terms, kernel.LaneTerm{Axis: t.Axis, Weight: t.Weight})
 	}
+	l.unweighted = l.sphere == nil && len(s.options.Weights) == 0
 	l.packet.Floor = kernel.Beyond(kernel.LaneKey(floor))
 	return l
 }
 
-// Search looks for the results of some queries, of which it heeds only the Limit and
-// the Radius, and for the first whether Ties count. They all have one Limit, and at says
+// Search looks for the results of some queries, of which it heeds only Limit, Ties and
+// Radius. They all have one Limit, and at says
 // where each is. Search reports whether it has, and not left them all to a Searcher.
 func (l *Lanes) Search(queries []*Query, at [][]float64) bool {
 	k := queries[0].Limit
@@ -176,13 +186,13 @@ func (l *Lanes) scan(e entry, gaps *kernel.LaneGaps) bool {
 	}
 	p.Boxes(leaf.runs, leaf.live, gaps)
 	l.work += nodeWork
-	for run := p.Next(gaps); run >= 0; run = p.Next(gaps) {
-		first, tag := run*kernel.Run, len(l.runs)*kernel.Run
+	for i := p.Next(gaps); i >= 0; i = p.Next(gaps) {
+		first, tag := i*kernel.Run, len(l.runs)*kernel.Run
 		if tag == kernel.Tags {
 			return false
 		}
 		p.Scan(leaf.columns[first:], len(leaf.IDs), uint32(uint16(leaf.mask[first/64]>>(first%64))), tag)
-		l.runs = append(l.runs, origin{uint32(len(s.leaves) - 1), uint32(first)})
+		l.runs = append(l.runs, run{leaf.Columns[first:], leaf.IDs[first:], len(leaf.IDs), origin{uint32(len(s.leaves) - 1), uint32(first)}})
 		l.work++
 	}
 	return true
@@ -228,107 +238,4 @@ func (l *Lanes) open(e entry) *openLeaf {
 		}
 	}
 	return leaf
-}
-
-// Collect appends to rows the results of a query of the last search, and reports
-// whether it could be sure of them.
-func (l *Lanes) Collect(lane int, rows *Rows) bool {
-	s, p, q := &l.searcher, &l.packet, l.queries[lane]
-	found, ok := l.measure(lane)
-	if q.Limit == 0 {
-		l.most = max(l.most, len(found), p.K*bit(!ok))
-	}
-	if !ok || q.Limit == 0 && len(found) >= p.K {
-		return false
-	}
-	n := len(found)
-	if n < p.K && p.Last[lane] >= kernel.LaneKey(largest) && l.sphere == nil {
-		return false // more may lie where squares overflow
-	}
-	for i := 1; i < len(found); i++ {
-		if !found[i-1].before(&found[i]) {
-			if insert(found, i); !strictlyInOrder(found) {
-				return false // only the order of a single search settles it
-			}
-			break
-		}
-	}
-	for n > 0 && found[n-1].distance > q.Radius || n > p.K && !(q.Ties && found[n-1].distance == found[p.K-1].distance) {
-		n--
-	}
-	for i := 0; s.options.Payloads && i < n; i++ {
-		payload, err := s.payloadOf(found[i].origin)
-		if rows.Payloads = append(rows.Payloads, payload); err != nil {
-			rows.Payloads = rows.Payloads[:len(rows.Payloads)-i-1]
-			return false
-		}
-	}
-	s.credit(found[:n])
-	s.appendRows(rows, found[:n])
-	l.credit += aloneWork + n
-	return true
-}
-
-func bit(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
-
-// measure returns the points that a lane has chosen, nearly in order and with their
-// distances. It fails if more may be as near.
-func (l *Lanes) measure(lane int) (found []candidate, ok bool) {
-	s, p, at := &l.searcher, &l.packet, l.at[lane]
-	lane &= MaxLanes - 1
-	last := p.Last[lane]
-	if p.Best[len(p.Best)-1][lane] <= last {
-		return nil, false
-	}
-	s.listed = slices.Grow(s.listed[:0], len(p.Best))
-	found, n := s.listed[:len(p.Best)], 0
-	if l.sphere != nil {
-		l.sphere.moveTo(at)
-	}
-	for ; p.Best[n][lane] <= last; n++ {
-		tag := uint32(p.Best[n][lane]) % kernel.Tags
-		o := l.runs[tag/kernel.Run]
-		o.index += tag % kernel.Run
-		leaf := &s.leaves[o.leaf].Leaf
-		found[n] = candidate{l.distance(leaf, int(o.index), lane), leaf.IDs[o.index], o}
-		if found[n].distance != found[n].distance {
-			return nil, false
-		}
-	}
-	return found[:n], true
-}
-
-// distance returns what a single search would, or NaN where that has more to do.
-func (l *Lanes) distance(leaf *storage.Leaf, i, lane int) float64 {
-	n := len(leaf.IDs)
-	if s := l.sphere; s != nil {
-		return metres(s.spreadTo(leaf.Columns[s.lon*n+i], leaf.Columns[s.lat*n+i]))
-	}
-	var total float64
-	var apart uint64
-	for j := range l.packet.Terms {
-		t := &l.packet.Terms[j]
-		d := leaf.Columns[t.Axis*n+i] - t.At[lane&(MaxLanes-1)]
-		apart |= math.Float64bits(d) << 1
-		d = float64(d * t.Weight)
-		total += float64(d * d)
-	}
-	if total < kernel.MinSquare && apart != 0 {
-		return math.NaN()
-	}
-	return math.Sqrt(total)
-}
-
-func strictlyInOrder(items []candidate) bool {
-	for i := 1; i < len(items); i++ {
-		if !items[i-1].before(&items[i]) {
-			return false
-		}
-	}
-	return true
 }

@@ -57,6 +57,10 @@ func (s *Searcher) appendRows(rows *Rows, found []candidate) {
 		}
 	}
 	for i := 0; rows.Sources != nil && i < len(found); i++ {
-		rows.Sources = append(rows.Sources, uint64(s.leaves[found[i].leaf].ref.ID)<<32|uint64(found[i].index))
+		rows.Sources = append(rows.Sources, s.sourceOf(found[i].origin))
 	}
+}
+
+func (s *Searcher) sourceOf(o origin) uint64 {
+	return uint64(s.leaves[o.leaf].ref.ID)<<32 | uint64(o.index)
 }

@@ -160,6 +160,21 @@ func (s *sphere) measure(leaf *storage.Leaf, points []candidate, bound float64) 
 	return points
 }
 
+// measureRows sets the distances from a point in rows of results, and reports whether
+// all are on the globe.
+func (s *sphere) measureRows(at, words []float64) bool {
+	s.moveTo(at)
+	width, sum := 2+len(at), 0.0
+	for i := 1; i < len(words); i += width {
+		words[i] = s.spreadTo(words[i+1+s.lon], words[i+1+s.lat])
+	}
+	for i := 1; i < len(words); i += width {
+		words[i] = metres(words[i])
+		sum += words[i]
+	}
+	return !math.IsNaN(sum)
+}
+
 func (s *sphere) distance(coords []float64) float64 {
 	return metres(s.spreadTo(coords[s.lon], coords[s.lat]))
 }

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"iter"
 	"math"
@@ -16,21 +17,40 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-// Every join finds the 10 nearest, for as many queries as there are points.
+var postcodes = file("postcodes")
+
+// joinK is the number of neighbours in the jobs that do not say.
 const joinK = 10
 
+// Every join has as many queries as there are points.
 func joinJobs() group {
-	return group{
-		name: "joins", title: "Joins, for each query: one thread beside nanoflann, and the gain from all cores",
-		columns: []string{"nanoflann µs", "hortree µs", "Ratio", "Gain from all cores"},
-		jobs: []job{
-			{lonestar, "shuffled", join(shuffled)},
-			{lonestar, "in the file's order", join(inOrder)},
-			{lonestar, "self-join", selfJoin},
-			{uniforms[3], "shuffled", join(shuffled)},
-			{uniforms[3], "self-join", selfJoin},
-		},
+	g := group{
+		name: "joins", title: "Joins, for each query: one thread beside nanoflann and beside a loop of single queries, and the gain from all cores",
+		columns: []string{"nanoflann µs", "hortree µs", "Ratio", "Ratio to a loop", "Gain from all cores"},
 	}
+	for _, c := range []struct {
+		data   *dataset
+		metric rtree.Metric
+	}{{lonestar, rtree.Euclidean}, {cities, rtree.Euclidean}, {postcodes, rtree.Euclidean}, {cities, rtree.GreatCircle}} {
+		by, options := "", rtree.QueryOptions{Metric: c.metric}
+		if c.metric == rtree.GreatCircle {
+			by = ", great-circle"
+		}
+		g.jobs = append(g.jobs,
+			job{c.data, "nearest, shuffled" + by, search{shuffled, 1, 0, options}.join},
+			job{c.data, "10 nearest, shuffled" + by, search{shuffled, joinK, 0, options}.join},
+			job{c.data, "10 nearest, self-join" + by, search{inOrder, joinK, 0, options}.selfJoin})
+	}
+	g.jobs = append(g.jobs,
+		job{lonestar, "10 nearest, in the file's order", search{from: inOrder, k: joinK}.join},
+		job{lonestar, "10 nearest, of 10,000 queries", search{from: nearPoints(0.05), k: joinK}.join},
+		job{cities, "100 nearest, shuffled", search{from: shuffled, k: 100}.join},
+		job{cities, "within 0.1, shuffled", search{from: shuffled, radius: 0.1}.join},
+		job{skin, "10 nearest, shuffled", search{from: shuffled, k: joinK}.join},
+		job{dimuon, "10 nearest, shuffled", search{from: shuffled, k: joinK}.join},
+		job{uniforms[3], "10 nearest, shuffled", search{from: shuffled, k: joinK}.join},
+		job{uniforms[3], "10 nearest, self-join", search{from: inOrder, k: joinK}.selfJoin})
+	return g
 }
 
 func inOrder(l *lab, d *dataset) driver.Matrix { return d.points(l) }
@@ -54,37 +74,37 @@ func total(matches iter.Seq2[rtree.Match, error]) (a answer) {
 	return a
 }
 
-func join(from source) func(*lab, *dataset) []float64 {
-	return func(l *lab, d *dataset) []float64 {
-		at, ix := from(l, d), d.index(l)
-		theirs := l.peer(nanoflann, d.saved(l), "euclidean").asked(l.save(at), joinK, 0)
-		return l.raceJoin(at.Rows(), theirs, func(o *rtree.JoinOptions) answer {
-			return total(ix.Join(l.ctx, at.Points(0, at.Rows()), joinK, math.Inf(1), o))
-		})
-	}
+func (s search) join(l *lab, d *dataset) []float64 {
+	at, ix := s.from(l, d), d.index(l)
+	theirs := l.peer(nanoflann, d.saved(l), s.options.Metric.String()).asked(l.save(at), s.k, s.radius)
+	return s.raceJoin(l, at.Rows(), theirs, s.ours(ix, at, nil), func(o *rtree.JoinOptions) answer {
+		return total(ix.Join(l.ctx, at.Points(0, at.Rows()), cmp.Or(s.k, rtree.Unlimited), cmp.Or(s.radius, math.Inf(1)), o))
+	})
 }
 
-// selfJoin has nanoflann find one more, since it finds each point itself too.
-func selfJoin(l *lab, d *dataset) []float64 {
-	withSelf, ix := l.peer(nanoflann, d.saved(l), "euclidean").asked(d.saved(l), joinK+1, 0), d.index(l)
+// selfJoin has nanoflann and the loop find one more, since they find each point itself too.
+func (s search) selfJoin(l *lab, d *dataset) []float64 {
+	at, ix, more := s.from(l, d), d.index(l), s
+	more.k++
+	withSelf := l.peer(nanoflann, d.saved(l), s.options.Metric.String()).asked(d.saved(l), more.k, 0)
 	theirs := func(rows int) answer {
 		a := withSelf(rows)
 		a.results -= rows
 		return a
 	}
-	return l.raceJoin(d.points(l).Rows(), theirs, func(o *rtree.JoinOptions) answer {
-		return total(ix.SelfJoin(l.ctx, joinK, math.Inf(1), o))
+	return s.raceJoin(l, at.Rows(), theirs, more.ours(ix, at, nil), func(o *rtree.JoinOptions) answer {
+		return total(ix.SelfJoin(l.ctx, s.k, math.Inf(1), o))
 	})
 }
 
-func (l *lab) raceJoin(rows int, theirs runner, ours func(*rtree.JoinOptions) answer) []float64 {
-	best := l.race(rows, theirs,
-		timed("hortree", driver.CPU, func(int) answer { return ours(&rtree.JoinOptions{Workers: 1}) }),
-		timed("all cores", driver.Wall, func(int) answer { return ours(nil) }))
-	peer, one, all, each := best[0], best[1], best[2], 1e6/float64(rows)
+func (s search) raceJoin(l *lab, rows int, theirs, loop runner, ours func(*rtree.JoinOptions) answer) []float64 {
+	best := l.race(rows, theirs, loop,
+		timed("join", driver.CPU, func(int) answer { return ours(&rtree.JoinOptions{QueryOptions: s.options, Workers: 1}) }),
+		timed("all cores", driver.Wall, func(int) answer { return ours(&rtree.JoinOptions{QueryOptions: s.options}) }))
+	peer, single, one, all, each := best[0], best[1], best[2], best[3], 1e6/float64(rows)
 	one.mustEqual(peer)
 	all.mustEqual(peer)
-	return []float64{each * peer.seconds, each * one.seconds, one.seconds / peer.seconds, one.seconds / all.seconds}
+	return []float64{each * peer.seconds, each * one.seconds, one.seconds / peer.seconds, one.seconds / single.seconds, one.seconds / all.seconds}
 }
 
 func wholeJobs() group {

@@ -96,24 +96,29 @@ func (s search) bruteForce(points, at driver.Matrix, rows int) (a answer) {
 // windows measures windows that are cubes in view, beside Boost, and in the
 // plane beside tidwall/rtree too. The peers index view, which is the form of the
 // data that suits those windows best. hortree indexes the data as it came.
-func windows(view *dataset) func(*lab, *dataset) []float64 {
+func windows(view *dataset) func(*lab, *dataset) []float64 { return windowsBy(askWindows, view) }
+
+// A windowLoop answers the first rows of some windows.
+type windowLoop func(ix *rtree.Index, m driver.Matrix, options *rtree.QueryOptions, rows int) answer
+
+func windowsBy(ask windowLoop, view *dataset) func(*lab, *dataset) []float64 {
 	return func(l *lab, d *dataset) []float64 {
 		theirs, stats := cubes(l, view), new(rtree.Stats)
 		ours := theirs
 		if view != d {
 			ours = lifted(theirs, view, d.points(l).Cols)
 		}
-		runners := []runner{ourWindows(d.index(l), ours, nil), l.peer(boost, view.saved(l)).asked(l.save(theirs), 0, 0)}
+		runners := []runner{ask.ours(d.index(l), ours, nil), l.peer(boost, view.saved(l)).asked(l.save(theirs), 0, 0)}
 		if theirs.Cols == 2*2 {
 			tree := view.tidwallTree(l)
 			runners = append(runners, timed("tidwall", driver.CPU, func(rows int) answer { return tidwallWindows(tree, theirs, rows) }))
 		}
-		return l.compare(ourWindows(d.index(l), ours, &rtree.QueryOptions{Stats: stats}), stats, runners)
+		return l.compare(ask.ours(d.index(l), ours, &rtree.QueryOptions{Stats: stats}), stats, runners)
 	}
 }
 
-func ourWindows(ix *rtree.Index, m driver.Matrix, options *rtree.QueryOptions) runner {
-	return timed("hortree", driver.CPU, func(rows int) answer { return askWindows(ix, m, options, rows) })
+func (ask windowLoop) ours(ix *rtree.Index, m driver.Matrix, options *rtree.QueryOptions) runner {
+	return timed("hortree", driver.CPU, func(rows int) answer { return ask(ix, m, options, rows) })
 }
 
 func askWindows(ix *rtree.Index, m driver.Matrix, options *rtree.QueryOptions, rows int) answer {
@@ -123,6 +128,21 @@ func askWindows(ix *rtree.Index, m driver.Matrix, options *rtree.QueryOptions, r
 		for p, err := range ix.Window(rtree.Box{Min: row[:m.Cols/2], Max: row[m.Cols/2:]}, options) {
 			check(err)
 			results, ids = results+1, ids+p.ID
+		}
+	}
+	return answer{results: int(results), sum: float64(ids)}
+}
+
+func askLeaves(ix *rtree.Index, m driver.Matrix, options *rtree.QueryOptions, rows int) answer {
+	var results, ids uint64
+	for i := range rows {
+		row := m.Row(i)
+		for found, err := range ix.WindowByLeaf(rtree.Box{Min: row[:m.Cols/2], Max: row[m.Cols/2:]}, options) {
+			check(err)
+			results += uint64(len(found.IDs))
+			for _, id := range found.IDs {
+				ids += id
+			}
 		}
 	}
 	return answer{results: int(results), sum: float64(ids)}

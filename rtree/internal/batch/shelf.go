@@ -20,7 +20,7 @@ const shelfBytes = 128 << 10
 var shelves = sync.Pool{New: func() any { return new(shelf) }}
 
 func (sh *shelf) bytes() int {
-	return 8*len(sh.Words) + 24*len(sh.Payloads) + 8*len(sh.Sources) + len(sh.text)
+	return 8*len(sh.Words) + 24*len(sh.Payloads) + len(sh.text)
 }
 
 func (sh *shelf) recycle() {
@@ -45,8 +45,8 @@ func neighbors(dst []query.Neighbor, rows *query.Rows, first, n, width int) []qu
 	return dst
 }
 
-// truncate keeps the first n rows.
+// truncate keeps the first n rows. Sources are needed only while rows are new.
 func truncate(rows *query.Rows, n, width int) {
 	rows.Words = rows.Words[:n*width]
-	rows.Payloads, rows.Sources = rows.Payloads[:min(n, len(rows.Payloads))], rows.Sources[:min(n, len(rows.Sources))]
+	rows.Payloads, rows.Sources = rows.Payloads[:min(n, len(rows.Payloads))], rows.Sources[:0]
 }

@@ -56,6 +56,9 @@ type answer struct {
 const queryOverhead, formBytes = 60, 200
 
 func (s *stretch) add(q *query.Query) {
+	if n := len(s.queries); n == cap(s.queries) { // growing by steps would touch five times the memory
+		s.queries, s.places = slices.Grow(s.queries, 3*n+1), slices.Grow(s.places, (3*n+1)*s.axes)
+	}
 	s.queryBytes += queryOverhead + 8*s.axes + len(q.Payload) + q.Size
 	if n := len(s.forms); n == 0 || !alike(q, &s.forms[n-1]) {
 		s.addForm(q)

@@ -87,7 +87,7 @@ func (w *worker) takeShelf() {
 	case w.report != nil:
 		w.shelf.text = slices.Grow(w.shelf.text, room)
 	case !w.CountOnly:
-		w.rows, w.shelf.Words, w.shelf.Sources = &w.shelf.Rows, slices.Grow(w.shelf.Words, room/8), w.scratch.Sources[:0:0]
+		w.rows, w.shelf.Words, w.shelf.Sources = &w.shelf.Rows, slices.Grow(w.shelf.Words, room/8), w.scratch.Sources
 	}
 }
 
@@ -127,12 +127,12 @@ func (w *worker) answerSome(order []uint32, at int) int {
 		if !w.begin(w.stretch.from+int(i), forms[lane]) {
 			continue
 		}
-		switch {
-		case w.self && w.stretch.owns[w.index].barred:
-		case together && w.lanes.Collect(lane, w.rows):
-			w.settle()
-		default:
-			w.search(places[lane])
+		me := own{source: query.NoSource}
+		if w.self {
+			me = w.stretch.owns[w.index]
+		}
+		if !me.barred && !(together && w.collect(lane, me)) {
+			w.search(places[lane], me)
 		}
 		w.end()
 	}
@@ -150,14 +150,25 @@ func (w *worker) begin(i int, form *query.Query) bool {
 	return int64(i) < w.stretch.failed.Load()
 }
 
+// collect takes the results of the query from its lane, if that is sure of them.
+func (w *worker) collect(lane int, me own) bool {
+	if w.Pairs {
+		me.source = query.NoSource // settle needs all the rows, with their sources
+	}
+	n := w.lanes.Collect(lane, me.source, w.rows)
+	if n > 0 && w.Pairs {
+		w.settle()
+	} else if n > 0 {
+		w.take(n)
+	}
+	return n >= 0
+}
+
 // search finds the results of the query on its own.
-func (w *worker) search(place []float64) {
-	q, me := *w.form, own{}
+func (w *worker) search(place []float64, me own) {
+	q := *w.form
 	if q.At != nil {
 		q.At = place
-	}
-	if w.self {
-		me = w.stretch.owns[w.index]
 	}
 	var err error
 	// A count needs no rows, unless they must show which is the query's own.
@@ -182,51 +193,52 @@ func (w *worker) search(place []float64) {
 	}
 }
 
-// settle takes in the rows that were just appended, and reports whether more are wanted.
-func (w *worker) settle() (more bool) {
-	if more = true; w.self {
-		more = w.leaveOutOwn()
+// settle takes in the rows that a single search has just appended, and reports whether
+// more are wanted.
+func (w *worker) settle() bool {
+	n, more := len(w.rows.Words)/w.width-w.settled, true
+	if w.self {
+		n, more = w.leaveOutOwn(n)
 	}
-	end := len(w.rows.Words) / w.width
-	w.answer.Count += int64(end - w.settled)
-	switch w.settled = end; {
+	return w.take(n) && more
+}
+
+// take takes in n new rows, and reports whether the query can go on.
+func (w *worker) take(n int) bool {
+	switch w.answer.Count, w.settled = w.answer.Count+int64(n), w.settled+n; {
 	case w.CountOnly:
 		truncate(w.rows, 0, w.width)
 		w.settled = 0
-	case end-w.first < partRows:
-		return more
+	case w.settled-w.first < partRows:
+		return true
 	case w.report != nil:
 		w.tell(false)
 	}
-	return more && w.err == nil && w.charge() && w.ctx.Err() == nil
+	return w.err == nil && w.charge() && w.ctx.Err() == nil
 }
 
-// leaveOutOwn drops from the new rows of a self-join the query's own record, the pairs
-// that are given the other way round, and what is past the limit. It reports whether
-// there is room for more.
-func (w *worker) leaveOutOwn() (more bool) {
-	me, q, rows, kept := &w.stretch.owns[w.index], w.form, w.rows, w.settled
+// leaveOutOwn drops from n new rows of a self-join the query's own record, the pairs
+// that are given the other way round, and what is past the limit. It returns how many
+// remain, and whether there is room for more.
+func (w *worker) leaveOutOwn(n int) (kept int, more bool) {
+	me, q, rows := &w.stretch.owns[w.index], w.form, w.rows
+	sources, ties := rows.Sources, q.Ties && (q.At != nil || q.From != nil)
 	more = true
-	for i := kept; i < len(rows.Sources); i++ {
-		row, source := rows.Words[i*w.width:][:w.width], rows.Sources[i]
-		if id := math.Float64bits(row[0]); source == me.source || w.Pairs && (id < me.id || id == me.id && source < me.source) {
+	for i := 0; i < n && more; i++ {
+		from, to := w.settled+i, w.settled+kept
+		row := rows.Words[from*w.width:][:w.width]
+		if id := math.Float64bits(row[0]); sources[i] == me.source || w.Pairs && (id < me.id || id == me.id && sources[i] < me.source) {
 			continue
 		}
-		byDistance := q.At != nil || q.From != nil
-		if q.Limit > 0 && w.answer.Count+int64(kept-w.settled) >= int64(q.Limit-1) && !(q.Ties && byDistance && row[1] == w.farthest) {
-			more = false
-			break
-		}
-		if w.farthest = row[1]; kept < i {
-			copy(rows.Words[kept*w.width:], row)
-			if rows.Sources[kept] = source; len(rows.Payloads) > 0 {
-				rows.Payloads[kept] = rows.Payloads[i]
+		if more = q.Limit == 0 || w.answer.Count+int64(kept) < int64(q.Limit-1) || ties && row[1] == w.farthest; more {
+			if copy(rows.Words[to*w.width:], row); len(rows.Payloads) > 0 {
+				rows.Payloads[to] = rows.Payloads[from]
 			}
+			w.farthest, kept = row[1], kept+1
 		}
-		kept++
 	}
-	truncate(rows, kept, w.width)
-	return more
+	truncate(rows, w.settled+kept, w.width)
+	return kept, more
 }
 
 // tell has the reporter make text of the rows. That of a query which is answered
