@@ -7,7 +7,8 @@ import (
 )
 
 type exportCommand struct {
-	out outputFlags
+	out  outputFlags
+	part questionFlags
 }
 
 func newExportCommand() *cobra.Command {
@@ -35,19 +36,28 @@ Parquet with a geometry column as well, for GIS programs.`,
 		},
 	}
 	e.out.registerWith(cmd, table.Formats(), "by extension, else csv", false)
+	e.part.registerWindow(cmd)
 	return cmd
 }
 
 func (e *exportCommand) run(cmd *cobra.Command, ix *openIndex) error {
 	bar := startBar(cmd)
 	defer bar.Clear()
+	e.out.read = []string{e.part.path()}
 	w, err := e.out.settle(cmd, ix, table.WriteOptions{})
 	if err != nil {
 		return err
 	}
 	o := &table.ExportOptions{
 		Format: w.Format, Select: w.Select, Typed: e.out.typed, Microseconds: w.Microseconds, RowGroupSize: w.RowGroupSize, WithIDs: w.WithIDs,
-		Terminal: w.Terminal, Raw: w.Raw, Warn: w.Warn, Notify: w.Notify,
+		Terminal: w.Terminal, Raw: w.Raw, Notify: w.Notify,
+	}
+	q, err := e.part.question(cmd)
+	if err == nil && e.part.given() {
+		o.Part, err = ix.Select(cmd.Context(), q)
+	}
+	if err != nil {
+		return err
 	}
 	if !o.Terminal {
 		o.Progress = func(done, total int64) { bar.Set("exporting", done, total) }

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -68,7 +66,7 @@ func (f *outputFlags) toFile() bool { return f.path != "-" }
 func (f *outputFlags) settle(cmd *cobra.Command, ix *openIndex, o table.WriteOptions) (_ *table.WriteOptions, err error) {
 	given := &f.options
 	o.Select, o.Raw, o.RowGroupSize, o.Microseconds, o.WithIDs = given.Select, given.Raw, given.RowGroupSize, given.Microseconds, given.WithIDs
-	o.Untyped, o.Terminal, o.Warn = !f.typed, !f.toFile() && progress.IsTerminal(cmd.OutOrStdout()), warnTo(cmd)
+	o.Untyped, o.Terminal, o.Notify = !f.typed, !f.toFile() && progress.IsTerminal(cmd.OutOrStdout()), notifyTo(cmd)
 	if o.Format, err = table.FormatOf(f.path, given.Format); err != nil {
 		return nil, asUsage(err)
 	}
@@ -131,19 +129,5 @@ func (f *outputFlags) open(cmd *cobra.Command, ix *openIndex, o table.WriteOptio
 	if err != nil {
 		return nil, err
 	}
-	if options.Terminal && f.options.Format == "" {
-		options.Format = "table"
-	}
 	return ix.NewWriter(cmd.OutOrStdout(), options)
 }
-
-// countLines is the output of a plain --count: a number on each line.
-type countLines struct{ *bufio.Writer }
-
-func newCountLines(w io.Writer) countLines { return countLines{bufio.NewWriterSize(w, 64<<10)} }
-
-func (countLines) Append(dst []byte, row *table.Row) ([]byte, error) {
-	return append(strconv.AppendInt(dst, row.Count, 10), '\n'), nil
-}
-
-func (c countLines) Close() error { return c.Flush() }

@@ -18,6 +18,8 @@ type ExportOptions struct {
 	// geometry in every format. GeoJSON and GeoParquet need two axes or more.
 	Format string
 	Select []string
+	// Part, if set, is the only rows to write. [Table.Select] makes one.
+	Part *Selection
 
 	// Typed gives each kept column of Parquet its type, even where that respells
 	// a value. Without it, a column is text unless a type keeps every spelling.
@@ -78,6 +80,9 @@ func (t *Table) exporter(ctx context.Context, path string, options *ExportOption
 			}
 			return t.write(ctx, to, o, func(w *Writer) error {
 				warnOfLostCRS(&o, w.rows.Schema.CRS)
+				if e.Part != nil {
+					return w.rows.WriteAll(e.Part.Rows(view), -1, e.Progress)
+				}
 				all := view.Window(rtree.Everywhere(info.Dims), &rtree.QueryOptions{Payloads: w.NeedsPayloads()})
 				return w.rows.WriteAll(all, info.Points, e.Progress)
 			})

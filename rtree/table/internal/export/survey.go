@@ -81,7 +81,7 @@ func (v *survey) report(s *output.Sheet) {
 		s.Warnf("%s is written as text, since its whole numbers do not fit in 64 bits", v.Name)
 	}
 	if v.misfits > 0 {
-		s.Warnf("%s has %s that its type, %v, cannot hold, such as %s; they are null here, and %v=false keeps them",
+		s.Warnf("%s has %s that its type, %v, cannot hold, such as %s; Parquet has null there, unless %v is false",
 			v.Name, output.Plural(v.misfits, "value"), kind, v.example, output.OptionTyped)
 	}
 	if doubt := v.Type.Doubt(); doubt != nil && s.Typed && !chosen.text {
