@@ -41,12 +41,26 @@ type race struct {
 
 func (r *race) path(name string) string { return filepath.Join(r.dir, name) }
 
-func compareCommits(ctx context.Context, dir string, dims []int) (err error) {
-	r := &race{ctx: ctx, dir: dir}
-	if r.sqlite, err = (cpp.Driver{Name: "sqlite_updates", Debian: "libsqlite3-dev", Library: "sqlite3"}).Compile(ctx); err != nil {
+func (r *race) compileSQLite() (err error) {
+	r.sqlite, err = cpp.Driver{Name: "sqlite_updates", Debian: "libsqlite3-dev", Library: "sqlite3"}.Compile(r.ctx)
+	return err
+}
+
+func (r *race) copy(from, to string) error {
+	source, err := os.Open(r.path(from))
+	if err != nil {
 		return err
 	}
-	results := table.NewLabelled("Durable changes", 3, "d", "Job", "Points a transaction", "hortree, µs a point", "SQLite", "Times faster")
+	err = storage.WriteFile(r.path(to), func(w io.Writer) error { _, err := io.Copy(w, source); return err })
+	return errors.Join(err, source.Close())
+}
+
+func compareCommits(ctx context.Context, dir string, dims []int) error {
+	r := &race{ctx: ctx, dir: dir}
+	if err := r.compileSQLite(); err != nil {
+		return err
+	}
+	results := table.NewLabelled("Durable changes", 3, "d", "Job", "Points a transaction", "hortree, µs a point", "SQLite", "Ratio")
 	for _, d := range dims {
 		random, n := rand.New(rand.NewPCG(1, uint64(d))), *pointsFlag
 		r.start = uniformRows(random, n, d, func(i int) int { return i })
@@ -64,7 +78,7 @@ func compareCommits(ctx context.Context, dir string, dims []int) (err error) {
 			if err != nil {
 				return err
 			}
-			results.Add(fmt.Sprintf("%d | %s | %d", d, j.verb, j.batch), ours*1e6/float64(j.total), theirs*1e6/float64(j.total), theirs/ours)
+			results.Add(fmt.Sprintf("%d | %s | %d", d, j.verb, j.batch), ours*1e6/float64(j.total), theirs*1e6/float64(j.total), ours/theirs)
 		}
 	}
 	results.Print()
@@ -73,12 +87,7 @@ func compareCommits(ctx context.Context, dir string, dims []int) (err error) {
 
 // run returns the seconds that each index takes for a job.
 func (r *race) run(loaded string, j job, rows driver.Matrix) (ours, theirs float64, err error) {
-	start, err := os.Open(r.path(loaded))
-	if err != nil {
-		return 0, 0, err
-	}
-	err = storage.WriteFile(r.path("job.db"), func(w io.Writer) error { _, err := io.Copy(w, start); return err })
-	if err := errors.Join(err, start.Close()); err != nil {
+	if err := r.copy(loaded, "job.db"); err != nil {
 		return 0, 0, err
 	}
 	theirs, want, err := r.runSQLite("job.db", j, rows)
@@ -105,32 +114,37 @@ func (r *race) runSQLite(database string, j job, rows driver.Matrix) (seconds fl
 	return seconds, points, err
 }
 
-// runHortree times Open, with its map of ids for moves, the commits and Close.
 func (r *race) runHortree(j job, rows driver.Matrix) (seconds float64, points int64, err error) {
-	path, change := r.path("job.rt"), (*rtree.Tx).Insert
-	if j.verb == "move" {
-		change = (*rtree.Tx).Put
-	}
+	path := r.path("job.rt")
 	if err := build(r.ctx, path, r.start); err != nil {
 		return 0, 0, err
+	}
+	if seconds, err = timeJob(r.ctx, path, j, rows); err != nil {
+		return 0, 0, err
+	}
+	ix, err := rtree.Open(path, nil)
+	if err != nil {
+		return 0, 0, err
+	}
+	info, err := ix.Info()
+	return seconds, info.Points, errors.Join(err, ix.Check(r.ctx), ix.Close())
+}
+
+// timeJob times Open, with its map of ids for moves, the commits and Close.
+func timeJob(ctx context.Context, path string, j job, rows driver.Matrix) (seconds float64, err error) {
+	change := (*rtree.Tx).Insert
+	if j.verb == "move" {
+		change = (*rtree.Tx).Put
 	}
 	runtime.GC()
 	began := time.Now()
 	ix, err := rtree.Open(path, &rtree.OpenOptions{Writable: true, IndexIDs: j.verb == "move"})
 	if err != nil {
-		return 0, 0, err
+		return 0, err
 	}
 	for first := 0; first < rows.Rows() && err == nil; first += j.batch {
-		err = commit(r.ctx, ix, change, rows, first, first+j.batch)
+		err = commit(ctx, ix, change, rows, first, first+j.batch)
 	}
-	if err := errors.Join(err, ix.Close()); err != nil {
-		return 0, 0, err
-	}
-	seconds = time.Since(began).Seconds()
-
-	if ix, err = rtree.Open(path, nil); err != nil {
-		return 0, 0, err
-	}
-	info, err := ix.Info()
-	return seconds, info.Points, errors.Join(err, ix.Check(r.ctx), ix.Close())
+	err = errors.Join(err, ix.Close())
+	return time.Since(began).Seconds(), err
 }

@@ -1,8 +1,9 @@
 //go:build linux
 
-// Command live times durable inserts and moves by id beside SQLite's R*Tree, and
-// queries between commits. It prints the tables of docs/updates.md. Run it from
-// the folder bench/peers.
+// Command live times durable inserts and moves by id beside SQLite's R*Tree, alone and
+// with followers in other processes, and queries between commits and in a follower.
+// It prints the tables on updates of docs/performance.md. Run it from the folder
+// bench/peers, on at least two cores.
 package main
 
 import (
@@ -23,7 +24,7 @@ import (
 var (
 	dimsFlag   = flag.String("dims", "2,3", "the `numbers` of dimensions, each at most 5")
 	pointsFlag = flag.Int("points", 500_000, "how many points an index starts with")
-	partFlag   = flag.String("part", "commits,queries", "which `tables` to make")
+	partFlag   = flag.String("part", "commits,followers,queries,following", "which `tables` to make")
 )
 
 func main() {
@@ -37,6 +38,9 @@ func main() {
 func run() (err error) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
+	if flag.NArg() > 0 {
+		return play(ctx, flag.Args())
+	}
 	var dims []int
 	for field := range strings.SplitSeq(*dimsFlag, ",") {
 		d, err := strconv.Atoi(field)
@@ -55,6 +59,12 @@ func run() (err error) {
 	}
 	if strings.Contains(*partFlag, "queries") && err == nil {
 		err = timeQueries(ctx, dir, dims)
+	}
+	if strings.Contains(*partFlag, "followers") && err == nil {
+		err = compareFollowed(ctx, dir)
+	}
+	if strings.Contains(*partFlag, "following") && err == nil {
+		err = timeFollowing(ctx, dir, dims)
 	}
 	return err
 }
