@@ -166,14 +166,14 @@ func (ix *Index) follow() {
 	ix.follower = f
 	go func() {
 		defer close(f.done)
-		for pause := followInterval; ; {
+		for next := time.Now().Add(followInterval); ; {
 			select {
 			case <-ctx.Done():
 				return
-			case <-time.After(pause):
+			case <-time.After(time.Until(next)):
 			}
-			if pause = followInterval; ix.refresh(ctx) != nil { // queries report the failure
-				pause = retryInterval
+			if next = time.Now().Add(followInterval); ix.refresh(ctx) != nil { // queries report the failure
+				next = time.Now().Add(retryInterval)
 			}
 		}
 	}()

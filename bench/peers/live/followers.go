@@ -23,9 +23,9 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-const followers, rounds = 10, 3
+const followers, rounds, followedName = 10, 5, "followed"
 
-var followedJobs = []job{{"insert", 1, 1500}, {"insert", 100, 10_000}, {"insert", 1000, 30_000}}
+var followedJobs = []job{{"insert", 1, 1000}, {"insert", 100, 10_000}, {"insert", 1000, 20_000}}
 
 // A contender is an index's two programs, which take the same arguments for each.
 type contender struct {
@@ -35,7 +35,8 @@ type contender struct {
 }
 
 // compareFollowed times commits with and without followers. The writer has the first
-// core to itself, and the followers share the others.
+// core to itself, and the followers share the others. To show what that sharing
+// alone costs, a third run has ten processes there that only query another index.
 func compareFollowed(ctx context.Context, dir string) error {
 	const dims = 2
 	r, random, n := &race{ctx: ctx, dir: dir}, rand.New(rand.NewPCG(3, dims)), *pointsFlag
@@ -53,23 +54,26 @@ func compareFollowed(ctx context.Context, dir string) error {
 		{"hortree", []string{self, "write"}, []string{self, "follow"}, "followed.rt"},
 		{"SQLite", []string{r.sqlite}, []string{reader}, "followed.db"},
 	}
-	results := table.NewLabelled("Commits with ten followers, in µs a point", 2, "Points a transaction", "Index", "Alone", "Followed", "Ratio")
+	results := table.NewLabelled("Commits with ten followers, in µs a point", 2, "Points a transaction", "Index",
+		"Alone", "Followed", "Ratio", "With the other cores merely busy", "Followed over that")
 	for _, j := range followedJobs {
 		if err := uniformRows(random, j.total, dims, func(i int) int { return n + i }).Save(r.path("rows.npy")); err != nil {
 			return err
 		}
 		for _, c := range contenders {
 			log.Printf("%s: %d a transaction", c.name, j.batch)
-			var times [2][]float64
-			for turn := range 2 * rounds {
-				seconds, err := r.followed(&c, j, turn%2*followers)
+			companies := [][]string{nil, append(c.follower, r.path(followedName)), {self, "query", r.path("followed.rt")}}
+			times := make([][]float64, len(companies))
+			for turn := range rounds * len(companies) {
+				i := turn % len(companies)
+				seconds, err := r.followed(&c, j, companies[i])
 				if err != nil {
 					return err
 				}
-				times[turn%2] = append(times[turn%2], seconds*1e6/float64(j.total))
+				times[i] = append(times[i], seconds*1e6/float64(j.total))
 			}
-			alone, followed := median(times[0]), median(times[1])
-			results.Add(fmt.Sprint(j.batch, " | ", c.name), alone, followed, followed/alone)
+			alone, followed, busy := median(times[0]), median(times[1]), median(times[2])
+			results.Add(fmt.Sprint(j.batch, " | ", c.name), alone, followed, followed/alone, busy, followed/busy)
 		}
 	}
 	results.Print()
@@ -78,26 +82,26 @@ func compareFollowed(ctx context.Context, dir string) error {
 
 func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
 
-// followed returns the seconds that a job takes beside so many followers.
-func (r *race) followed(c *contender, j job, readers int) (seconds float64, err error) {
-	const name = "followed"
-	onCores := func(cores string, program []string, args ...string) *exec.Cmd {
-		cmd := exec.CommandContext(r.ctx, "taskset", slices.Concat([]string{"-c", cores}, program, []string{r.path(name)}, args)...)
+// followed returns the seconds that a job takes beside ten runs of a command, if any.
+func (r *race) followed(c *contender, j job, company []string) (seconds float64, err error) {
+	onCores := func(cores string, command []string) *exec.Cmd {
+		cmd := exec.CommandContext(r.ctx, "taskset", append([]string{"-c", cores}, command...)...)
 		cmd.Stderr = os.Stderr
 		return cmd
 	}
-	_, _ = os.Remove(r.path(name+"-wal")), os.Remove(r.path(name+"-shm")) // which SQLite may have left
-	if err := r.copy(c.start, name); err != nil {
+	path := r.path(followedName)
+	_, _ = os.Remove(path+"-wal"), os.Remove(path+"-shm") // which SQLite may have left
+	if err := r.copy(c.start, followedName); err != nil {
 		return 0, err
 	}
-	for range readers {
-		stop, failed := start(onCores(fmt.Sprint("1-", runtime.NumCPU()-1), c.follower))
+	for i := 0; i < followers && company != nil; i++ {
+		stop, failed := start(onCores(fmt.Sprint("1-", runtime.NumCPU()-1), company))
 		if failed != nil {
 			return 0, failed
 		}
 		defer func() { err = errors.Join(err, stop()) }()
 	}
-	output, err := onCores("0", c.writer, r.path("rows.npy"), j.verb, strconv.Itoa(j.batch)).Output()
+	output, err := onCores("0", append(c.writer, path, r.path("rows.npy"), j.verb, strconv.Itoa(j.batch))).Output()
 	if err == nil {
 		_, err = fmt.Sscan(string(output), &seconds)
 	}
@@ -120,9 +124,12 @@ func start(cmd *exec.Cmd) (stop func() error, err error) {
 
 // play is this program as the counterpart of one of SQLite's drivers.
 func play(ctx context.Context, args []string) error {
-	if len(args) == 2 && args[0] == "follow" {
-		return follow(args[1])
-	} else if len(args) != 5 || args[0] != "write" {
+	switch {
+	case len(args) == 2 && args[0] == "follow":
+		return query(args[1], 20*time.Millisecond)
+	case len(args) == 2 && args[0] == "query":
+		return query(args[1], 0)
+	case len(args) != 5 || args[0] != "write":
 		return fmt.Errorf("unexpected argument %q", args[0])
 	}
 	rows, errRows := driver.Load(args[2])
@@ -135,7 +142,8 @@ func play(ctx context.Context, args []string) error {
 	return err
 }
 
-func follow(path string) error {
+// query follows an index and counts small windows, until its standard input ends.
+func query(path string, pause time.Duration) error {
 	ix, err := rtree.Open(path, &rtree.OpenOptions{Follow: true})
 	if err != nil {
 		return err
@@ -150,8 +158,9 @@ func follow(path string) error {
 		select {
 		case err = <-ended:
 			return errors.Join(err, ix.Close())
-		case <-time.After(20 * time.Millisecond):
-			_, err = ix.Count(rtree.Box{Min: []float64{0.5, 0.5}, Max: []float64{0.51, 0.51}}, nil)
+		case <-time.After(pause):
+			x, y := rand.Float64(), rand.Float64()
+			_, err = ix.Count(rtree.Box{Min: []float64{x, y}, Max: []float64{x + 0.01, y + 0.01}}, nil)
 		}
 	}
 	return errors.Join(err, ix.Close())
