@@ -21,7 +21,7 @@ func (ix *Index) View(fn func(view *Index) error) (err error) {
 		return nil
 	}})
 	defer func() {
-		if closing := view.Close(); closing != nil {
+		if closing := view.Close(); closing != nil && !errors.Is(err, ErrLocked) { // which would say the same
 			err = errors.Join(err, closing)
 		}
 	}()

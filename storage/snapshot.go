@@ -187,5 +187,8 @@ func (s *Snapshot) value(k key, size int) ([]byte, error) {
 }
 
 func (s *Snapshot) corrupt(k key, cause error) error {
+	if err := s.Intact(); err != nil {
+		return err // the file may well be sound
+	}
 	return corrupt(s.path, fmt.Errorf("%v: %w", k, cause))
 }

@@ -38,7 +38,7 @@ func (o *hookedOutput) Write(b []byte) (int, error) {
 
 func TestReadingCommandsShareTheIndex(t *testing.T) {
 	for line, shows := range map[string]string{
-		"info a.rtq": "3", "check a.rtq": "ok, 3 ", "export a.rtq": "77,5,6", "get a.rtq 77": "77,5,6", "backup a.rtq -": "hortree",
+		"info a.rtq": "3", "check a.rtq": "ok, 3 ", "export a.rtq": "77,5,6", "get a.rtq --ids 77": "77,5,6", "backup a.rtq -": "hortree",
 		"window a.rtq --min 5,5 --max 9,9": "77,5,6", "nearest a.rtq --at 5,6 -k 1": "77,5,6", "within a.rtq --self --radius 3": "77,",
 	} {
 		t.Run(line, func(t *testing.T) {
