@@ -3,6 +3,7 @@ package rtree
 import (
 	"context"
 	"errors"
+	"fmt"
 	"runtime/debug"
 	"slices"
 	"time"
@@ -30,6 +31,30 @@ func (ix *Index) Refresh() error {
 		return ix.unavailable()
 	}
 	return ix.refresh(context.Background())
+}
+
+// Require keeps a reader from moving on to a file that its user would misread, such as
+// one that was built anew with other axes. accept is asked about each such file, with an
+// Info that has only Dims, Holds, Columns and Metadata. Its error becomes that of the
+// refresh. It must not use the index, and it replaces any earlier function.
+//
+// Require also returns what accept says of the file that is open now.
+func (ix *Index) Require(accept func(Info) error) error {
+	if !ix.options.Writable && ix.turn != nil {
+		ix.turn <- struct{}{}
+		defer func() { <-ix.turn }()
+		ix.accept = &accept
+	}
+	v, err := ix.enter()
+	if err != nil {
+		return err
+	}
+	defer v.leave()
+	return accept(outline(v.snapshot.Header()))
+}
+
+func outline(h *storage.Header) Info {
+	return Info{Dims: h.Axes(), Holds: h.Holds, Columns: slices.Clone(h.Columns), Metadata: slices.Clone(h.Metadata)}
 }
 
 func (ix *Index) refresh(ctx context.Context) error {
@@ -68,7 +93,7 @@ func (ix *Index) reopen(ctx context.Context) error {
 	var v *version
 	file, err := ix.openFile(ctx, ix.location)
 	if err == nil {
-		v, err = ix.newVersion(file, ix.load)
+		v, err = ix.newVersion(file, ix.loadIfAccepted)
 	}
 	ix.mu.Lock()
 	defer ix.mu.Unlock()
@@ -80,6 +105,15 @@ func (ix *Index) reopen(ctx context.Context) error {
 		_ = ix.dropFile()
 	}
 	return ix.install(v, err)
+}
+
+func (ix *Index) loadIfAccepted(c *contents) error {
+	if ix.accept != nil {
+		if err := (*ix.accept)(outline(c.snapshot.Header())); err != nil {
+			return fmt.Errorf("%s: %w", ix.path, err)
+		}
+	}
+	return ix.load(c)
 }
 
 // derive completes next from the contents of an earlier commit.

@@ -157,6 +157,13 @@ func TestRefreshFailsRatherThanAnswerFromThePast(t *testing.T) {
 	require.NoError(t, rtree.Build(t.Context(), path, rtree.Points(points), &rtree.BuildOptions{Replace: true}))
 	require.NoError(t, reader.Refresh())
 	requireAnswers(t, reader, points)
+
+	flat := errors.New("too few axes")
+	require.NoError(t, reader.Require(func(info rtree.Info) error { return map[int]error{2: flat}[info.Dims] }))
+	require.NoError(t, rtree.Build(t.Context(), path, rtree.Points(uniform(0, 50, 2)), &rtree.BuildOptions{Replace: true}))
+	require.ErrorIs(t, reader.Refresh(), flat)
+	_, err = reader.Info()
+	require.ErrorIs(t, err, flat)
 }
 
 func TestWriterWaitsItsTurn(t *testing.T) {

@@ -28,10 +28,11 @@ type Index struct {
 	file    *storage.File // nil once closed, and while a reader cannot open it again
 	failure error         // why there is no current version
 
-	turn     chan struct{} // holds a token while a write or a refresh is under way
-	leaves   *directory    // belongs to whoever has the turn; nil until needed
-	boxes    *query.Editor // the same, for a reader
-	follower *follower     // nil unless it follows
+	turn     chan struct{}     // holds a token while a write or a refresh is under way
+	leaves   *directory        // belongs to whoever has the turn; nil until needed
+	boxes    *query.Editor     // the same, for a reader
+	accept   *func(Info) error // the same; see Require
+	follower *follower         // nil unless it follows
 }
 
 // OpenOptions say how to open an index. Nil means the zero value.

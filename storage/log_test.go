@@ -61,6 +61,7 @@ func (w *writer) crash() []byte {
 
 // lastCommit returns the highest number of a commit that a file has.
 func lastCommit(t testing.TB, path string, content []byte) (last uint64, err error) {
+	_ = os.Remove(path) // overwriting would wait for the disk
 	require.NoError(t, os.WriteFile(path, content, 0o600))
 	file, err := Open(path, false)
 	if err != nil {
