@@ -83,8 +83,8 @@ func filterThread(numbers ...uint32) (listener uintptr, err error) {
 		program = append(program, unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ, K: number, Jt: uint8(len(numbers) - i)})
 	}
 	program = append(program, unix.SockFilter{Code: unix.BPF_RET, K: unix.SECCOMP_RET_ALLOW}, unix.SockFilter{Code: unix.BPF_RET, K: unix.SECCOMP_RET_USER_NOTIF})
-	preemption := unix.Sigset_t{Val: [16]uint64{1 << (unix.SIGURG - 1)}} // would start a call again
-	if err := errors.Join(unix.PthreadSigmask(unix.SIG_BLOCK, &preemption, nil), unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0)); err != nil {
+	signals := unix.Sigset_t{Val: [16]uint64{1<<31 - 1}} // any would start a call again
+	if err := errors.Join(unix.PthreadSigmask(unix.SIG_BLOCK, &signals, nil), unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0)); err != nil {
 		return 0, err
 	}
 	filter := unix.SockFprog{Len: uint16(len(program)), Filter: &program[0]}
