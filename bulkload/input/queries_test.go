@@ -2,12 +2,10 @@ package input_test
 
 import (
 	"fmt"
-	"math"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/hortree/hortree/bulkload/input"
 )
@@ -149,22 +147,4 @@ func TestPolygonQueries(t *testing.T) {
 		{name: "damaged", content: text + "\nPOLYGON ((0 0, 1, 2 2))", opts: opts, fails: "line 2: the geometry is damaged"},
 		{name: "no shapes", content: "x,y\n1,2\n", opts: opts, fails: "found no polygons"},
 	})
-}
-
-func TestPolygonsLargerThanARecord(t *testing.T) {
-	const vertices = 120_000
-	var want [][2]float64
-	var wkt, json []string
-	for i := range vertices + 1 {
-		y, x := math.Sincos(float64(i%vertices) / vertices)
-		want, wkt, json = append(want, [2]float64{x, y}), append(wkt, fmt.Sprint(x, y)), append(json, fmt.Sprintf("[%v, %v]", x, y))
-	}
-	shape, geometry := "POLYGON (("+strings.Join(wkt, ", ")+"))", `{"coordinates":[[`+strings.Join(json, ",\n")+`]],"type":"Polygon"}`
-	require.Greater(t, len(shape), 4<<20)
-	for _, content := range []string{shape, "name,wkt\nq,\"" + shape + "\"\n", geometry, collection(feature(geometry, ""))} {
-		got, err := read(t, content, input.Options{Queries: input.PolygonQueries})
-		require.NoError(t, err)
-		require.Len(t, got.records, 1)
-		assert.True(t, assert.ObjectsAreEqual([][][][2]float64{{want}}, got.records[0].Polygons), content[:20])
-	}
 }

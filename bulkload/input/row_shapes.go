@@ -92,7 +92,11 @@ func (b *batch) addShape(row *table.Row, cells []table.Cell) error {
 		b.droppedHeights = true
 		b.note(errHeights)
 	}
-	b.wkb = append(b.wkb, s.WKB...)
+	if len(b.wkb) == 0 {
+		b.wkb, s.WKB = s.WKB, b.wkb // it may be large
+	} else {
+		b.wkb = append(b.wkb, s.WKB...)
+	}
 	return b.addBare(row, cells)
 }
 

@@ -155,7 +155,6 @@ func TestQueriesOfAnyForm(t *testing.T) {
 		{points, schemaOf("lon,lat"), multipoint, "0 [1 2]; 0 [3 4] []"},
 		{points, shapesOf("lon,lat"), multipoint, "0 " + multipoint + " []"},
 		{points, schemaOf("x,y"), "min_x,min_y,max_x,max_y\n1,2,3,4", "0 [1 2 3 4] []"},
-		{points, schemaOf("x,y"), "1,2,3,4", "0 [1 2 3 4] []"},
 		{points, schemaOf("lon,lat"), "from_lon,from_lat,to_lon,to_lat\n1,2,3,4", "0 [1 2] []"},
 		{input.PolygonQueries, nil, mixed, "0 POINT (5 6); 1 " + lineWKT + " []"},
 	} {
@@ -168,8 +167,20 @@ func TestQueriesOfAnyForm(t *testing.T) {
 	carry := opts
 	carry.Keep = list("geometry")
 	check(t, []reading{
+		{name: "four numbers are no point", content: "1,2,3,4", opts: input.Options{Queries: points, Match: schemaOf("x,y"), Shapes: true}, fails: "want 2 columns"},
 		{name: "a bound is missing", content: "min_lon,min_lat,max_lon\n1,2,3", opts: opts, fails: "by name or in that order"},
 		{name: "carried", content: collection(feature(lineJSON, ""), feature(point("5,6"), "")), opts: carry,
 			want: `lon,lat|geometry: 0 ` + lineWKT + ` text:"` + lineWKT + `"; 1 [5 6] text:"POINT (5 6)"`},
 	})
+}
+
+func TestRecordsBehindALargeOne(t *testing.T) {
+	const after = 3000
+	padding := strings.Repeat("a", 4000)
+	content := "g,n\n\"LINESTRING (" + strings.Repeat("1 2,"+strings.Repeat(" ", 1000), 17_000) + "3 4)\",\n" + strings.Repeat("POINT (5 6),"+padding+"\n", after)
+	got, err := read(t, content, input.Options{Shapes: true})
+	require.NoError(t, err)
+	require.Len(t, got.records, 1+after)
+	assert.Equal(t, padding, string(got.records[after].Kept[0].Text))
+	assert.EqualValues(t, 2+after, got.places[after].Line)
 }

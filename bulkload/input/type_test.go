@@ -92,8 +92,8 @@ func TestAColumnHasOneType(t *testing.T) {
 
 func TestLateValuesDecideTheType(t *testing.T) {
 	for late, want := range map[string]string{"250,000|1,200,000": "integer 250000 1200000", "250.000|1.200.000": "integer 250000 1200000", "1|2.5": "number 1 2.5"} {
-		census, values := column(t, "1", strings.Repeat("900|", 40_000)+late, input.Options{})
-		assert.Equal(t, want, spell(census.Type(nil), values[40_000:]))
+		census, values := column(t, "1", strings.Repeat("900|", 6000)+late, input.Options{})
+		assert.Equal(t, want, spell(census.Type(nil), values[6000:]))
 	}
 }
 

@@ -123,7 +123,7 @@ func (s *source) skipTop(opts *Options) error {
 
 // sample returns whole lines from the top: several, however long they are.
 func (s *source) sample() (text []byte, ended bool, _ error) {
-	for size, lines := 64<<10, int64(100); ; size, lines = 4*size, lines/6 {
+	for size, lines := 64<<10, int64(100); ; size, lines = min(4*size, size+table.MaxShape/4), lines/6 {
 		text, ended, err := s.split.Peek(size)
 		if err != nil || ended {
 			return text, ended, err

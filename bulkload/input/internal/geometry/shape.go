@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/table"
@@ -91,9 +92,19 @@ func (s *Shape) Parse(text []byte) error {
 		}
 		return s.parseWKB(wkb)
 	} else if bytes.HasPrefix(text, []byte{'{'}) {
+		s.makeRoom(text, '[')
 		return s.parseJSON(text)
 	}
+	s.makeRoom(text, ',')
 	return s.parseWKT(text)
+}
+
+// makeRoom spares a large shape the copies of growing, where text has a mark for
+// each vertex.
+func (s *Shape) makeRoom(text []byte, mark byte) {
+	if len(text) > table.ChunkBytes {
+		s.WKB = slices.Grow(s.WKB, min(16*bytes.Count(text, []byte{mark})+len(text)/64, 4*len(text)))
+	}
 }
 
 // asBinary returns text as WKB, if it starts with a mark of byte order. It

@@ -57,7 +57,12 @@ func (s *Splitter) Skip(n int) {
 // unless ended says that there is no more, or -1 if the records are over.
 func (s *Splitter) Next(cut func(text []byte, ended bool) int) (*Buffer, int64, error) {
 	b := NewBuffer()
-	if b.Bytes = append(b.Bytes, s.rest...); cap(s.rest) > ChunkBytes {
+	if len(s.rest) > MaxRecord {
+		b.Bytes = s.rest
+	} else {
+		b.Bytes = append(b.Bytes, s.rest...)
+	}
+	if cap(s.rest) > ChunkBytes {
 		s.rest = nil // a long look ahead is not worth keeping
 	}
 	for size := ChunkBytes; ; size *= 2 {
@@ -67,14 +72,20 @@ func (s *Splitter) Next(cut func(text []byte, ended bool) int) (*Buffer, int64, 
 				return nil, 0, err
 			}
 		}
-		switch n := cut(b.Bytes, s.ended); {
+		// What was read behind a very long record is handed out in pieces, where it lies.
+		text := b.Bytes[:min(len(b.Bytes), max(size, MaxRecord))]
+		ended := s.ended && len(text) == len(b.Bytes)
+		switch n := cut(text, ended); {
 		case n > 0:
+			if rest := b.Bytes[n:]; len(rest) > MaxRecord {
+				s.rest, b.Bytes = rest, b.Bytes[:n:n]
+			} else {
+				s.rest, b.Bytes = append(s.rest[:0], rest...), b.Bytes[:n]
+			}
 			line := s.line
-			s.rest = append(s.rest[:0], b.Bytes[n:]...)
-			b.Bytes = b.Bytes[:n]
 			s.line += CountLines(b.Bytes)
 			return b, line, nil
-		case s.ended || n < 0:
+		case ended || n < 0:
 			s.rest = append(s.rest[:0], b.Bytes...)
 			b.Release()
 			return nil, 0, io.EOF
