@@ -28,7 +28,7 @@ const (
 	pointsOrLines                 // a multipoint is its points, and other shapes are whole
 	pointOrShape                  // all but a point is whole
 	onlyShapes                    // a point is whole too
-	onlyPolygons                  // as Record.Polygons
+	onlyPolygons                  // all other shapes are bad
 )
 
 // sorts is a set of sorts of geometry.
@@ -99,7 +99,7 @@ func (f *file) shapeAxes() ([]int, error) {
 		return axes[:2], nil
 	case f.chunk == nil && (f.want != nil || len(f.columns) == 0):
 		return nil, table.ErrEmpty
-	case f.kind == PolygonQueries && !f.opts.Shapes:
+	case f.kind == PolygonQueries:
 		return nil, table.Errorf("found no polygons as GeoJSON, WKT or WKB; %s", f.describe())
 	case len(f.opts.Columns) > 0:
 		if axes, _ = f.resolve(option.Columns, f.opts.Columns); len(axes) != 2 {
@@ -111,7 +111,6 @@ func (f *file) shapeAxes() ([]int, error) {
 		p, isPlaced = f.placeOf(axes)
 	}
 	switch {
-	case f.kind == PolygonQueries:
 	case f.opts.Partial && axes == nil: // columns such as lon and lat are kept ones
 		return []int{-1, -1}, nil
 	case isPlaced && f.keeps(f.columns[p.East].name) && axes == nil:
@@ -127,7 +126,7 @@ func (f *file) shapeAxes() ([]int, error) {
 func (f *file) planShapes(p *plan, axes []int) []int {
 	opts, whole := f.opts, f.geometryOf(axes)
 	switch {
-	case f.kind == PolygonQueries && !opts.Shapes:
+	case f.kind == PolygonQueries:
 		p.shapes = onlyPolygons
 	case f.mustBeShapes():
 		p.shapes = onlyShapes

@@ -36,7 +36,7 @@ func (p *pipeline) feed(src table.Source, name string) (*plan, error) {
 	for err == nil {
 		if err = p.send(next); err == nil {
 			next.remarks = nil
-			next.chunk, err = src.Next()
+			next.chunk, err = found.src.Next()
 		}
 	}
 	if !errors.Is(err, io.EOF) {

@@ -33,7 +33,9 @@ type Options struct {
 	// read as points. Columns may name the geometry. Without Shapes, a geometry
 	// is read whole if it holds lines or polygons; see [Read] and SkipBad.
 	//
-	// With Queries, it lets each query be a point, a box or any geometry.
+	// With PointQueries or WindowQueries, it lets each query be a point, a box or
+	// any geometry; the length of its Coords tells which. PolygonQueries then come
+	// as [Record.Geometry].
 	Shapes bool
 
 	// Wrap says that each edge of a shape in degrees goes the short way round the

@@ -74,17 +74,18 @@ func (b *batch) addShape(row *table.Row, cells []table.Cell) error {
 	if err := b.readShape(row, cells); err != nil {
 		return err
 	}
-	if p.shapes == onlyPolygons {
+	if p.shapes == onlyPolygons && (!p.opts.Shapes || s.Type != geometry.Polygon && s.Type != geometry.MultiPolygon) {
 		polygons, err := s.Polygons()
 		if err != nil {
 			return err
+		} else if !p.opts.Shapes {
+			b.polygons = append(b.polygons, make([]geometry.Polygons, b.rows-len(b.polygons))...)
+			b.polygons = append(b.polygons, polygons)
+			return b.addBare(row, cells)
 		}
-		b.polygons = append(b.polygons, make([]geometry.Polygons, b.rows-len(b.polygons))...)
-		b.polygons = append(b.polygons, polygons)
-		return b.addBare(row, cells)
 	}
 	switch {
-	case s.IsEmpty():
+	case s.IsEmpty() && p.shapes != onlyPolygons:
 		return table.Errorf("the %s is empty", s.Type)
 	case s.IsPoints() && p.overturnedBy == somePoints:
 		b.overturns = somePoints

@@ -148,7 +148,8 @@ type Record struct {
 
 	// Geometry is set in place of Coords if the record is a shape. It is
 	// little-endian WKB in two dimensions, with the vertices, rings and parts of
-	// the input. It has at least one vertex, and all are finite.
+	// the input. All vertices are finite, and only a polygon of
+	// [PolygonQueries] may have none.
 	Geometry []byte
 
 	// Radius is the value of [Options.Radius], which is not negative.

@@ -156,7 +156,7 @@ func TestQueriesOfAnyForm(t *testing.T) {
 		{points, shapesOf("lon,lat"), multipoint, "0 " + multipoint + " []"},
 		{points, schemaOf("x,y"), "min_x,min_y,max_x,max_y\n1,2,3,4", "0 [1 2 3 4] []"},
 		{points, schemaOf("lon,lat"), "from_lon,from_lat,to_lon,to_lat\n1,2,3,4", "0 [1 2] []"},
-		{input.PolygonQueries, nil, mixed, "0 POINT (5 6); 1 " + lineWKT + " []"},
+		{input.PolygonQueries, nil, triangleWKT + "\nPOLYGON EMPTY", "0 " + triangleWKT + "; 1 POLYGON EMPTY []"},
 	} {
 		got, err := read(t, c.content, input.Options{Queries: c.kind, Match: c.index, Shapes: true})
 		require.NoError(t, err, c.content)
