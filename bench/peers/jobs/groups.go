@@ -20,10 +20,10 @@ var (
 
 // groups returns every job, by table.
 func groups() []group {
-	return []group{
+	return append([]group{
 		greatCircleJobs(), euclideanJobs(), metricJobs(), windowJobs(), polygonJobs(), conditionJobs(),
 		joinJobs(), wholeJobs(), coldJobs(), uniformJobs(), periodJobs(),
-	}
+	}, shapeGroups()...)
 }
 
 func greatCircleJobs() group {
