@@ -3,6 +3,7 @@ package edges
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/hortree/hortree/rtree/shape/internal/geometry"
 	"github.com/hortree/hortree/rtree/shape/internal/kernel"
@@ -155,6 +156,9 @@ func Meet(s, t *Tree) (at point, ok bool) {
 func Covers(s, t *Tree) bool {
 	if s.Empty() || t.Empty() || !s.Bounds().Covers(t.Bounds()) {
 		return false
+	}
+	if slices.Equal(s.nodes, t.nodes) && slices.Equal(s.vertices, t.vertices) {
+		return true
 	}
 	w := newSweep()
 	defer w.release()

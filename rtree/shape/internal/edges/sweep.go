@@ -21,7 +21,8 @@ type sweep struct {
 	span   box // of the edge
 	behind box // holds the edge, and all of its line before it
 
-	events []event   // those on the edge itself
+	first, between, last []event // those at the edge's start, within it and at its end
+
 	within [][2]bool // for each polygon met: whether the sweep is in it, on the left and the right
 	now    [2]presence
 	cells  []cell
@@ -64,7 +65,8 @@ func (w *sweep) release() { sweeps.Put(w) }
 // cut returns the cells of an edge that has a length, from its start to its end.
 // They are valid until the next call.
 func (w *sweep) cut(e edge, s, t *Tree) []cell {
-	*w = sweep{along: e, span: e.box(), behind: e.box(), events: w.events[:0], within: w.within[:0], cells: w.cells[:0]}
+	w.along, w.span, w.behind, w.now = e, e.box(), e.box(), [2]presence{}
+	w.first, w.between, w.last, w.within, w.cells = w.first[:0], w.between[:0], w.last[:0], w.within[:0], w.cells[:0]
 	widen(&w.behind.Min.X, &w.behind.Max.X, e.a.X, e.b.X)
 	widen(&w.behind.Min.Y, &w.behind.Max.Y, e.a.Y, e.b.Y)
 	for shape, tree := range [...]*Tree{s, t} {
@@ -72,25 +74,30 @@ func (w *sweep) cut(e edge, s, t *Tree) []cell {
 			w.gather(tree, &tree.nodes[0], int32(shape), -1)
 		}
 	}
-	w.events = append(w.events, event{at: place{e.a, e.a}}, event{at: place{e.b, e.b}})
-	slices.SortFunc(w.events, func(u, v event) int { return w.compare(u.at, v.at) })
-	for rest := w.events; len(rest) > 0; {
+	w.pass(w.first)
+	slices.SortFunc(w.between, func(u, v event) int { return w.compare(u.at, v.at) })
+	for rest := w.between; len(rest) > 0; {
 		n := 1
 		for n < len(rest) && w.compare(rest[0].at, rest[n].at) == 0 {
 			n++
 		}
-		for i := range n {
-			w.arrive(&rest[i])
-		}
-		w.cells = append(w.cells, cell{true, w.now})
-		for i := range n {
-			w.leave(&rest[i])
-		}
-		if rest = rest[n:]; len(rest) > 0 {
-			w.cells = append(w.cells, cell{false, w.now})
-		}
+		w.pass(rest[:n])
+		rest = rest[n:]
 	}
-	return w.cells
+	w.pass(w.last)
+	return w.cells[:len(w.cells)-1]
+}
+
+// pass adds the cell of a cut, which has these events, and that of the piece after it.
+func (w *sweep) pass(events []event) {
+	for i := range events {
+		w.arrive(&events[i])
+	}
+	w.cells = append(w.cells, cell{true, w.now})
+	for i := range events {
+		w.leave(&events[i])
+	}
+	w.cells = append(w.cells, cell{false, w.now})
 }
 
 // widen opens an interval on the side from which it was entered.
@@ -163,11 +170,15 @@ func (w *sweep) note(e edge, v event) {
 
 // add keeps an event that is on the edge. Before the edge, order does not matter.
 func (w *sweep) add(v event) {
-	if w.compare(v.at, place{w.along.a, w.along.a}) < 0 {
+	if start := w.compare(v.at, place{w.along.a, w.along.a}); start < 0 {
 		w.arrive(&v)
 		w.leave(&v)
-	} else if w.compare(v.at, place{w.along.b, w.along.b}) <= 0 {
-		w.events = append(w.events, v)
+	} else if start == 0 {
+		w.first = append(w.first, v)
+	} else if end := w.compare(v.at, place{w.along.b, w.along.b}); end < 0 {
+		w.between = append(w.between, v)
+	} else if end == 0 {
+		w.last = append(w.last, v)
 	}
 }
 
@@ -213,6 +224,8 @@ func toggle(within *bool, count *int32) {
 // crosses it from left to right, what is farther along lies to the left.
 func (w *sweep) compare(p, q place) int {
 	switch a, b := w.along.a, w.along.b; {
+	case p == q:
+		return 0
 	case p.a != p.b && q.a == q.b:
 		return -orientation(p.a, p.b, q.a)
 	case p.a == p.b && q.a != q.b:
