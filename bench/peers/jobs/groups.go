@@ -100,6 +100,7 @@ func windowJobs() group {
 		columns: []string{"Results", "Reads", "Boost µs", "hortree µs", "Ratio", "Ratio to tidwall"},
 		jobs: []job{
 			{cities, "all axes", windows(cities)},
+			{cities, "a leaf at a time", windowsBy(askLeaves, cities)},
 			{lonestar, "all axes", windows(lonestar)},
 			{skin, "all axes", windows(skin)},
 			{dimuon, "all axes", windows(dimuon)},
