@@ -66,8 +66,8 @@ func TestFrameBitsArePinned(t *testing.T) {
 	}, got)
 }
 
-// These digests pin how each curve is laid over the frame, outside the home
-// cell as well as inside, and which rows a long stream leaves in the sample.
+// These digests pin how each curve is laid over the frame, outside it
+// as well as inside, and which rows a long stream leaves in the sample.
 func TestOrdersArePinned(t *testing.T) {
 	got := map[string]string{}
 	for _, kind := range Kinds() {

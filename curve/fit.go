@@ -12,15 +12,15 @@ const (
 	// absurdFactor: a value is wild, however common it is, if it lies this many
 	// interquartile ranges out. It would leave the rest too few grid cells.
 	absurdFactor = 1 << 30
-	// blindWidth is the home cell's width when the data gives no hint. The map
+	// blindWidth is the frame's width when the data gives no hint. The map
 	// then resolves 1e-9 and is linear up to 4e9, which covers Unix time.
 	blindWidth = 1 << 16
 )
 
 // Fit lays a curve over the points of a sample. It finds the frame, which is the
 // smallest box that has the proportions of the scale and holds all the points
-// but the outliers. The frame becomes one cell of the curve, called the home
-// cell, inside which the curve runs as a [Curve] does through the unit cube.
+// but the outliers. The frame becomes one cell of the curve, inside which the
+// curve runs as a [Curve] does through the unit cube.
 //
 // Any sample will do, even an empty one, and it is left unchanged. The result is
 // the same on every processor.
@@ -37,7 +37,7 @@ func Fit(kind Kind, scale Scale, s *Sample) (*Order, error) {
 	}
 	bulks := measure(s)
 	resolved := resolve(scale, bulks, s.place)
-	return newOrder(c, scale.Mode, resolved, homeSpans(bulks, resolved.Units)), nil
+	return newOrder(c, scale.Mode, resolved, frameSpans(bulks, resolved.Units)), nil
 }
 
 // An interval is closed.
@@ -113,10 +113,10 @@ func measureAxis(values, extremes []float64) bulk {
 	return bulk{all, min(all.length(), 1.1*core.length())}
 }
 
-// homeSpans returns the smallest box that holds the bulk and has sides in the
+// frameSpans returns the smallest box that holds the bulk and has sides in the
 // ratio of the units. The bulk sits in its lowest corner, so that the curve
 // does not cut a short axis until its cells are that short.
-func homeSpans(bulks []bulk, units []float64) []span {
+func frameSpans(bulks []bulk, units []float64) []span {
 	var side, magnitude float64 // in units
 	for a, b := range bulks {
 		side = max(side, b.length()/units[a])

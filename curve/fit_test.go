@@ -100,11 +100,11 @@ func requireUsable(t *testing.T, r *rand.Rand, o *Order) {
 	}
 }
 
-// outsideHome counts the points that are not in the home cell.
-func outsideHome(o *Order, coords []float64) (n int) {
+// outsideFrame counts the points that are not in the frame.
+func outsideFrame(o *Order, coords []float64) (n int) {
 	var cell [MaxDims]uint64
 	for point := range slices.Chunk(coords, o.Dims()) {
-		if o.locate(&cell, point) < homeDepth {
+		if o.locate(&cell, point) < frameDepth {
 			n++
 		}
 	}
@@ -139,7 +139,7 @@ func TestScaleModes(t *testing.T) {
 				for a, s := range o.spans {
 					assert.InEpsilon(t, c.widths[a], s.width, 0.01, "axis %d", a)
 				}
-				assert.Zero(t, outsideHome(o, coords))
+				assert.Zero(t, outsideFrame(o, coords))
 			})
 		}
 	}
@@ -166,7 +166,7 @@ func TestCommonSentinelLeavesTheFrame(t *testing.T) {
 	o := mustFit(t, Hyperorthogonal, Scale{}, 2, coords)
 	assert.InEpsilon(t, 1, o.spans[0].width, 0.01)
 	// The sentinel spoils lanes of extremes, so a few true ends may lie just outside.
-	assert.InDelta(t, 1000, outsideHome(o, coords), 5)
+	assert.InDelta(t, 1000, outsideFrame(o, coords), 5)
 }
 
 func TestFitKeepsNoSliceOfItsCaller(t *testing.T) {

@@ -2,29 +2,29 @@ package curve
 
 import "math"
 
-// The frame maps each axis of float64 onto the 64-bit grid, never decreasing:
+// An Order maps each axis of float64 onto the 64-bit grid, never decreasing:
 //
 //	0      1/16                                         15/16      1
-//	| tail |   |------ linear ------[home]------ linear ------|   | tail |
+//	| tail |   |------ linear -----[frame]------ linear ------|   | tail |
 //
-// The home cell is one cell of the curve, and holds the bulk of the data. The
-// same linear map goes on for 2^16 home cells on either side. The tails take
+// The frame is one cell of the curve, and holds the bulk of the data. The same
+// linear map goes on for 2^16 times its width on either side. The tails take
 // what lies beyond, by the bits of the float, so on a logarithmic scale.
 //
 // Stored indexes depend on these constants and on every rounding here.
 const (
-	homeDepth  = 18                  // levels from the whole grid down to the home cell
-	homeHeight = MaxBits - homeDepth // bits of an axis inside the home cell
-	reach      = 1 << 62             // grid cells in the linear part, each way
-	tailShift  = 4                   // a tail is 1/16 of the grid
+	frameDepth  = 18                   // levels from the whole grid down to the frame
+	frameHeight = MaxBits - frameDepth // bits of an axis inside the frame
+	reach       = 1 << 62              // grid cells in the linear part, each way
+	tailShift   = 4                    // a tail is 1/16 of the grid
 
-	// homeThird is where the home cell starts on an axis, unless it is mirrored
+	// frameThird is where the frame starts on an axis, unless it is mirrored
 	// to two thirds. Alternating bits keep it away from the borders of all large
 	// cells, so that the points around it share most of its path.
-	homeThird uint64 = 0x5555555555555555 >> homeHeight << homeHeight
+	frameThird uint64 = 0x5555555555555555 >> frameHeight << frameHeight
 )
 
-// A span is the part of one axis that the home cell covers.
+// A span is the part of one axis that the frame covers.
 type span struct{ origin, width float64 }
 
 // minWidth is the narrowest span that may start at origin. It is far below the
@@ -40,18 +40,18 @@ type axis struct {
 	prescale float64
 	origin   float64 // prescaled
 	scale    float64 // grid cells in a prescaled unit
-	home     uint64  // the grid coordinate of the origin
+	frame    uint64  // the grid coordinate of the origin
 }
 
-func newAxis(s span, home uint64) axis {
+func newAxis(s span, frame uint64) axis {
 	_, exponent := math.Frexp(s.width)
 	prescale := math.Ldexp(1, min(max(-exponent, -1000), 1000))
 	return axis{
 		prescale: prescale,
 		origin:   s.origin * prescale,
-		// One cell short, so that the span's upper end is inside the home cell.
-		scale: (1<<homeHeight - 1) / (s.width * prescale),
-		home:  home,
+		// One cell short, so that the span's upper end is inside the frame.
+		scale: (1<<frameHeight - 1) / (s.width * prescale),
+		frame: frame,
 	}
 }
 
@@ -61,7 +61,7 @@ func (a *axis) cell(x float64) uint64 {
 	// The conversion keeps arm64 from fusing the product into the subtraction.
 	t := (float64(x*a.prescale) - a.origin) * a.scale
 	if t < reach && t > -reach {
-		return a.home + uint64(int64(t))
+		return a.frame + uint64(int64(t))
 	}
 	// Flip the bits so that they sort as the floats do. Adding 0 turns -0 into +0.
 	b := math.Float64bits(x + 0)

@@ -28,7 +28,7 @@ func probes(r *rand.Rand, s span) []float64 {
 	for _, x := range []float64{0, math.SmallestNonzeroFloat64, 0x1p-1022, 1, 1.7e308, math.MaxFloat64} {
 		values = append(values, x, -x)
 	}
-	const widths = float64(reach) / (1<<homeHeight - 1) // to the end of the linear part
+	const widths = float64(reach) / (1<<frameHeight - 1) // to the end of the linear part
 	for _, n := range []float64{0, 1, r.Float64(), 100 * r.Float64(), widths / 2, widths, 2 * widths} {
 		offset := float64(n * s.width) // the conversion forbids fusing
 		values = append(values, s.origin+offset, s.origin-offset)
@@ -62,11 +62,11 @@ func TestFrameIsMonotoneForAnySpan(t *testing.T) {
 	for _, origin := range append(origins, generate(100, func() float64 { return anyFloat(r) })...) {
 		for _, width := range []float64{0, 1, math.Abs(origin), math.Abs(anyFloat(r)), math.MaxFloat64} {
 			s := span{origin, max(width, minWidth(origin))}
-			// The home cell is at a third of some axes and at two thirds of others.
-			for _, home := range []uint64{homeThird, ^homeThird >> homeHeight << homeHeight} {
-				o := Order{spans: []span{s}, axes: []axis{newAxis(s, home)}}
+			// The frame is at a third of some axes and at two thirds of others.
+			for _, frame := range []uint64{frameThird, ^frameThird >> frameHeight << frameHeight} {
+				o := Order{spans: []span{s}, axes: []axis{newAxis(s, frame)}}
 				requireMonotone(t, r, &o)
-				require.Equal(t, home, o.axes[0].cell(origin), "%+v", s)
+				require.Equal(t, frame, o.axes[0].cell(origin), "%+v", s)
 			}
 		}
 	}
@@ -85,7 +85,7 @@ func TestFrameTellsFarValuesApart(t *testing.T) {
 }
 
 func TestZerosAreOnePoint(t *testing.T) {
-	// Zero is in the home cell, in the lower tail and in the upper tail.
+	// Zero is in the frame, in the lower tail and in the upper tail.
 	for _, data := range [][]float64{{-1, 1}, {1e9, 1e9 + 1}, {-1e9, -1e9 + 1}} {
 		o, keys := mustFit(t, Hyperorthogonal, Scale{}, 1, data), make([]uint64, 2)
 		assert.Zero(t, o.Compare([]float64{0}, []float64{minusZero}), data)
@@ -96,7 +96,7 @@ func TestZerosAreOnePoint(t *testing.T) {
 		mustMarshal(t, mustFit(t, Butz, Scale{}, 1, []float64{minusZero, 1})))
 }
 
-func TestHomeCellHoldsTheCanonicalCurve(t *testing.T) {
+func TestFrameHoldsTheCanonicalCurve(t *testing.T) {
 	eachCurve(t, func(t *testing.T, kind Kind, dims int) {
 		r, c, o := seeded(t, uint64(dims)), mustNew(t, kind, dims), unitOrder(t, kind, dims)
 		for range 20 {
@@ -113,8 +113,8 @@ func TestHomeCellHoldsTheCanonicalCurve(t *testing.T) {
 	})
 }
 
-// Compare skips the levels above the home cell. Starting from the top must
-// give the same answer, inside the home cell and out.
+// Compare skips the levels above the frame. Starting from the top must
+// give the same answer, inside the frame and out.
 func TestCompareIsOneCurveOverTheWholeGrid(t *testing.T) {
 	eachCurve(t, func(t *testing.T, kind Kind, dims int) {
 		r, c, o := seeded(t, uint64(dims)), mustNew(t, kind, dims), unitOrder(t, kind, dims)

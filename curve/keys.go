@@ -11,7 +11,7 @@ const (
 	// minKeyBits holds a whole level of the widest curve, with room to spare.
 	minKeyBits = 34
 	// The first and the last 2^-marginBits of the keys are for the points before
-	// and after the home cell. They begin with depthBits for a depth in its path.
+	// and after the frame. They begin with depthBits for a depth in its path.
 	marginBits = 6
 	depthBits  = 5
 )
@@ -32,10 +32,10 @@ func (o *Order) Keys(dst []uint64, coords []float64, bits int) {
 	dst = o.keysFor(dst, coords, bits)
 	for len(dst) > 0 {
 		keys := dst[:min(len(dst), prefix.Batch)]
-		away := o.index(keys, coords, &o.path[homeDepth], homeDepth, bits)
+		away := o.index(keys, coords, &o.path[frameDepth], frameDepth, bits)
 		for i, index := range keys {
 			key := 1<<(64-marginBits) + index - index>>(marginBits-1)
-			if away[i]>>homeHeight != 0 {
+			if away[i]>>frameHeight != 0 {
 				key = o.outerKey(coords[i*d:][:d])
 			}
 			keys[i] = key >> (uint(64-bits) % 64)
@@ -44,8 +44,8 @@ func (o *Order) Keys(dst []uint64, coords []float64, bits int) {
 	}
 }
 
-// outerKey returns the 64-bit key of a point outside the home cell. The
-// sooner a point leaves the home cell's path, the farther from it the point is
+// outerKey returns the 64-bit key of a point outside the frame. The
+// sooner a point leaves the frame's path, the farther from it the point is
 // in the order. Points that leave at the same depth sort by their index in the
 // last cube they share with it.
 func (o *Order) outerKey(point []float64) uint64 {
@@ -54,7 +54,7 @@ func (o *Order) outerKey(point []float64) uint64 {
 	depth := o.locate(&grid, point)
 	cell, d := grid[:len(point)], len(point)
 	c, b := o.path[depth], MaxBits-1-depth
-	before := c.Rank(corner(cell, b)) < o.homeRanks[depth]
+	before := c.Rank(corner(cell, b)) < o.frameRanks[depth]
 
 	var index uint64
 	for free := 64; free >= d && free > 64-indexBits && b >= 0; b-- {
@@ -117,7 +117,7 @@ func (o *Order) enclose(coords []float64) (cube.Cube, int) {
 
 // index stores, from the top bit down, about bits of the index in cube c of
 // each of the first len(dst) rows; depth is that of c. It returns for each
-// row the bits in which any of its grid coordinates differs from the home cell's.
+// row the bits in which any of its grid coordinates differs from the frame's.
 func (o *Order) index(dst []uint64, coords []float64, c *cube.Cube, depth, bits int) (away [prefix.Batch]uint64) {
 	d := o.Dims()
 	levels := min((bits+d-1)/d, 64/d)
@@ -131,7 +131,7 @@ func (o *Order) index(dst []uint64, coords []float64, c *cube.Cube, depth, bits 
 		axis, mirror := o.axes[a], onesIf(flipped)
 		for i := range column {
 			x := axis.cell(coords[i*d+a])
-			away[i] |= x ^ axis.home
+			away[i] |= x ^ axis.frame
 			column[i] = x<<(uint(depth)%64) ^ mirror
 		}
 		encoder.Interleave(dst, column, j, levels)

@@ -39,7 +39,7 @@ func mustFit(t testing.TB, kind Kind, scale Scale, dims int, coords []float64) *
 	return o
 }
 
-// unitOrder returns an order whose home cell is the unit cube.
+// unitOrder returns an order whose frame is the unit cube.
 func unitOrder(t testing.TB, kind Kind, dims int) *Order {
 	t.Helper()
 	return mustFit(t, kind, Scale{}, dims, append(make([]float64, dims), slices.Repeat([]float64{1}, dims)...))
@@ -152,7 +152,7 @@ func TestKeysTellPointsApart(t *testing.T) {
 		const n = 100
 		r, o := seeded(t, 1), unitOrder(t, kind, dims)
 		for name, value := range map[string]func() float64{
-			"home":   r.Float64,
+			"frame":  r.Float64,
 			"nearby": func() float64 { return 1 + 3*r.Float64() },
 		} {
 			keys, bits := make([]uint64, n), 34

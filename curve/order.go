@@ -21,10 +21,10 @@ type Order struct {
 	spans    []span
 
 	axes []axis
-	// path holds the cubes from the whole grid down to the home cell, and
-	// homeRanks the rank of the next cube in each.
-	path      [homeDepth + 1]cube.Cube
-	homeRanks [homeDepth]uint32
+	// path holds the cubes from the whole grid down to the frame, and
+	// frameRanks the rank of the next cube in each.
+	path       [frameDepth + 1]cube.Cube
+	frameRanks [frameDepth]uint32
 }
 
 func newOrder(c Curve, asked ScaleMode, resolved Scale, spans []span) *Order {
@@ -33,21 +33,21 @@ func newOrder(c Curve, asked ScaleMode, resolved Scale, spans []span) *Order {
 	// See how the canonical curve lies in the cell a third of the way up every
 	// axis, and turn the whole curve the other way. That cell is then canonical,
 	// and has moved to two thirds on the axes that the turn mirrors.
-	home := slices.Repeat([]uint64{homeThird}, c.Dims())
+	frame := slices.Repeat([]uint64{frameThird}, c.Dims())
 	turn := c.root
-	for depth := range homeDepth {
-		turn.Descend(corner(home, MaxBits-1-depth))
+	for depth := range frameDepth {
+		turn.Descend(corner(frame, MaxBits-1-depth))
 	}
 	for a, s := range spans {
 		if _, flipped := turn.Axis(a); flipped {
-			home[a] = ^homeThird >> homeHeight << homeHeight
+			frame[a] = ^frameThird >> frameHeight << frameHeight
 		}
-		o.axes = append(o.axes, newAxis(s, home[a]))
+		o.axes = append(o.axes, newAxis(s, frame[a]))
 	}
 	o.path[0] = turn.Inverse()
-	for depth := range homeDepth {
+	for depth := range frameDepth {
 		o.path[depth+1] = o.path[depth]
-		o.homeRanks[depth] = o.path[depth+1].Descend(corner(home, MaxBits-1-depth))
+		o.frameRanks[depth] = o.path[depth+1].Descend(corner(frame, MaxBits-1-depth))
 	}
 	return o
 }
@@ -93,15 +93,15 @@ func (o *Order) Compare(p, q []float64) int {
 // point would stretch a leaf's box over the boxes of all the others.
 func (o *Order) Side(p []float64) int {
 	mustHaveDims(o.Dims(), len(p), len(p))
-	var cell, home [MaxDims]uint64
+	var cell, frame [MaxDims]uint64
 	depth := o.locate(&cell, p)
-	if depth == homeDepth {
+	if depth == frameDepth {
 		return 0
 	}
 	for a := range p {
-		home[a] = o.axes[a].home
+		frame[a] = o.axes[a].frame
 	}
-	return compareFrom(o.path[depth], cell[:len(p)], home[:len(p)], MaxBits-depth)
+	return compareFrom(o.path[depth], cell[:len(p)], frame[:len(p)], MaxBits-depth)
 }
 
 // locate stores a point's grid cell and returns the depth of the smallest cube
@@ -110,7 +110,7 @@ func (o *Order) locate(cell *[MaxDims]uint64, point []float64) int {
 	var away uint64
 	for a, x := range point {
 		cell[a] = o.axes[a].cell(x)
-		away |= cell[a] ^ o.axes[a].home
+		away |= cell[a] ^ o.axes[a].frame
 	}
-	return min(bits.LeadingZeros64(away), homeDepth)
+	return min(bits.LeadingZeros64(away), frameDepth)
 }

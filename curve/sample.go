@@ -17,7 +17,7 @@ type Sample struct {
 	seen  uint64 // rows added
 
 	// The stream is cut into strata of equal length, and rows has one row from a
-	// pseudo-random place in each, so no period in the input can line up with it.
+	// pseudo-random position in each, so no period in the input can line up with it.
 	rows    []float64
 	stratum uint64 // rows in a stratum
 	next    uint64 // the next row to keep

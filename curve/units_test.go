@@ -59,7 +59,7 @@ func TestSidesFollowTheOrder(t *testing.T) {
 		var sides []int
 		for _, p := range slices.SortedFunc(slices.Chunk(coords, 3), o.Compare) {
 			sides = append(sides, o.Side(p))
-			require.Equal(t, outsideHome(o, p) == 0, o.Side(p) == 0)
+			require.Equal(t, outsideFrame(o, p) == 0, o.Side(p) == 0)
 		}
 		require.Equal(t, []int{-1, 0, 1}, slices.Compact(sides), kind)
 	}
