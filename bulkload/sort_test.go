@@ -88,7 +88,7 @@ func mustBuild(t *testing.T, load loader, points []storage.Point, options bulklo
 }
 
 // readBack also sees that every leaf is full, but for the last on each side of the
-// home cell and within it.
+// frame and within it.
 func readBack(t *testing.T, path string) (h storage.Header, points []storage.Point) {
 	file, err := storage.Open(path, false)
 	require.NoError(t, err)

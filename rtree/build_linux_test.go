@@ -148,12 +148,16 @@ func TestPublishingInAFolderThatCannotBeListed(t *testing.T) {
 const smallBudget = 16 << 20
 
 // A heavyShape is points along a line, of which the last have large payloads.
-type heavyShape struct{ dims, leafSize, light, heavy, payload int }
+type heavyShape struct {
+	dims, leafSize, light, heavy, payload int
+	holds                                 rtree.Holds
+}
 
 var heavyShapes = map[string]heavyShape{
 	"throughout":   {dims: 2, heavy: 5000, payload: 60000},
 	"at the limit": {dims: 1, heavy: 1500, payload: rtree.MaxPayload},
 	"large leaves": {dims: 2, leafSize: 2000, heavy: 2000, payload: 60000},
+	"huge shapes":  {dims: 4, light: 1000, heavy: 30, payload: 8 << 20, holds: rtree.HoldsShapes},
 	"in one area":  {dims: 2, light: 200000, heavy: 1500, payload: 60000},
 }
 
@@ -169,7 +173,7 @@ func (s heavyShape) build(ctx context.Context, path string) error {
 				return
 			}
 		}
-	}, &rtree.BuildOptions{LeafSize: s.leafSize, Memory: smallBudget})
+	}, &rtree.BuildOptions{Holds: s.holds, LeafSize: s.leafSize, Memory: smallBudget})
 }
 
 // printPeakMemory prints the most KiB that this process has had resident.

@@ -27,6 +27,15 @@ type victim struct {
 	path    string
 	content []byte
 	points  []rtree.Point
+	holds   rtree.Holds
+}
+
+// records returns points or shapes, whichever the victim holds.
+func (v *victim) records(first uint64, n int) []rtree.Point {
+	if v.holds == rtree.HoldsShapes {
+		return opaqueShapes(first, n, 101)
+	}
+	return named(uniform(first, n, 2))
 }
 
 // crash returns the file of an open index as a crash would leave it, without the
@@ -37,9 +46,12 @@ func crash(t testing.TB, ix *rtree.Index, path string) []byte {
 
 // newVictim returns a file that was closed, or one as a crash leaves it, with
 // three commits in its log.
-func newVictim(t *testing.T, crashed bool) *victim {
-	points := named(uniform(0, 420, 2))
-	v := &victim{path: buildFile(t, points[:300], &rtree.BuildOptions{LeafSize: 40, Columns: []string{"x", "y"}}), points: points[11:]}
+func newVictim(t *testing.T, crashed bool) *victim { return newVictimOf(t, rtree.HoldsPoints, crashed) }
+
+func newVictimOf(t *testing.T, holds rtree.Holds, crashed bool) *victim {
+	v := &victim{holds: holds}
+	points := v.records(0, 420)
+	v.path, v.points = buildFile(t, points[:300], &rtree.BuildOptions{Holds: holds, LeafSize: 40, Columns: []string{"x", "y"}}), points[11:]
 	ix := open(t, v.path, writable)
 	update(t, ix, inserting(points[300:400]...))
 	update(t, ix, inserting(points[400:]...))
@@ -52,10 +64,12 @@ func newVictim(t *testing.T, crashed bool) *victim {
 	return v
 }
 
-// eachVictim runs a test on both kinds.
+// eachVictim runs a test on both kinds, and on shapes, with large payloads in the file
+// and in its log.
 func eachVictim(t *testing.T, test func(*testing.T, *victim)) {
 	t.Run("closed", func(t *testing.T) { test(t, newVictim(t, false)) })
 	t.Run("crashed", func(t *testing.T) { test(t, newVictim(t, true)) })
+	t.Run("shapes", func(t *testing.T) { test(t, newVictimOf(t, rtree.HoldsShapes, true)) })
 }
 
 // pagesInUse returns the offset of each page, except within long runs of zeros.
@@ -71,6 +85,7 @@ func (v *victim) pagesInUse() (offsets []int) {
 // A trial uses a damaged file. Each step must be right or report the damage.
 type trial struct {
 	*testing.T
+	holds   rtree.Holds
 	damage  string
 	refused bool // whether any step has reported it
 }
@@ -89,6 +104,11 @@ func (t *trial) passed(err error) bool {
 
 // query reports whether the index gave all its answers.
 func (t *trial) query(ix *rtree.Index, points []rtree.Point) bool {
+	searched := t.holds == rtree.HoldsShapes || t.search(ix, points)
+	return t.list(ix, points) && searched
+}
+
+func (t *trial) search(ix *rtree.Index, points []rtree.Point) bool {
 	box := cube(2, 0.2, 0.8)
 	count, err := ix.Count(box, nil)
 	counted := t.passed(err)
@@ -101,6 +121,10 @@ func (t *trial) query(ix *rtree.Index, points []rtree.Point) bool {
 		require.Len(t, nearest, 1)
 		require.Equal(t, identity(points[0]), identity(nearest[0].Point))
 	}
+	return counted && found
+}
+
+func (t *trial) list(ix *rtree.Index, points []rtree.Point) bool {
 	got, err := contents(ix, 2)
 	if !t.passed(err) {
 		for _, p := range got { // what came before the error was right too
@@ -110,13 +134,13 @@ func (t *trial) query(ix *rtree.Index, points []rtree.Point) bool {
 		return false
 	}
 	requireSame(t, points, got)
-	return counted && found
+	return true
 }
 
 // try puts the content in place, and reads, checks and updates it. It reports
 // whether Open or Check found fault. If neither did, nothing else may.
 func (v *victim) try(parent *testing.T, damage string, content []byte, points []rtree.Point) (noticed bool) {
-	t := &trial{T: parent, damage: damage}
+	t := &trial{T: parent, holds: v.holds, damage: damage}
 	require.NoError(t, os.WriteFile(v.path, content, 0o600))
 	ix, err := rtree.Open(v.path, nil)
 	readable := false
@@ -131,7 +155,7 @@ func (v *victim) try(parent *testing.T, damage string, content []byte, points []
 	if ix, err = rtree.Open(v.path, writable); !t.passed(err) {
 		require.True(t, slices.Equal(content, readFile(t, v.path)), "a refused file is left as it was")
 	} else {
-		more := named(uniform(1000, 30, 2))
+		more := v.records(1000, 30)
 		if t.passed(ix.Update(t.Context(), deleting(points[:60]...))) {
 			points = points[60:]
 		}
@@ -163,8 +187,11 @@ func flipBits(t *testing.T, v *victim) {
 		}
 	}
 	random.Shuffle(len(structure), func(i, j int) { structure[i], structure[j] = structure[j], structure[i] })
-	noticed := 0
-	for i := range *flips {
+	noticed, tries := 0, *flips
+	if v.holds == rtree.HoldsShapes {
+		tries /= 3 // only its large payloads are new
+	}
+	for i := range tries {
 		bit := anywhere[random.IntN(len(anywhere))]
 		if i%4 != 0 && len(structure) > 0 {
 			bit, structure = structure[0], structure[1:]
@@ -175,8 +202,8 @@ func flipBits(t *testing.T, v *victim) {
 			noticed++
 		}
 	}
-	t.Logf("%d of %d flips mattered; %d bits of structure were not tried", noticed, *flips, len(structure))
-	require.Greater(t, noticed, *flips/20)
+	t.Logf("%d of %d flips mattered; %d bits of structure were not tried", noticed, tries, len(structure))
+	require.Greater(t, noticed, tries/20)
 }
 
 // Either meta page leads to every commit: the other is of the empty transaction

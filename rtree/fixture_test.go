@@ -13,7 +13,7 @@ import (
 	"github.com/hortree/hortree/rtree"
 )
 
-var regenerate = flag.Bool("regenerate", false, "write the files of testdata/format1 and format2 that are missing")
+var regenerate = flag.Bool("regenerate", false, "write the files of testdata that are missing")
 
 // A fixture is a committed file that every later version must be able to use.
 // Check proves that its points are still in order, so the fixtures also pin the

@@ -39,6 +39,16 @@ func FuzzHeader(f *testing.F) {
 	})
 }
 
+func TestUnknownFeaturesAreRefused(t *testing.T) {
+	value := (&root{Header: Header{Holds: HoldsBoxes, Dims: 2, LeafSize: 1}}).encode()
+	value[rootFixedSize+7] |= 0x80
+	_, err := decodeRoot(value)
+	require.ErrorIs(t, err, errChecksum, "a flipped bit is damage")
+	le.PutUint32(value[12:], headerKind.key(0).checksum(value[16:]))
+	_, err = decodeRoot(value)
+	require.ErrorIs(t, err, ErrVersion)
+}
+
 func FuzzPayloads(f *testing.F) {
 	shapes := Header{Holds: HoldsShapes}
 	f.Add(testHeader.encodePayloads(nil, testPoints(0), nil), uint8(3), false)
