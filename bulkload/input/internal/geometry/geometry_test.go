@@ -3,6 +3,7 @@ package geometry
 import (
 	"encoding/binary"
 	"encoding/hex"
+	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -91,6 +92,73 @@ func TestReadsWhatGoGeomWrites(t *testing.T) {
 	}
 }
 
+// randomShape returns a shape of some type, and the same in two dimensions.
+func randomShape(random *rand.Rand, layout geom.Layout, of Type) (shape, plain geom.T) {
+	var flat [2][]float64
+	var ends [2][]int
+	for range 1 + random.IntN(3) {
+		first := len(flat[0])
+		for i := range 4 {
+			for axis := range layout.Stride() {
+				x := math.Ldexp(random.NormFloat64(), random.IntN(80)-40)
+				if i == 3 { // go-geom wants rings closed
+					x = flat[0][first+axis]
+				}
+				if flat[0] = append(flat[0], x); axis < 2 {
+					flat[1] = append(flat[1], x)
+				}
+			}
+		}
+		ends[0], ends[1] = append(ends[0], len(flat[0])), append(ends[1], len(flat[1]))
+	}
+	if of == Collection {
+		a, plainA := randomShape(random, layout, Point+Type(random.IntN(int(Collection))))
+		b, plainB := randomShape(random, layout, Point)
+		return geom.NewGeometryCollection().MustPush(a, b), geom.NewGeometryCollection().MustPush(plainA, plainB)
+	}
+	in := func(layout geom.Layout, flat []float64, ends []int) geom.T {
+		return []geom.T{
+			Point: geom.NewPointFlat(layout, flat[:layout.Stride()]), MultiPoint: geom.NewMultiPointFlat(layout, flat),
+			LineString: geom.NewLineStringFlat(layout, flat), MultiLineString: geom.NewMultiLineStringFlat(layout, flat, ends),
+			Polygon: geom.NewPolygonFlat(layout, flat, ends), MultiPolygon: geom.NewMultiPolygonFlat(layout, flat, [][]int{ends}),
+		}[of]
+	}
+	return in(layout, flat[0], ends[0]), in(geom.XY, flat[1], ends[1])
+}
+
+func TestEveryEncodingGivesTheSameBits(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 6))
+	for round := range 140 {
+		layout, of := []geom.Layout{geom.XY, geom.XYZ, geom.XYM, geom.XYZM}[round%4], Point+Type(round%7)
+		g, plain := randomShape(random, layout, of)
+		want, err := wkb.Marshal(plain, binary.LittleEndian)
+		require.NoError(t, err)
+		for _, text := range encodings(t, g) {
+			var s Shape
+			require.NoError(t, s.Parse(text), "%q", text)
+			require.Equal(t, want, s.WKB, "%q", text)
+			assert.Equal(t, []any{of, of, layout.ZIndex() > 0}, []any{s.Type, TypeOf(text), s.HasHeights}, "%q", text)
+		}
+	}
+}
+
+func TestDegrees(t *testing.T) {
+	const geographic = `GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984"],UNIT["Degree",0.017]]`
+	for crs, want := range map[string]string{
+		"EPSG:4326": "degrees", "EPSG:7844": "degrees", "OGC:CRS84": "degrees", "ESRI:104903": "degrees", geographic: "degrees",
+		`{"type":"CompoundCRS","components":[{"type":"GeographicCRS"}]}`: "degrees",
+		"EPSG:27700": "other", "EPSG:4087": "other", "EPSG:4978": "other", "EPSG:4807": "other", "ESRI:54009": "other",
+		`PROJCS["a",` + geographic + `]`: "other", `{"type":"BoundCRS","source_crs":{"type":"ProjectedCRS"}}`: "other",
+		"": "unknown", UnknownCRS: "unknown", "EPSG:900913": "unknown",
+	} {
+		degrees, known := Degrees(crs)
+		assert.Equal(t, []bool{want == "degrees", want != "unknown"}, []bool{degrees, known}, crs)
+	}
+	assert.True(t, Same(geographic, "EPSG:4326"))
+	assert.True(t, Same(`PROJCS["WGS_1984_UTM_Zone_31N"]`, `{"name":"WGS 84 / UTM zone 31N","id":{"authority":"EPSG","code":32631}}`))
+	assert.False(t, Same(`PROJCS["WGS_1984_UTM_Zone_31N"]`, `PROJCS["WGS_1984_UTM_Zone_32N"]`))
+}
+
 func TestPolygonsInWKT(t *testing.T) {
 	triangle := Polygons{{{{0, 0}, {4, 0}, {0, 4}}}}
 	for text, want := range map[string]Polygons{
@@ -143,9 +211,15 @@ func FuzzShapes(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		_, _ = parsePolygons(text) // it must not panic, nor allocate what a count claims
-		var s Shape
-		if s.Parse(text) != nil || len(s.Coords) == 0 {
+		var s, again Shape
+		if s.Parse(text) != nil { // it must not panic, nor allocate what a count claims
+			return
+		}
+		if _, _ = s.Polygons(); s.Check() == nil {
+			require.NoError(t, again.Parse(s.AppendWKT(nil)))
+			require.Equal(t, s.WKB, again.WKB)
+		}
+		if len(s.Coords) == 0 {
 			return
 		}
 		require.GreaterOrEqual(t, s.Axes, 2)
