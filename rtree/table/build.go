@@ -140,8 +140,11 @@ func declare(c input.Schema, holds rtree.Holds) (input.Schema, error) {
 	case len(c.Bounds) > 0 && len(c.Bounds) != 2*len(c.Coords):
 		return c, invalidf("the schema has %d bounds for %d coordinates", len(c.Bounds), len(c.Coords))
 	}
-	taken := map[string]bool{}
-	for _, column := range slices.Concat(c.Coords, c.Kept) {
+	taken, stored := map[string]bool{}, c.Bounds
+	if !c.Shapes && len(stored) == 0 {
+		stored = c.Coords
+	}
+	for _, column := range slices.Concat(stored, c.Kept) {
 		if column.Name == "" || taken[column.Name] || !utf8.ValidString(column.Name) {
 			return c, invalidf("the name of the column %q is empty, taken or not UTF-8", column.Name)
 		}
