@@ -10,13 +10,15 @@ func newCompactCommand() *cobra.Command {
 	var (
 		options rtree.CompactOptions
 		scale   rtree.Scale
+		open    *rtree.OpenOptions
 	)
 	cmd := &cobra.Command{
 		Use:   "compact INDEX",
 		Short: "Repack an index and give back its free space",
 		Long: `Build an index again from its own points, with full leaves that are laid out
 for the points there are now, and put it in place of the old one atomically. The
-folder needs room for the second file.
+folder needs room for the second file. The types of the kept columns are decided
+anew from the values that are left.
 
 --scale gives the axes new units, which changes how many leaves a query reads,
 but never its answer. When a batch of queries would read far fewer leaves under
@@ -28,10 +30,11 @@ another scale, rtq prints the command to run.`,
 			if cmd.Flags().Changed("scale") {
 				options.Scale = &scale
 			}
-			return withIndex(args[0], forWriting, func(ix *openIndex) error { return compactIndex(cmd, ix, options) })
+			return awaitIndex(cmd.Context(), args[0], open, func(ix *openIndex) error { return compactIndex(cmd, ix, options) })
 		},
 	}
 	registerMemory(cmd, &options.Memory)
+	open = registerWait(cmd)
 	textFlag(cmd, &scale, "scale", "new `units` of the axes: auto, same, spread or u1,u2,... (default: keep the index's setting)", "auto", "same", "spread")
 	cmd.Flags().Lookup("scale").DefValue = ""
 	return cmd
@@ -39,12 +42,12 @@ another scale, rtq prints the command to run.`,
 
 // refitIfOutgrown compacts an index whose inserts have outgrown its frame. The
 // inserts are committed, so a failure here is only worth a note.
-func refitIfOutgrown(cmd *cobra.Command, ix *openIndex) {
+func refitIfOutgrown(cmd *cobra.Command, ix *openIndex, memory int64) {
 	outgrown, err := ix.Outgrown()
 	if outgrown {
 		notef(cmd, "the points have outgrown the layout of %s, so it is being compacted", ix.path)
 		if ix.info, err = ix.Info(); err == nil {
-			err = compactIndex(cmd, ix, rtree.CompactOptions{})
+			err = compactIndex(cmd, ix, rtree.CompactOptions{Memory: memory})
 		}
 	}
 	if err != nil {

@@ -1,85 +1,117 @@
 package main
 
 import (
-	"slices"
+	"iter"
 
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table"
 )
 
+type deleteCommand struct {
+	ids    idFlags
+	ask    questionFlags
+	out    outputFlags
+	open   *rtree.OpenOptions
+	dryRun bool
+
+	// One of these says which rows go.
+	list      *table.List
+	selection *table.Selection
+}
+
 func newDeleteCommand() *cobra.Command {
-	var ids idFlags
-	var window windowFlags
+	var d deleteCommand
 	cmd := &cobra.Command{
-		Use:   "delete INDEX (--ids 1,2,3 | --ids-from FILE | --min ... --max ... | --where ...)",
-		Short: "Remove points by id, by window or by condition",
-		Long: `Remove every point that has one of the ids, or that lies in the window and meets
-the conditions, in one transaction. "rtq get" or "rtq window" with the same
-flags shows what would go.`,
+		Use:   "delete INDEX (--ids 1,2,3 | --ids-from FILE | --min ... --max ... | --where ... | --in FILE)",
+		Short: "Remove records by id, or those that window would find",
+		Long: `Remove the records that have some ids, or those that window finds with the same
+flags, in one transaction.
+
+A bare id means every record that has it. If the file of --ids-from also has
+columns of the index, as the results of a query do, it means just those records.`,
 		Example: `  rtq delete cities.rtq --ids 17,42
   rtq delete quakes.rtq --where time=..1999-12-31T23:59:59
-  rtq window cities.rtq --in lakes.geojson | rtq delete cities.rtq --ids-from -`,
+  rtq delete cities.rtq --in lakes.geojson --dry-run
+  rtq nearest cities.rtq --at 2.35,48.86 -k 3 | rtq delete cities.rtq --ids-from -`,
 		Args: indexOnly,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			switch byWindow := window.given() || cmd.Flags().Changed("where"); {
-			case byWindow && ids.ways(cmd) == 0:
-				return withIndex(args[0], forWriting, func(ix *openIndex) error { return deleteWindow(cmd, ix, &window) })
-			case !byWindow && ids.ways(cmd) == 1:
-				return deleteIDs(cmd, args[0], &ids)
+			if err := d.check(cmd); err != nil {
+				return err
 			}
-			return usagef("say what to delete with one of --ids, --ids-from, --min and --max, or --where")
+			// The lock for writing comes only once the input is read, since that may
+			// come through a pipe from a query on the same index.
+			err := withIndex(args[0], forReading, func(ix *openIndex) error { return d.choose(cmd, ix) })
+			if err != nil || d.dryRun {
+				return err
+			}
+			return awaitIndex(cmd.Context(), args[0], d.open, func(ix *openIndex) error { return d.remove(cmd, ix) })
 		},
 	}
-	ids.register(cmd, "remove")
-	window.register(cmd)
+	d.ids.register(cmd, "remove")
+	d.ask.registerWindow(cmd)
+	d.out.register(cmd)
+	d.open = registerWait(cmd)
+	cmd.Flags().BoolVar(&d.dryRun, "dry-run", false, "print what would go, as window would, and change nothing")
 	return cmd
 }
 
-func deleteWindow(cmd *cobra.Command, ix *openIndex, window *windowFlags) error {
-	spec, row, err := window.query(cmd, ix)
-	if err != nil {
+func (d *deleteCommand) check(cmd *cobra.Command) error {
+	if ways := d.ids.ways(cmd); ways > 1 || (ways == 1) == d.ask.given() {
+		return usagef("say what to delete with one of --ids, --ids-from, --min and --max, or --where, --at, --in or --queries")
+	}
+	for _, name := range []string{"output", "format", "select"} {
+		if cmd.Flags().Changed(name) && !d.dryRun {
+			return usagef("--%s is for the rows that --dry-run prints", name)
+		}
+	}
+	return d.out.check()
+}
+
+func (d *deleteCommand) choose(cmd *cobra.Command, ix *openIndex) error {
+	q, err := d.ask.question(cmd)
+	switch {
+	case err != nil:
+	case d.ask.given():
+		d.selection, err = ix.Select(cmd.Context(), q)
+	default:
+		q.Read.Notify = q.Notify
+		d.list, err = d.ids.list(cmd, ix, q.Read)
+	}
+	if err != nil || !d.dryRun {
 		return err
 	}
-	deleted, err := ix.Delete(cmd.Context(), spec.Box(row), &spec.Options)
+	d.out.read = []string{d.ids.path, d.ask.path()}
+	n, err := writeRows(cmd, ix, &d.out, d.rows(ix))
 	if err == nil {
-		noteDeleted(cmd, ix, deleted)
+		d.note(cmd, "would delete %s; %s would have %d", ix, n)
 	}
 	return err
 }
 
-// deleteIDs locks the index only once it has all the ids, since they may come
-// through a pipe from a query on the same index.
-func deleteIDs(cmd *cobra.Command, path string, flags *idFlags) error {
-	var columns input.Schema
-	if flags.path != "" {
-		if err := withIndex(path, forReading, func(ix *openIndex) error { columns = ix.schema; return nil }); err != nil {
-			return err
-		}
+func (d *deleteCommand) rows(ix *openIndex) iter.Seq2[rtree.Point, error] {
+	if d.list != nil {
+		return d.list.Rows(ix.Table)
 	}
-	ids, err := flags.read(cmd, &columns)
-	if err != nil {
-		return err
-	}
-	slices.Sort(ids)
-	ids = slices.Compact(ids)
-	return withIndex(path, forWriting, func(ix *openIndex) error {
-		var deleted int64
-		err := ix.Update(cmd.Context(), func(tx *rtree.Tx) (err error) {
-			deleted, err = tx.DeleteIDs(ids...)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-		if noteDeleted(cmd, ix, deleted); deleted < int64(len(ids)) {
-			notef(cmd, "not every id was found in the index")
-		}
-		return nil
-	})
+	return d.selection.Rows(ix.Index)
 }
 
-func noteDeleted(cmd *cobra.Command, ix *openIndex, deleted int64) {
-	notef(cmd, "deleted %s; %s has %d", plural(deleted, "point", "points"), ix.path, ix.info.Points-deleted)
+func (d *deleteCommand) remove(cmd *cobra.Command, ix *openIndex) error {
+	var deleted int64
+	err := ix.Edit(cmd.Context(), func(tx *table.Tx) (err error) {
+		deleted, err = tx.DeleteRows(d.rows(ix))
+		return err
+	})
+	if err == nil {
+		d.note(cmd, "deleted %s; %s has %d", ix, deleted)
+	}
+	return err
+}
+
+func (d *deleteCommand) note(cmd *cobra.Command, format string, ix *openIndex, n int64) {
+	notef(cmd, format, records(&ix.info, n), ix.path, ix.info.Points-n)
+	if d.list != nil && len(d.list.Absent()) > 0 {
+		notef(cmd, "not every id was found in the index; the first is %s", quoteKey(d.list.Absent()[0]))
+	}
 }

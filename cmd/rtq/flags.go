@@ -45,9 +45,9 @@ func (f *inputFlags) registerSyntax(cmd *cobra.Command) {
 	flags.StringVar(&o.Header, "header", "", "whether the input names its columns: `yes|no`")
 	flags.IntVar(&o.SkipLines, "skip-lines", 0, "drop `N` lines from the top of the input")
 	flags.StringVar(&o.DateOrder, "date-order", "", "how to read dates like 03/04/2021: `dmy|mdy`")
-	flags.StringVar(&o.Quote, "quote", "", "whether quotation marks enclose fields, or are text: `double|none`")
+	flags.StringVar(&o.Quote, "quote", "", "whether quotation marks enclose fields, or are text: `double|backslash|none`")
 	flags.StringVar(&o.PairOrder, "pair-order", "", "how to read a place like \"(50.85, 4.35)\" in one column: `latlon|lonlat`")
-	complete(cmd, "quote", "double", "none")
+	complete(cmd, "quote", "double", "backslash", "none")
 	complete(cmd, "pair-order", "latlon", "lonlat")
 	complete(cmd, "input-format", input.Formats()...)
 	complete(cmd, "delimiter", "comma", "semicolon", "tab", "pipe", "space")
@@ -60,7 +60,7 @@ func (f *inputFlags) registerSyntax(cmd *cobra.Command) {
 // gets the warnings.
 func (f *inputFlags) with(cmd *cobra.Command) *input.Options {
 	o := f.options
-	o.Stdin, o.Warn = cmd.InOrStdin(), warnTo(cmd)
+	o.Stdin, o.Notify = cmd.InOrStdin(), notifyTo(cmd)
 	return &o
 }
 

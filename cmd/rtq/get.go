@@ -1,75 +1,59 @@
 package main
 
 import (
-	"cmp"
-	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
-
-	"github.com/hortree/hortree/rtree"
-	"github.com/hortree/hortree/rtree/table"
 )
 
 func newGetCommand() *cobra.Command {
 	var ids idFlags
+	var in inputFlags
 	var out outputFlags
 	cmd := &cobra.Command{
 		Use:   "get INDEX (--ids 1,2,3 | --ids-from FILE)",
-		Short: "Find points by their ids",
-		Long: `Print the points that have the ids, in the order asked. Ids that the index lacks
+		Short: "Find records by their ids",
+		Long: `Print the records that have the ids, in the order asked. Ids that the index lacks
 are counted on standard error, and are no error.
 
 One run reads the whole index once, however many ids it is given.`,
-		Example: `  rtq get cities.rtq --ids 17,42
-  rtq get cities.rtq --ids-from wanted.csv --format geojson`,
+		Example: `  rtq get vans.rtq --ids van-a,van-b
+  rtq get cities.rtq --ids-from wanted.csv -o wanted.geojson`,
 		Args: indexOnly,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if ids.ways(cmd) != 1 {
-				return usagef("say which points to get with one of --ids or --ids-from")
+				return usagef("say which records to get with one of --ids or --ids-from")
 			}
 			if err := out.check(); err != nil {
 				return err
 			}
+			out.read = []string{ids.path}
 			return withIndex(args[0], forReading, func(ix *openIndex) error {
-				wanted, err := ids.read(cmd, &ix.schema)
+				list, err := ids.list(cmd, ix, in.with(cmd))
 				if err != nil {
 					return err
 				}
-				return getPoints(cmd, ix, wanted, &out)
+				if _, err := writeRows(cmd, ix, &out, list.All(ix.Table)); err != nil {
+					return err
+				}
+				if absent := list.Absent(); len(absent) > 0 {
+					notef(cmd, "%s not in the index; the first is %s", plural(len(absent), "id is", "ids are"), quoteKey(absent[0]))
+				}
+				return nil
 			})
 		},
 	}
 	ids.register(cmd, "print")
+	in.registerSyntax(cmd)
 	out.register(cmd)
 	return cmd
 }
 
-func getPoints(cmd *cobra.Command, ix *openIndex, ids []uint64, out *outputFlags) error {
-	rows, err := out.open(cmd, ix, table.WriteOptions{})
-	if err != nil {
-		return err
+// quoteKey puts quotes round a key unless it has only digits.
+func quoteKey(key string) string {
+	if key == "" || strings.Trim(key, "0123456789") != "" {
+		return strconv.Quote(key)
 	}
-	absent := make(map[uint64]bool, len(ids))
-	for _, id := range ids {
-		absent[id] = true
-	}
-	var text []byte
-	for p, err := range ix.Get(ids, &rtree.QueryOptions{Payloads: len(ix.schema.Kept) > 0}) {
-		if err := cmp.Or(err, cmd.Context().Err()); err != nil {
-			return err
-		}
-		delete(absent, p.ID)
-		if text, err = rows.Append(text[:0], &table.Row{Result: &rtree.Neighbor{Point: p}}); err != nil {
-			return err
-		}
-		if _, err := rows.Write(text); err != nil {
-			return err
-		}
-	}
-	if err := rows.Close(); err != nil || len(absent) == 0 {
-		return err
-	}
-	first := ids[slices.IndexFunc(ids, func(id uint64) bool { return absent[id] })]
-	notef(cmd, "%s not in the index; the first is %d", plural(len(absent), "id is", "ids are"), first)
-	return nil
+	return key
 }

@@ -1,29 +1,28 @@
 package main
 
 import (
-	"math"
-	"strconv"
-	"strings"
+	"cmp"
+	"iter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table"
 )
 
 // idFlags list ids, or name a file that does.
 type idFlags struct {
-	texts []string
-	path  string
-	in    inputFlags
+	texts        []string
+	path, column string
 }
 
-// register describes the ids as those of the points to verb.
+// register describes the ids as those of the records to verb.
 func (f *idFlags) register(cmd *cobra.Command, verb string) {
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.texts, "ids", nil, "`ids` of the points to "+verb)
+	flags.StringSliceVar(&f.texts, "ids", nil, "`ids` of the records to "+verb)
 	flags.StringVar(&f.path, "ids-from", "", "read the ids from `FILE`: one on each line, or a table's id column; - is standard input")
-	flags.StringVar(&f.in.options.ID, "id", "", "the `column` of --ids-from that has the ids (default: id, or the only one)")
-	f.in.registerSyntax(cmd)
+	flags.StringVar(&f.column, "id", "", "the `column` of --ids-from that has the ids (default: id, or the only one)")
 }
 
 // ways returns how many of the two flags are given.
@@ -36,35 +35,36 @@ func (f *idFlags) ways(cmd *cobra.Command) (n int) {
 	return n
 }
 
-// read returns the ids, in the order given, for an index with some columns.
-func (f *idFlags) read(cmd *cobra.Command, columns *input.Schema) (ids []uint64, err error) {
-	if f.path == "" {
-		if cmd.Flags().Changed("id") {
-			return nil, usagef("--id names a column of --ids-from, and there is no such file")
-		}
-		return parseIDs(f.texts)
-	}
-	f.in.options.Queries, f.in.options.Match = input.IDQueries, columns
-	file, err := f.in.open(cmd, []string{f.path})
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close() //nolint:errcheck // It returns nil.
-	for file.Next() {
-		ids = append(ids, file.Record().ID)
-	}
-	return ids, file.Err()
-}
-
-func parseIDs(texts []string) (ids []uint64, err error) {
-	if len(texts) == 0 {
+// list returns the ids. read says how the file of --ids-from was saved.
+func (f *idFlags) list(cmd *cobra.Command, ix *openIndex, read *input.Options) (*table.List, error) {
+	switch read.ID = f.column; {
+	case f.path != "":
+		return ix.ReadList(cmd.Context(), f.path, read)
+	case cmd.Flags().Changed("id"):
+		return nil, usagef("--id names a column of --ids-from, and there is no such file")
+	case len(f.texts) == 0:
 		return nil, usagef("no ids are given")
 	}
-	ids = make([]uint64, len(texts))
-	for i, text := range texts {
-		if ids[i], err = strconv.ParseUint(strings.TrimSpace(text), 10, 64); err != nil {
-			return nil, usagef("--ids: %q is not a whole number from 0 to %d", text, uint64(math.MaxUint64))
+	return ix.NewList(f.texts...)
+}
+
+// writeRows writes some rows of the index, and counts them.
+func writeRows(cmd *cobra.Command, ix *openIndex, out *outputFlags, rows iter.Seq2[rtree.Point, error]) (n int64, _ error) {
+	err := out.write(cmd, ix, table.WriteOptions{}, func(w *table.Writer) error {
+		var text []byte
+		for p, err := range rows {
+			if err := cmp.Or(err, cmd.Context().Err()); err != nil {
+				return err
+			}
+			if text, err = w.Append(text[:0], &table.Row{Result: &rtree.Neighbor{Point: p}}); err != nil {
+				return err
+			}
+			if _, err := w.Write(text); err != nil {
+				return err
+			}
+			n++
 		}
-	}
-	return ids, nil
+		return nil
+	})
+	return n, err
 }

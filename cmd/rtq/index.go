@@ -21,11 +21,8 @@ type openIndex struct {
 	longitudeChecks int // made by noteOtherLongitudes
 }
 
-// How withIndex opens an index.
-var (
-	forReading = &rtree.OpenOptions{Share: true}
-	forWriting = &rtree.OpenOptions{Writable: true}
-)
+// forReading opens an index without keeping a writer out.
+var forReading = &rtree.OpenOptions{Share: true}
 
 // withIndex opens the index at path for the length of work.
 func withIndex(path string, options *rtree.OpenOptions, work func(*openIndex) error) error {

@@ -14,30 +14,34 @@ import (
 func newInsertCommand() *cobra.Command {
 	var in inputFlags
 	var options table.InsertOptions
+	var open *rtree.OpenOptions
 	cmd := &cobra.Command{
 		Use:   "insert INDEX [INPUT...]",
-		Short: "Add points to an index, or replace them by id",
+		Short: "Add records to an index, or replace or update them by id",
 		Long: `Add all the records of the inputs to an index, or none of them. Columns are
 matched by name, or by position where the input has no names. Records without
 ids are numbered on from the largest id that the index ever held.
 
-With --replace, a record takes the place of every point that has its id, which
-is how to move a point. Of records with the same id, the last one wins.
-
-The change is held in memory until it is committed.`,
+With --replace, a record takes the place of every one that has its id. Of
+records with the same id, the last one wins. --update does the same, but the
+columns that the input lacks keep their values, which is how to move a point.`,
 		Example: `  rtq insert cities.rtq more-cities.csv
   echo 2.35,48.86 | rtq insert cities.rtq
-  rtq insert ships.rtq positions.csv --replace`,
+  rtq insert ships.rtq positions.csv --update --wait 30s`,
 		Args: indexAndInputs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 1 || slices.Contains(args, "-") {
 				awaitPipe(cmd)
 			}
-			return withIndex(args[0], forWriting, func(ix *openIndex) error { return insertRecords(cmd, ix, args[1:], &in, options) })
+			return awaitIndex(cmd.Context(), args[0], open, func(ix *openIndex) error { return insertRecords(cmd, ix, args[1:], &in, options) })
 		},
 	}
 	in.register(cmd)
-	cmd.Flags().BoolVar(&options.Replace, "replace", false, "let each record take the place of every point with its id")
+	in.registerExtent(cmd)
+	registerMemory(cmd, &options.Memory)
+	open = registerWait(cmd)
+	cmd.Flags().BoolVar(&options.Replace, "replace", false, "let each record take the place of every one with its id")
+	cmd.Flags().BoolVar(&options.Update, "update", false, "as --replace, but the columns that the input lacks keep their values")
 	return cmd
 }
 
@@ -66,8 +70,8 @@ func awaitPipe(cmd *cobra.Command) {
 func insertRecords(cmd *cobra.Command, ix *openIndex, inputs []string, in *inputFlags, options table.InsertOptions) error {
 	bar := startBar(cmd)
 	defer bar.Clear()
-	options.Progress = func(p rtree.Progress) { bar.Set("inserting", p.Done, p.Total) }
-	records, err := ix.Insert(cmd.Context(), inputs, in.with(cmd), &options)
+	options.Progress = func(p rtree.Progress) { bar.Set(p.Phase.String(), p.Done, p.Total) }
+	rows, err := ix.Insert(cmd.Context(), inputs, in.with(cmd), &options)
 	if err != nil {
 		return err
 	}
@@ -75,10 +79,12 @@ func insertRecords(cmd *cobra.Command, ix *openIndex, inputs []string, in *input
 		return err
 	}
 	verb := "inserted"
-	if options.Replace {
+	if options.Update {
+		verb = "inserted or updated"
+	} else if options.Replace {
 		verb = "inserted or replaced"
 	}
-	notef(cmd, "%s %s; %s has %d", verb, plural(records, "point", "points"), ix.path, ix.info.Points)
-	refitIfOutgrown(cmd, ix)
+	notef(cmd, "%s %s; %s has %d", verb, records(&ix.info, rows), ix.path, ix.info.Points)
+	refitIfOutgrown(cmd, ix, options.Memory)
 	return nil
 }

@@ -46,7 +46,7 @@ func Build(ctx context.Context, path string, files []string, read *input.Options
 		if err := rtree.Build(ctx, path, l.points(), o); err != nil {
 			return err
 		}
-		l.conclude(false, r.Censuses())
+		l.conclude(&rtree.Info{}, r.Censuses())
 		return nil
 	})
 }

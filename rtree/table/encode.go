@@ -76,8 +76,8 @@ func (e *encoder) point(d *draft) (p rtree.Point, err error) {
 	if e.payload = e.payload[:0]; d.key != nil || len(d.values) > 0 {
 		e.payload = e.schema.AppendPayload(e.payload, d.key, d.values)
 	}
-	if err := checkSize(e.payload); err != nil {
-		return p, err
+	if len(e.payload) > rtree.MaxPayload {
+		return p, tooLarge(e.payload)
 	}
 	if e.schema.Shapes {
 		return e.shapes.Record(d.id, d.shape, e.payload)
@@ -94,11 +94,8 @@ func (e *encoder) took(d *draft) {
 	}
 }
 
-func checkSize(payload []byte) error {
-	if len(payload) > rtree.MaxPayload {
-		return message.Errorf("the kept columns take %d bytes, and the limit is %d; keep fewer with %v", len(payload), rtree.MaxPayload, keepOption)
-	}
-	return nil
+func tooLarge(payload []byte) error {
+	return message.Errorf("the kept columns take %d bytes, and the limit is %d; keep fewer with %v", len(payload), rtree.MaxPayload, keepOption)
 }
 
 // description returns what the index is to store of the schema.
@@ -188,8 +185,8 @@ func filled(s *schema.Schema, p, old rtree.Point, g *gaps) (rtree.Point, error) 
 	for _, axis := range g.axes {
 		q.Coords[axis] = old.Coords[axis]
 	}
-	if err := checkSize(q.Payload); err != nil {
-		return p, fmt.Errorf("%w: the row with the id %q: %w", rtree.ErrInvalid, s.AppendKey(nil, &p), err)
+	if len(q.Payload) > rtree.MaxPayload {
+		return p, fmt.Errorf("%w: the row with the id %q: %w", rtree.ErrInvalid, s.AppendKey(nil, &p), tooLarge(q.Payload))
 	}
 	if s.Shapes {
 		geometry, _, err := shape.Split(placed.Payload)

@@ -3,128 +3,208 @@ package table
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
+	"errors"
 	"fmt"
 	"iter"
-	"math"
+	"slices"
+	"strings"
 
 	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/bulkload/message"
 	"github.com/hortree/hortree/rtree"
-	"github.com/hortree/hortree/rtree/table/internal/schema"
 )
 
 // InsertOptions adjust [Table.Insert]. Nil means the zero value.
 type InsertOptions struct {
-	// Replace makes each row take the place of every point that has its id. Of
-	// rows with the same id, the last one wins. The files must have ids.
+	// Replace makes each row take the place of every row that has its key. Of
+	// rows with the same key, the last one wins. The files must have keys.
 	Replace bool
-	// Progress, if set, is called now and then while the files are read, as in [Build].
+	// Update is like Replace, but the columns that a file lacks keep their values.
+	// A file without any coordinates changes every row that has one of its keys.
+	Update bool
+	// Memory is the budget in bytes, as in [rtree.MergeOptions].
+	Memory int64
+	// Progress, if set, is called now and then, as in [Build].
 	Progress func(rtree.Progress)
 }
 
-// Insert adds all the rows of some files in one transaction, or none of them,
-// and returns how many it read. The table must have been opened as writable.
+// Insert adds all the rows of some files, or none of them, and returns how many
+// it read. The table must have been opened as writable.
 //
 // files and read are as for [Build], but Insert sets read's Match and FirstID
 // itself. Columns are matched to the table's by name, or by position where a
-// file has no names. Rows without ids are numbered on from the largest id that
+// file has no names. Rows without keys are numbered on from the largest id that
 // the index ever held.
 func (t *Table) Insert(ctx context.Context, files []string, read *input.Options, options *InsertOptions) (rows int64, err error) {
-	o, matched := cmp.Or(options, &InsertOptions{}), *cmp.Or(read, &input.Options{})
-	err = t.Update(ctx, func(tx *rtree.Tx) error {
-		info, err := t.Info() // inside the transaction, so that no other takes the same ids
-		if err != nil {
-			return err
-		}
-		matched.Match, matched.FirstID = &t.schema.Schema, info.NextID
-		r, err := input.Open(ctx, files, &matched)
-		if err != nil {
-			return err
-		}
-		defer r.Close() //nolint:errcheck // It returns nil.
-		rows, err = t.insert(tx, r, o, info.NextID)
-		if err == nil {
-			warnOfSkipped(read, r)
-		}
-		return err
-	})
-	if err != nil {
+	in := &insertion{table: t, blanked: map[int]bool{}, InsertOptions: *cmp.Or(options, &InsertOptions{})}
+	in.read = takingKeys(read)
+	merge := &rtree.MergeOptions{
+		Memory: in.Memory, Progress: in.progress(in.Progress),
+		Describe: func() (rtree.Description, error) {
+			return in.revision.description(ctx, &in.encoder, in.reader.Censuses(), in.rows)
+		},
+	}
+	if in.Replace || in.Update {
+		merge.Combine = in.combine
+	}
+	if err := t.Merge(ctx, in.stream(ctx, files), merge); err != nil {
 		return 0, err
 	}
-	return rows, nil
+	t.refresh()
+	in.conclude(&in.revision.info, in.revision.censuses)
+	in.warnOfBlanks()
+	return in.rows, nil
 }
 
-func (t *Table) insert(tx *rtree.Tx, r *input.Reader, o *InsertOptions, nextID uint64) (rows int64, _ error) {
-	numbered := r.Schema().ID == ""
-	var last input.Position
-	for p, err := range points(r, t.schema) {
-		switch {
-		case err != nil:
-			return 0, err
-		case numbered && o.Replace:
-			return 0, invalidf("InsertOptions.Replace goes by id, and %s has no ids; name their column with Options.ID", r.Position().File)
-		case numbered && nextID == math.MaxUint64:
-			return 0, fmt.Errorf("%w: the index has used up the ids, so records cannot be numbered; give ids with Options.ID", input.ErrData)
-		}
-		// The points of a MultiPoint are one record, and do not replace each other.
-		if o.Replace && r.Position() != last {
-			last, err = r.Position(), tx.Put(p)
-		} else {
-			err = tx.Insert(p)
-		}
-		if err != nil {
-			return 0, fmt.Errorf("%v: %w", r.Position(), err)
-		}
-		if rows++; rows%4096 == 0 && o.Progress != nil {
-			o.Progress(reading(r, rows))
-		}
-	}
-	return rows, nil
+// An insertion is one call of Insert.
+type insertion struct {
+	InsertOptions
+	loader
+	table    *Table
+	revision *revision
+	gaps     []gaps       // of each file
+	blanked  map[int]bool // the kept columns in which Replace has dropped a value
 }
 
-// points returns r's records as points, with their kept values in the payloads.
-// It allocates nothing for a record.
-func points(r *input.Reader, s *schema.Schema) iter.Seq2[rtree.Point, error] {
+// stream opens the files only when it is run, since no other write can then take
+// the same ids.
+func (in *insertion) stream(ctx context.Context, files []string) iter.Seq2[rtree.Point, error] {
 	return func(yield func(rtree.Point, error) bool) {
-		var payload []byte
-		for r.Next() {
-			record := r.Record()
-			if len(record.Kept) > 0 {
-				if payload = s.AppendPayload(payload[:0], nil, record.Kept); len(payload) > rtree.MaxPayload {
-					yield(rtree.Point{}, fmt.Errorf("%v: %w: the kept columns take %d bytes, and the limit is %d; keep fewer with Options.Keep",
-						r.Position(), input.ErrData, len(payload), rtree.MaxPayload))
-					return
-				}
+		if err := in.open(ctx, files); err != nil {
+			yield(rtree.Point{}, err)
+			return
+		}
+		defer in.reader.Close() //nolint:errcheck // It returns nil.
+		refusal := in.checkNumbering()
+		var last input.Position
+		var tagged []byte
+		for p, err := range in.points() {
+			if err == nil && refusal != nil {
+				err = fmt.Errorf("%s: %w", in.reader.Position().File, refusal)
 			}
-			if !yield(rtree.Point{ID: record.ID, Coords: record.Coords, Payload: payload}, nil) {
+			if err == nil && (in.Replace || in.Update) {
+				at := in.reader.Position()
+				tagged = in.tag(append(tagged[:0], p.Payload...), at == last)
+				p.Payload, last = tagged, at
+			}
+			if !yield(p, err) || err != nil {
 				return
 			}
 		}
-		if err := r.Err(); err != nil {
-			yield(rtree.Point{}, err)
+	}
+}
+
+func (in *insertion) open(ctx context.Context, files []string) (err error) {
+	if in.revision, err = in.table.revise(); err != nil {
+		return err
+	}
+	in.encoder = in.revision.encoder()
+	match := in.schema.Schema
+	if match.Censuses, err = in.revision.learn(ctx); err != nil {
+		return err
+	}
+	in.read.Match, in.read.FirstID, in.read.Partial = &match, in.nextID, in.Update
+	if in.schema.TextKeys {
+		in.read.FirstID = 0
+	}
+	in.reader, err = input.Open(ctx, files, in.read)
+	return err
+}
+
+// checkNumbering returns the error that awaits the first record, if the files
+// need keys and have none.
+func (in *insertion) checkNumbering() error {
+	const byKey = "%w: %v goes by id, and there are no ids; name their column with %v"
+	switch {
+	case in.reader.Schema().ID != "":
+		return nil
+	case in.Update:
+		return message.Errorf(byKey, rtree.ErrInvalid, updateOption, idOption)
+	case in.Replace:
+		return message.Errorf(byKey, rtree.ErrInvalid, replaceOption, idOption)
+	}
+	if err := in.number(&draft{}); err != nil {
+		return message.Errorf("%w: %w; give ids with %v", input.ErrData, err, idOption)
+	}
+	return nil
+}
+
+// tagSize is the length of the tag that goes through the sort behind a payload.
+// It has the number of the row's gaps, and in its lowest bit whether the point is
+// a further one of the same record, as in a MultiPoint.
+const tagSize = 4
+
+func (in *insertion) tag(payload []byte, further bool) []byte {
+	record := in.reader.Record()
+	g := gaps{place: len(record.Coords) == 0 && len(record.Geometry) == 0, kept: in.reader.Lacks()}
+	if !g.place {
+		g.axes = in.reader.Absent()
+	}
+	if n := len(in.gaps); n == 0 || !g.equal(&in.gaps[n-1]) {
+		in.gaps = append(in.gaps, g)
+	}
+	tag := uint32(len(in.gaps)-1) << 1
+	if further {
+		tag |= 1
+	}
+	return binary.LittleEndian.AppendUint32(payload, tag)
+}
+
+func (g *gaps) equal(h *gaps) bool {
+	return g.place == h.place && slices.Equal(g.axes, h.axes) && slices.Equal(g.kept, h.kept)
+}
+
+// combine returns the points of one id, after the added ones have replaced or
+// updated those with their keys.
+func (in *insertion) combine(points, added []rtree.Point) ([]rtree.Point, error) {
+	for _, p := range added {
+		end := len(p.Payload) - tagSize
+		tag := binary.LittleEndian.Uint32(p.Payload[end:])
+		p.Payload = p.Payload[:end]
+		g, further := &in.gaps[tag>>1], tag&1 != 0
+		same, others := split(&in.schema, points, &p)
+		if further { // it joins the points before it, and fills its gaps from the last of them
+			same, others = same[max(len(same)-1, 0):], points
+		}
+		after := []rtree.Point{p}
+		if !in.Update {
+			in.noteBlanks(same, g)
+		} else if rows, err := updated(&in.schema, same, p, g); err != nil {
+			return nil, dataError{err}
+		} else {
+			after = rows
+		}
+		points = append(others, after...)
+	}
+	return points, nil
+}
+
+func (in *insertion) noteBlanks(replaced []rtree.Point, g *gaps) {
+	for i := 0; i < len(replaced) && len(g.kept) > 0; i++ {
+		values, _ := in.schema.AppendStored(nil, &replaced[i]) // a foreign payload has none to lose
+		for _, column := range g.kept {
+			if values[column].Kind != input.Null {
+				in.blanked[column] = true
+			}
 		}
 	}
 }
 
-// reading measures in bytes, or in records if the input's size is unknown.
-func reading(r *input.Reader, records int64) rtree.Progress {
-	done, total := r.Progress()
-	if total == 0 {
-		done = records
+func (in *insertion) warnOfBlanks() {
+	var names []string
+	for i, c := range in.schema.Kept {
+		if in.blanked[i] {
+			names = append(names, c.Name)
+		}
 	}
-	return rtree.Progress{Phase: rtree.Reading, Done: done, Total: total}
-}
-
-func warnOfSkipped(read *input.Options, r *input.Reader) {
-	switch n := r.Skipped(); {
-	case n == 1:
-		warn(read, "skipped 1 bad record")
-	case n > 1:
-		warn(read, fmt.Sprintf("skipped %d bad records", n))
+	if len(names) > 0 {
+		in.warnf("the replaced rows have lost their values of %s, which the input lacks; %v keeps such values", strings.Join(names, ", "), updateOption)
 	}
 }
 
-func warn(read *input.Options, message string) {
-	if read != nil && read.Warn != nil {
-		read.Warn(message)
-	}
-}
+// A dataError is due to the content of a file, whatever else it matches.
+type dataError struct{ error }
+
+func (e dataError) Unwrap() error        { return e.error }
+func (e dataError) Is(target error) bool { return errors.Is(input.ErrData, target) }

@@ -25,9 +25,10 @@ const (
 // hear of them.
 type loader struct {
 	encoder
-	reader *input.Reader
-	read   *input.Options
-	place  input.Place
+	reader    *input.Reader
+	read      *input.Options
+	place     input.Place
+	projected bool // the CRS says that the coordinates are not degrees
 
 	rows, textKeys, offGlobe, longEdges int64
 	firstTextKey, padded                string
@@ -37,13 +38,34 @@ type loader struct {
 // points returns the records as points. It allocates nothing for a record.
 func (l *loader) points() iter.Seq2[rtree.Point, error] {
 	return func(yield func(rtree.Point, error) bool) {
-		l.place = l.schema.Place()
-		if degrees, known := l.schema.CRS.Degrees(); l.read.Wrap && (!l.schema.Shapes || known && !degrees) {
+		degrees, known := l.schema.CRS.Degrees()
+		l.place, l.projected = l.schema.Place(), known && !degrees
+		if l.read.Wrap && (!l.schema.Shapes || l.projected) {
 			l.warnf("%v has no effect, as the index does not hold shapes in degrees", wrapShapes)
 		}
+		var d draft
 		for l.reader.Next() {
-			p, skipped, err := l.next()
-			if !skipped && (!yield(p, err) || err != nil) {
+			record := l.reader.Record()
+			d.id, d.key, d.coords, d.values = record.ID, nil, record.Coords, record.Kept
+			if record.Key != nil {
+				l.readKey(&d, record.Key)
+			}
+			if len(d.coords) == 0 {
+				if err := l.readShape(&d, record.Geometry); err != nil {
+					if err = l.reader.Reject(err); err == nil {
+						continue
+					}
+					yield(rtree.Point{}, err)
+					return
+				}
+			}
+			p, err := l.point(&d)
+			if err != nil {
+				yield(p, fmt.Errorf("%v: %w: %w", l.reader.Position(), input.ErrData, err))
+				return
+			}
+			l.took(&d)
+			if l.count(p.Coords); !yield(p, nil) {
 				return
 			}
 		}
@@ -53,38 +75,24 @@ func (l *loader) points() iter.Seq2[rtree.Point, error] {
 	}
 }
 
-func (l *loader) next() (p rtree.Point, skipped bool, err error) {
-	record := l.reader.Record()
-	d := draft{id: record.ID, coords: record.Coords, values: record.Kept}
-	if record.Key != nil {
-		if l.setKey(&d, record.Key); d.key == nil && l.padded == "" && record.Key[0] == '0' && len(record.Key) > 1 {
-			l.padded = string(record.Key)
+func (l *loader) readKey(d *draft, key []byte) {
+	switch l.setKey(d, key); {
+	case d.key != nil:
+		if l.textKeys++; l.textKeys == 1 {
+			l.firstTextKey = string(key)
 		}
+	case l.padded == "" && len(key) > 1 && key[0] == '0':
+		l.padded = string(key)
 	}
-	switch {
-	case len(record.Geometry) > 0:
-		if err := l.readShape(&d, record.Geometry); err != nil {
-			err = l.reader.Reject(err)
-			return p, err == nil, err
-		}
-	case len(d.coords) == 0:
-		err = l.fillPlace(&d)
-	}
-	if err == nil {
-		p, err = l.point(&d)
-	}
-	if err != nil {
-		return p, false, fmt.Errorf("%v: %w: %w", l.reader.Position(), input.ErrData, err)
-	}
-	l.took(&d)
-	l.count(&p, d.key)
-	return p, false, nil
 }
 
+// readShape is for a record that has no coordinates. In an update it may have no
+// geometry either.
 func (l *loader) readShape(d *draft, wkb []byte) (err error) {
-	degrees, known := l.schema.CRS.Degrees()
-	degrees = degrees || !known
-	l.shapes.Wrap, l.shapes.Spherical = l.read.Wrap && degrees, l.reader.Spherical()
+	if len(wkb) == 0 {
+		return l.fillPlace(d)
+	}
+	l.shapes.Wrap, l.shapes.Spherical = l.read.Wrap && !l.projected, l.reader.Spherical()
 	d.shape, err = l.shapes.Shape(wkb)
 	switch {
 	case err != nil:
@@ -92,7 +100,7 @@ func (l *loader) readShape(d *draft, wkb []byte) (err error) {
 		err = fmt.Errorf("the %s is empty", d.shape.Type())
 	case l.shapes.Wrap || l.shapes.Spherical:
 		l.schema.Wrapped = true
-	case degrees && d.shape.NeedsWrap():
+	case !l.projected && d.shape.NeedsWrap():
 		if l.longEdges++; l.longEdges == 1 {
 			l.firstLongEdge = l.reader.Position()
 		}
@@ -100,19 +108,11 @@ func (l *loader) readShape(d *draft, wkb []byte) (err error) {
 	return err
 }
 
-func (l *loader) count(p *rtree.Point, textKey []byte) {
+func (l *loader) count(coords []float64) {
 	l.rows++
-	if textKey != nil {
-		if l.textKeys++; l.textKeys == 1 {
-			l.firstTextKey = string(textKey)
-		}
-	}
-	if l.place.Degrees {
-		// For a point these are the same coordinate, and else its least and greatest.
-		south, north := p.Coords[l.place.North], p.Coords[len(p.Coords)-len(l.schema.Coords)+l.place.North]
-		if south < -90 || north > 90 {
-			l.offGlobe++
-		}
+	// For a point these are the same coordinate, and else its least and greatest.
+	if lat := l.place.North; l.place.Degrees && (coords[lat] < -90 || coords[len(coords)-len(l.schema.Coords)+lat] > 90) {
+		l.offGlobe++
 	}
 }
 
@@ -122,7 +122,7 @@ func (l *loader) progress(report func(rtree.Progress)) func(rtree.Progress) {
 		return nil
 	}
 	return func(p rtree.Progress) {
-		if p.Phase == rtree.Reading {
+		if p.Phase == rtree.Reading && l.reader != nil {
 			if done, total := l.reader.Progress(); total > 0 {
 				p.Done, p.Total = done, total
 			}
@@ -131,13 +131,13 @@ func (l *loader) progress(report func(rtree.Progress)) func(rtree.Progress) {
 	}
 }
 
-// conclude gives the warnings about the records as a whole. hadPlainKeys says
-// that the table had rows before, none with a key of text.
-func (l *loader) conclude(hadPlainKeys bool, censuses []input.Census) {
+// conclude gives the warnings about the records as a whole. before is what the
+// index was, and censuses are what it has now.
+func (l *loader) conclude(before *rtree.Info, censuses []input.Census) {
 	if n := l.reader.Skipped(); n > 0 {
 		l.warnf("skipped %s", amount(n, "bad record", "bad records"))
 	}
-	if l.textKeys > 0 && (hadPlainKeys || l.textKeys < l.rows) {
+	if l.textKeys > 0 && !before.MetadataRequired && l.textKeys < before.Points+l.rows { // the first among numbers
 		l.warnf("%s text and not a plain number, such as %q; ids are compared as they are spelled", amount(l.textKeys, "id is", "ids are"), l.firstTextKey)
 	}
 	if l.padded != "" {

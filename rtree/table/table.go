@@ -97,9 +97,9 @@ func (t *Table) Axis(name string) (int, error) {
 	case 1 <= n && n <= len(names):
 		return n - 1, nil
 	case kept:
-		return 0, invalidf("%q is a kept column, not a coordinate; the coordinates are %s", name, strings.Join(names, ", "))
+		return 0, refuse("%q is a kept column, not a coordinate; the coordinates are %s", name, strings.Join(names, ", "))
 	}
-	return 0, invalidf("there is no coordinate %q; the coordinates are %s", name, strings.Join(names, ", "))
+	return 0, refuse("there is no coordinate %q; the coordinates are %s", name, strings.Join(names, ", "))
 }
 
 // At returns the coordinates of a longitude and latitude, or an x and y, in the

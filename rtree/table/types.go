@@ -43,6 +43,10 @@ func (t *Table) latest() (*schema.Schema, error) {
 	return d.schema, nil
 }
 
+// refresh reads the schema again after a write. If that fails, so will the next
+// call that needs it.
+func (t *Table) refresh() { _, _ = t.latest() }
+
 func (t *Table) describe() (*described, state, error) {
 	info, err := t.Info()
 	if err != nil {
