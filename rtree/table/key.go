@@ -24,8 +24,11 @@ func (t *Table) Lookup(keys ...string) iter.Seq2[rtree.Point, error] {
 // withKeys picks the rows with some keys from the points that get finds by id.
 func (t *Table) withKeys(keys []string, get func(ids []uint64) iter.Seq2[rtree.Point, error]) iter.Seq2[rtree.Point, error] {
 	return func(yield func(rtree.Point, error) bool) {
+		if !t.schema.Spelled { // a follower may have moved on to a file that is
+			t.refresh()
+		}
 		for rest := keys; len(rest) > 0; {
-			ids, keyOf := t.unambiguousIDs(rest)
+			ids, keyOf := unambiguousIDs(t.current.Load().schema, rest)
 			rest = rest[len(ids):]
 			var key []byte
 			for p, err := range get(ids) {
@@ -44,10 +47,10 @@ func (t *Table) withKeys(keys []string, get func(ids []uint64) iter.Seq2[rtree.P
 
 // unambiguousIDs returns the ids of the keys up to the first that has the id of
 // another before it, and the key of each id that could be a hash.
-func (t *Table) unambiguousIDs(keys []string) (ids []uint64, keyOf map[uint64]string) {
+func unambiguousIDs(s *schema.Schema, keys []string) (ids []uint64, keyOf map[uint64]string) {
 	keyOf = map[uint64]string{}
 	for _, key := range keys {
-		key = t.schema.Respell(key)
+		key = s.Respell(key)
 		id, _ := schema.KeyID(key)
 		if id >= schema.FirstHash {
 			if other, taken := keyOf[id]; taken && other != key {

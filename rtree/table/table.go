@@ -49,6 +49,9 @@ func OpenContext(ctx context.Context, path string, options *rtree.OpenOptions) (
 // Of returns the table in an index that is open already. Any index will do. One
 // that [Build] did not make has numeric coordinates and, if its points have
 // payloads, a single kept column of text that is called payload.
+//
+// If the index follows a writer and is built again with other columns, the table's
+// queries fail from then on. Of sees to that through [rtree.Index.Require].
 func Of(ix *rtree.Index) (*Table, error) {
 	info, err := ix.Info()
 	if err != nil {
@@ -68,6 +71,9 @@ func Of(ix *rtree.Index) (*Table, error) {
 		axes: schema.NewDirectory(axisNames...), kept: schema.NewDirectory(s.KeptNames(), results[firstKept:]),
 	}
 	t.current.Store(&described{metadata: info.Metadata, schema: s})
+	if err := ix.Require(func(info rtree.Info) error { _, err := t.schemaOf(&info); return err }); err != nil {
+		return nil, err
+	}
 	return t, nil
 }
 

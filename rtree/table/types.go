@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 	"maps"
 	"slices"
@@ -54,17 +55,24 @@ func (t *Table) describe() (*described, state, error) {
 	}
 	d := t.current.Load()
 	if !bytes.Equal(d.metadata, info.Metadata) {
-		s, err := schema.Of(&info)
+		s, err := t.schemaOf(&info)
 		if err != nil {
 			return nil, state{}, err
-		}
-		if !s.HasColumnsOf(t.schema) {
-			return nil, state{}, invalidf("the index has been built again with other columns; open it again")
 		}
 		d = &described{metadata: info.Metadata, schema: s}
 		t.current.Store(d)
 	}
 	return d, state{info.Points, info.PayloadBytes, info.NextID}, nil
+}
+
+// schemaOf returns the schema of a later state of the index, which may be another
+// file if the table follows a writer.
+func (t *Table) schemaOf(info *rtree.Info) (*schema.Schema, error) {
+	s, err := schema.Of(info)
+	if err == nil && !s.HasColumnsOf(t.schema) {
+		return nil, errors.New("the index has been built again with other columns; open it again")
+	}
+	return s, err
 }
 
 // Types returns the type of each kept column, which is decided from all its

@@ -1,6 +1,8 @@
 package table_test
 
 import (
+	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -76,4 +78,27 @@ func TestATypeIsDecidedFromAllValues(t *testing.T) {
 	rows := open(t, keeping("x,pop\n"+strings.Repeat("0,900\n", 50_000)+"1,2.5\n2,\"1,200,000\"\n"))
 	require.Equal(t, []input.Kind{input.Number}, kindsOf(t, rows))
 	require.Equal(t, new(1.2e6), fitting(recordOf(t, rows, "50001").Values["pop"].Float()))
+}
+
+func TestAFollowerNeverReadsOtherColumnsAsItsOwn(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux lets a reader follow")
+	}
+	path := filepath.Join(t.TempDir(), "table")
+	build := func(text string) {
+		require.NoError(t, table.Build(t.Context(), path, nil, keyed(text), &rtree.BuildOptions{Replace: true}))
+	}
+	build("id,x,a,b\n1,0,left,right\n")
+	rows, err := table.Open(path, &rtree.OpenOptions{Follow: true})
+	require.NoError(t, err)
+	defer rows.Close() //nolint:errcheck // It may repeat the error below.
+
+	build("id,x,a,b\nvan,0,port,right\n")
+	require.NoError(t, rows.Refresh())
+	require.Equal(t, []string{"van,0,port,right"}, lines(t, rows))
+
+	build("id,x,b,a\nvan,0,right,port\n")
+	require.ErrorContains(t, rows.Refresh(), "other columns")
+	_, err = rows.Count(rtree.Everywhere(1), nil)
+	require.ErrorContains(t, err, "other columns")
 }

@@ -167,8 +167,15 @@ func (s *Schema) Position(warn func(string)) ([]int, error) {
 	return []int{place.East, place.North}, nil
 }
 
-// HasColumnsOf reports whether rows of s can be read with another schema.
+// HasColumnsOf reports whether rows of s mean the same under another schema.
 func (s *Schema) HasColumnsOf(other *Schema) bool {
-	return s.Holds == other.Holds && slices.Equal(s.Coords, other.Coords) &&
-		(s.raw || other.raw || slices.Equal(s.KeptNames(), other.KeptNames()))
+	return s.Holds == other.Holds && s.CRS == other.CRS && slices.Equal(s.Coords, other.Coords) &&
+		slices.Equal(s.Bounds, other.Bounds) && slices.Equal(s.ownKept(), other.ownKept())
+}
+
+func (s *Schema) ownKept() []string {
+	if s.raw {
+		return nil
+	}
+	return s.KeptNames()
 }
