@@ -92,7 +92,8 @@ func TestLAS(t *testing.T) {
 		{name: "two counts", content: patched(lasFile(6, 2), 107, "\x01"), want: "x,y,z|: 0 [99.5 200.5 3]", warns: "both 1 and 2"},
 		{name: "not finished", content: lasFile(6, 0), fails: "did not finish"},
 		{name: "only extended records", content: patched(lasFile(6, 0), 235, pack(le, uint64(descriptor+192))), want: "x,y,z|: "},
-		{name: "LAZ", content: lasFile(6|128, 1), fails: "laszip"},
+		{name: "more than it counts", content: lasFile(6, 1) + strings.Repeat("\x00", 64), want: "x,y,z|: 0 [99.5 200.5 3]", warns: "counts 1 points, but the file has room for 3"},
+		{name: "fewer before the extended records", content: patched(lasFile(6, 2), 235, pack(le, uint64(descriptor+192+32))) + strings.Repeat("\x00", 64), fails: "after 1 of the 2"},
 		{name: "huge count", content: lasFile(6, 1<<62), fails: "cut short"},
 		{name: "records too small", content: lasFile(8, 1), fails: "damaged"},
 	})

@@ -2,6 +2,7 @@ package input
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"slices"
 
@@ -9,53 +10,70 @@ import (
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
-// totalSize returns the size of all files, or 0 if one is a pipe. It finds a
-// mistyped path before any work is done.
-func totalSize(paths []string) (int64, error) {
-	var total int64
-	known := true
+// An entry is one file to read.
+type entry struct {
+	path   string // or "-"
+	layer  string
+	size   int64 // -1 for a pipe
+	labels []label
+	note   error // on how it was found
+}
+
+func (e *entry) name() string {
+	if e.path == "-" {
+		return "standard input"
+	}
+	return e.path
+}
+
+// listFiles returns the files at paths, and those in folders, with their total
+// size, which is 0 if one is a pipe. It finds a mistyped path before any work is done.
+func listFiles(paths []string, layer string) (files []entry, total int64, _ error) {
+	if len(paths) == 0 {
+		paths = []string{"-"}
+	}
 	for i, path := range paths {
-		if path == "-" {
-			if slices.Contains(paths[:i], "-") {
-				return 0, table.Usagef("standard input is named twice")
+		found := []entry{{path: path, layer: layer, size: -1}}
+		switch info, err := os.Stat(path); {
+		case path == "-" && slices.Contains(paths[:i], "-"):
+			return nil, 0, table.Usagef("standard input is named twice")
+		case path == "-":
+		case err != nil:
+			return nil, 0, err
+		case info.IsDir():
+			if found, err = listFolder(path, layer); err != nil {
+				return nil, 0, err
 			}
-			known = false
-			continue
+		case info.Mode().IsRegular():
+			found[0].size = info.Size()
 		}
-		info, err := os.Stat(path)
-		if err != nil {
-			return 0, err
-		}
-		if info.IsDir() {
-			return 0, table.Errorf("%s is a folder; name the files in it", path)
-		}
-		total += info.Size()
-		known = known && info.Mode().IsRegular()
+		files = append(files, found...)
 	}
-	if !known {
-		return 0, nil
+	for _, e := range files {
+		if e.size < 0 {
+			return files, 0, nil
+		}
+		total += e.size
 	}
-	return total, nil
+	return files, total, nil
 }
 
 // produce queues the batches of all files, and ends with the first error.
-func (p *pipeline) produce(paths []string) {
+func (p *pipeline) produce(files []entry) {
 	defer close(p.queue)
 	defer close(p.work)
 	var bare *plan // of a file with columns but no records
-	for i, path := range paths {
-		name := path
-		if path == "-" {
-			name = "standard input"
-		}
+	told := map[string]bool{}
+	for i, e := range files {
+		name := e.name()
 		before := p.read.Load()
-		planned, err := p.readFile(path, name)
+		planned, err := p.readFile(&e, told)
 		if bare == nil {
 			bare = planned
 		}
-		last := i == len(paths)-1
+		last := i == len(files)-1
 		if errors.Is(err, table.ErrEmpty) && (!last || bare != nil || p.opts.target() != nil) {
-			err = p.send(source{file: name, warnings: []string{name + ": " + err.Error()}})
+			err = p.tell(name, []error{err}, map[string]bool{})
 		}
 		if err == nil && last && p.first == nil {
 			if bare == nil {
@@ -67,8 +85,8 @@ func (p *pipeline) produce(paths []string) {
 			_ = p.send(source{file: name, err: err}) // fails only if nobody is listening
 			return
 		}
-		if info, err := os.Stat(path); err == nil && p.total > 0 {
-			p.read.Store(before + info.Size()) // some formats need not be read in full
+		if p.total > 0 {
+			p.read.Store(before + e.size) // some formats need not be read in full
 		}
 	}
 }
@@ -84,19 +102,43 @@ func (p *pipeline) open(path string) (*stream.File, error) {
 }
 
 // readFile queues the chunks of one file and returns how they are read.
-func (p *pipeline) readFile(path, name string) (*plan, error) {
-	f, err := p.open(path)
+func (p *pipeline) readFile(e *entry, told map[string]bool) (*plan, error) {
+	f, err := p.open(e.path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	src, err := openSource(f, name, p.opts)
+	if e.note != nil {
+		f.Note("%w", e.note)
+	}
+	src, err := openSource(f, e.layer, p.opts)
+	if err == nil {
+		err = p.tell(e.name(), f.TakeNotes(), told)
+	}
 	if err != nil {
 		return nil, err
 	}
-	planned, err := p.feed(src, name)
+	planned, err := p.feed(withLabels(src, e.labels), e.name())
+	if err == nil {
+		err = p.tell(e.name(), f.TakeNotes(), told)
+	}
 	if err != nil {
 		return planned, err
 	}
 	return planned, f.Finish()
+}
+
+// tell queues the notes on a file, but for those that were told of another. A
+// folder may hold thousands that are alike.
+func (p *pipeline) tell(name string, notes []error, told map[string]bool) error {
+	batch := source{file: name}
+	for _, note := range notes {
+		if !told[note.Error()] {
+			told[note.Error()], batch.remarks = true, append(batch.remarks, fmt.Errorf("%s: %w", name, note))
+		}
+	}
+	if len(batch.remarks) == 0 {
+		return nil
+	}
+	return p.send(batch)
 }

@@ -23,8 +23,10 @@ func fuzzFormat(f *testing.F, format string, seeds ...string) {
 		f.Add(seed, true)
 	}
 	f.Fuzz(func(t *testing.T, content string, skipBad bool) {
+		t.Setenv("PATH", "") // so that no other program is run
 		got, err := read(t, content, input.Options{Format: format, SkipBad: skipBad, Keep: list("all")})
-		require.True(t, err == nil || errors.Is(err, input.ErrData), "%v", err)
+		asksForLayer := errors.Is(err, input.ErrUsage) && strings.Contains(err.Error(), "Options.Layer")
+		require.True(t, err == nil || errors.Is(err, input.ErrData) || asksForLayer, "%v", err)
 		for _, r := range got.records {
 			require.Len(t, r.Coords, len(got.schema.Coords))
 			for _, x := range r.Coords {

@@ -108,7 +108,7 @@ func TestParquetTypes(t *testing.T) {
 		},
 		{name: "WKB", content: parquetFile(t, []shape{iso, extended}), want: "lon,lat,z|: 0 [1 2 3]; 1 [4 5 6]"},
 		{name: "measure", content: parquetFile(t, []shape{{[]byte(pack(le, byte(1), uint32(2001), 1.0, 2.0, 3.0))}}), want: "lon,lat,m|: 0 [1 2 3]"},
-		{name: "polygon", content: parquetFile(t, []shape{iso, polygon}, geo("WKB")), fails: `record 2: want a point, but found a "Polygon"`},
+		{name: "polygon", content: parquetFile(t, []shape{iso, polygon}, geo("WKB")), fails: "record 2: the Polygon is empty"},
 		{name: "native", content: parquetFile(t, []native{{struct{ X, Y float64 }{5e5, 2}}}, geo("point")), want: "x,y|: 0 [500000 2]"},
 		{name: "no rows", content: parquetFile(t, []struct{ ID, A int64 }{}), want: "A|: "},
 		{name: "cut short", content: parquetFile(t, parquetRows(3))[:200], fails: "cut short"},

@@ -3,7 +3,6 @@ package input
 import (
 	"context"
 	"runtime"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -37,10 +36,7 @@ const (
 )
 
 func startPipeline(ctx context.Context, paths []string, opts *settings) (*pipeline, error) {
-	if paths = slices.Clone(paths); len(paths) == 0 {
-		paths = []string{"-"}
-	}
-	total, err := totalSize(paths)
+	files, total, err := listFiles(paths, opts.Layer)
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +47,7 @@ func startPipeline(ctx context.Context, paths []string, opts *settings) (*pipeli
 		work: make(chan *batch, depth), queue: make(chan *batch, depth), free: make(chan *batch, depth+3),
 	}
 	p.ctx, p.cancel = context.WithCancel(ctx)
-	p.group.Go(func() { p.produce(paths) })
+	p.group.Go(func() { p.produce(files) })
 	for range workers {
 		p.group.Go(func() {
 			for b := range p.work {

@@ -6,19 +6,22 @@
 package las
 
 import (
-	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/binary"
-	"fmt"
+	"errors"
 	"io"
 	"math"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/packed"
+	"github.com/hortree/hortree/bulkload/input/internal/stream"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
 // Offsets into the public header block. Everything is little-endian.
 const (
+	atEncoding      = 6 // uint16
 	atMajor         = 24
 	atMinor         = 25
 	atHeaderSize    = 94  // uint16
@@ -41,71 +44,103 @@ var (
 	errHeader = table.Errorf("the LAS header is damaged or cut short")
 )
 
-// Open reads everything before the point records. It calls random for the rest
-// of the file if what it needs may follow them.
-func Open(r *bufio.Reader, random func() (*io.SectionReader, error)) (table.Source, error) {
-	header, err := read(r, shortHeader)
-	if err != nil {
-		return nil, err
-	}
-	size, format := int(le.Uint16(header[atHeaderSize:])), header[atFormat]
-	switch {
-	case string(header[:4]) != "LASF":
-		return nil, table.Errorf("this is not a LAS file")
-	case format >= 64:
-		return nil, table.Errorf("this is compressed LAS (LAZ); decompress it first, with `laszip -i in.laz -o out.las` or `pdal translate in.laz out.las`")
-	case header[atMajor] != 1 || header[atMinor] > 5 || format > 10:
-		return nil, table.Errorf("LAS %d.%d with point format %d is not supported", header[atMajor], header[atMinor], format)
-	case size < shortHeader:
-		return nil, errHeader
-	}
-	rest, err := read(r, size-shortHeader)
-	if err != nil {
-		return nil, err
-	}
-	header = append(header, rest...)
+// IsCompressed reports whether a file that starts with head is LAZ.
+func IsCompressed(head []byte) bool {
+	return len(head) >= shortHeader && string(head[:4]) == "LASF" && head[atFormat] >= 64
+}
 
-	layout := &packed.Layout{Stride: int(le.Uint16(header[atStride:])), Count: uint64(le.Uint32(header[atCount:]))}
-	head := table.Head{Point: []int{0, 1, 2}, Cloud: true}
-	if long := longField(header, 4, atLongCount); layout.Count == 0 {
-		layout.Count = long
-	} else if long != 0 && long != layout.Count { // the specification lets the older count win
-		head.Notes = []string{fmt.Sprintf("the LAS header counts both %d and %d points; the first is used", layout.Count, long)}
+// A scan is a file that has been read as far as its points.
+type scan struct {
+	header []byte
+	about  description
+	points io.Reader
+	count  uint64 // as the header claims
+}
+
+// Open reads everything before the point records, and what it needs of that
+// which follows them. If f was decompressed from a LAZ file, packedFrom is that:
+// it must count as many points, and has the coordinate reference system first hand.
+func Open(f, packedFrom *stream.File) (table.Source, error) {
+	s, err := readScan(f)
+	if err != nil {
+		return nil, err
 	}
+	format := s.header[atFormat]
+	if s.header[atMajor] != 1 || s.header[atMinor] > 5 || format > 10 {
+		return nil, table.Errorf("LAS %d.%d with point format %d is not supported", s.header[atMajor], s.header[atMinor], format)
+	}
+	crs := s.about.crs()
+	if packedFrom != nil {
+		original, err := readScan(packedFrom)
+		if err != nil {
+			return nil, err
+		} else if original.count != s.count {
+			return nil, table.Errorf("only %d of the %d points that the header claims came out; the file is damaged or cut short", s.count, original.count)
+		}
+		crs = cmp.Or(original.about.crs(), crs)
+		copy(s.about[1:], original.about[1:]) // all but the extra bytes, which may have moved
+		copy(s.header[atEncoding:atEncoding+2], original.header[atEncoding:])
+	}
+	layout := &packed.Layout{Stride: int(le.Uint16(s.header[atStride:])), Count: s.count}
 	var end int
 	if layout.Fields, end = standardFields(format); end > layout.Stride {
 		return nil, errHeader
 	}
 	for axis := range 3 {
-		f := &layout.Fields[axis]
-		f.Scale, f.Bias = float(header[atScales+8*axis:]), float(header[atBiases+8*axis:])
-		if sum := f.Scale + f.Bias; f.Scale == 0 || math.IsNaN(sum) || math.IsInf(sum, 0) {
+		c := &layout.Fields[axis]
+		c.Scale, c.Bias = float(s.header[atScales+8*axis:]), float(s.header[atBiases+8*axis:])
+		if sum := c.Scale + c.Bias; c.Scale == 0 || math.IsNaN(sum) || math.IsInf(sum, 0) {
 			return nil, errHeader
 		}
 	}
-	var about description
-	if err := about.readLeading(r, header); err != nil {
+	addExtraFields(layout, end, s.about.find(extraBytes))
+	src := &source{file: f, r: s.points, layout: layout, flag: withheldFlag(format)}
+	src.Source = packed.NewSource(src, layout, table.Head{Point: []int{0, 1, 2}, Cloud: true, LAS: s.about.prefix(s.header)})
+	for axis := range 3 {
+		src.Head().Columns[axis].CRS = crs
+	}
+	return src, nil
+}
+
+func readScan(f *stream.File) (*scan, error) {
+	header, err := read(f, shortHeader)
+	if err != nil {
 		return nil, err
 	}
-	start := uint64(le.Uint32(header[atPoints:]))
-	endsHere := longField(header, 3, atWaveforms) == start || longField(header, 4, atExtended) == start
-	if _, err := r.Peek(layout.Stride); err == nil && layout.Count == 0 && !endsHere {
-		return nil, table.Errorf("the LAS header counts no points, but there are some; its writer did not finish")
+	size := int(le.Uint16(header[atHeaderSize:]))
+	if string(header[:4]) != "LASF" {
+		return nil, table.Errorf("this is not a LAS file")
+	} else if size < shortHeader {
+		return nil, errHeader
 	}
-	s := &source{r: r, stride: layout.Stride, flag: withheldFlag(format)}
-	isComplete := about.crs() != "" && (about.extraBytes != nil || end == layout.Stride)
-	if extended := longField(header, 4, atExtended); extended >= start && !isComplete {
-		rest, err := random()
+	rest, err := read(f, size-shortHeader)
+	if err != nil {
+		return nil, err
+	}
+	header = append(header, rest...)
+	long := longField(header, 4, atLongCount)
+	s := &scan{header: header, points: f, count: cmp.Or(uint64(le.Uint32(header[atCount:])), long)}
+	if long != 0 && long != s.count { // the specification lets the older count win
+		f.Note("the LAS header counts both %d and %d points; the first is used", s.count, long)
+	}
+	if err := s.about.readLeading(f.Reader, header); err != nil {
+		return nil, err
+	}
+	_, usual := standardFields(header[atFormat])
+	isComplete := s.about.crs() != "" && (s.about.find(extraBytes) != nil || usual == int(le.Uint16(header[atStride:])))
+	start, extended := uint64(le.Uint32(header[atPoints:])), longField(header, 4, atExtended)
+	if extended >= start && !isComplete {
+		rest, err := f.Random()
 		if err != nil {
 			return nil, err
 		}
-		about.readTrailing(rest, int64(extended-start), uint32(longField(header, 4, atExtendedCount)))
-		s.r = rest
+		s.about.readTrailing(rest, int64(extended-start), uint32(longField(header, 4, atExtendedCount)))
+		s.points = rest
 	}
-	addExtraFields(layout, end, about.extraBytes)
-	s.Source = packed.NewSource(s, layout, head)
-	for _, axis := range head.Point {
-		s.Head().Columns[axis].CRS = about.crs()
+	for _, next := range []uint64{longField(header, 3, atWaveforms), extended} {
+		if next >= start && next-start <= math.MaxInt64 {
+			s.points = io.LimitReader(s.points, int64(next-start))
+		}
 	}
 	return s, nil
 }
@@ -114,8 +149,9 @@ func Open(r *bufio.Reader, random func() (*io.SectionReader, error)) (table.Sour
 // point as withheld to say that it should not be used, as if it were deleted.
 type source struct {
 	table.Source
+	file     *stream.File
 	r        io.Reader
-	stride   int
+	layout   *packed.Layout
 	flag     byte
 	at       int // in the current record
 	withheld int64
@@ -133,24 +169,35 @@ func withheldFlag(format byte) byte {
 
 func (s *source) Read(p []byte) (int, error) {
 	n, err := s.r.Read(p)
-	for i := (atFlags - s.at + s.stride) % s.stride; i < n; i += s.stride {
+	stride := s.layout.Stride
+	for i := (atFlags - s.at + stride) % stride; i < n; i += stride {
 		if p[i]&s.flag != 0 {
 			s.withheld++
 		}
 	}
-	s.at = (s.at + n) % s.stride
+	s.at = (s.at + n) % stride
 	return n, err
 }
 
-func (s *source) Conclusion() string {
-	if s.withheld == 0 {
-		return ""
+// Next tells, at the end, what the header did not.
+func (s *source) Next() (table.Chunk, error) {
+	chunk, err := s.Source.Next()
+	if !errors.Is(err, io.EOF) {
+		return chunk, err
 	}
-	count := fmt.Sprintf("%d points are", s.withheld)
-	if s.withheld == 1 {
-		count = "1 point is"
+	left, err := io.Copy(io.Discard, s.r)
+	if more := uint64(left) / uint64(s.layout.Stride); more > 0 && s.layout.Count == 0 {
+		return nil, table.Errorf("the LAS header counts no points, but there are some; its writer did not finish")
+	} else if more > 0 {
+		s.file.Note("the LAS header counts %d points, but the file has room for %d; only the first %[1]d are read", s.layout.Count, s.layout.Count+more)
 	}
-	return count + " marked as withheld, and read like the rest; Options.Keep withheld keeps the mark"
+	if verb := "points are"; s.withheld > 0 {
+		if s.withheld == 1 {
+			verb = "point is"
+		}
+		s.file.Note("%d %s marked as withheld, and read like the rest; %v withheld keeps the mark", s.withheld, verb, option.Keep)
+	}
+	return nil, cmp.Or(err, io.EOF)
 }
 
 // longField returns a uint64 that headers have since a minor version, or 0.

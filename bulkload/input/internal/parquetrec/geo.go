@@ -4,129 +4,149 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
-	"math"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/stream"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
-// geoMetadata is the part of GeoParquet's "geo" key that locates points.
+// geoMetadata is the part of GeoParquet's "geo" key that is needed to read it.
 type geoMetadata struct {
-	Primary string `json:"primary_column"`
-	Columns map[string]struct {
-		Encoding string          `json:"encoding"`
-		CRS      json.RawMessage `json:"crs"`
-		Covering struct {
-			BBox struct{ XMin []string } // the path to one of its bounds
-		} `json:"covering"`
-	} `json:"columns"`
+	Primary string               `json:"primary_column"`
+	Columns map[string]geoColumn `json:"columns"`
 }
 
-func readGeo(file *parquet.File) (geo geoMetadata) {
-	if text, ok := file.Lookup("geo"); ok && json.Unmarshal([]byte(text), &geo) != nil {
-		return geoMetadata{} // the columns can still be read, and WKB recognised
-	}
-	return geo
+type geoColumn struct {
+	Encoding string          `json:"encoding"`
+	CRS      json.RawMessage `json:"crs"`
+	Edges    string          `json:"edges"`
+	Covering struct {
+		BBox struct{ XMin []string } // the path to one of its bounds
+	} `json:"covering"`
 }
 
-// isNative reports whether a column is a struct of x, y and perhaps z.
-func (g geoMetadata) isNative(name string) bool {
-	return strings.EqualFold(g.Columns[name].Encoding, "point")
-}
-
-// isPrimary reports whether a column is the primary geometry, or its bounds.
-func (g geoMetadata) isPrimary(name string) bool {
-	bound := g.Columns[g.Primary].Covering.BBox.XMin
-	return name == g.Primary || len(bound) > 0 && name == bound[0]
-}
-
-// crs returns the coordinate reference system of a geometry, or "".
-func (g geoMetadata) crs(name string) (crs string) {
-	raw := g.Columns[name].CRS
-	if json.Unmarshal(raw, &crs) == nil { // null, or the text that early versions had
+// crs returns the coordinate reference system, or "" for the default.
+func (c geoColumn) crs() (crs string) {
+	if string(c.CRS) == "null" {
+		return geometry.UnknownCRS
+	} else if json.Unmarshal(c.CRS, &crs) == nil { // the text that early versions had
 		return crs
 	}
 	var compact bytes.Buffer
-	_ = json.Compact(&compact, raw) // fails only if there is none
+	_ = json.Compact(&compact, c.CRS) // fails only if there is none
 	return compact.String()
 }
 
-// layOut names the table's columns, giving each geometry one for each axis.
-func (s *source) layOut(file *parquet.File, geo geoMetadata) {
-	for i := 0; i < len(s.entries); i++ {
-		e := &s.entries[i]
-		e.at = len(s.head.Columns)
-		primary := e.name == geo.Primary || geo.Primary == "" && s.head.Point == nil
-		if geo.isNative(e.name) && e.column.Depth() > 1 {
-			i += s.layOutNative(i, primary, geo.crs(e.name)) - 1
-			continue
-		}
-		census, onlyPoints := s.censusWKB(i)
-		crs, isGeometry := declaredCRS(file, e.column)
-		census.CRS = cmp.Or(geo.crs(e.name), crs, census.CRS)
-		if e.cellType == table.Binary && (onlyPoints && census.Seen() || primary && (e.name == geo.Primary || isGeometry)) {
-			census.AddTo(&s.head, e.name, primary)
-			e.axes = census.Axes()
-		} else {
-			s.head.Columns = append(s.head.Columns, table.Column{Name: e.name, Type: e.cellType, Coarse: e.cellType == table.Float32 && e.cursors[0].size == 2})
-		}
-	}
+// isCoveredBy reports whether the column called name only repeats the geometry's bounds.
+func (c geoColumn) isCoveredBy(name string) bool {
+	path := c.Covering.BBox.XMin
+	return len(path) > 0 && path[0] == name
 }
 
-// layOutNative lays out the axes that start at an entry, and returns how many.
-func (s *source) layOutNative(first int, primary bool, crs string) (axes int) {
-	name := s.entries[first].name
-	for ; first+axes < len(s.entries) && s.entries[first+axes].name == name; axes++ {
-		s.entries[first+axes].at = len(s.head.Columns) + axes
+// layOut makes the table's columns of the file's.
+func (s *source) layOut(f *stream.File, file *parquet.File, root *node) error {
+	var geo geoMetadata
+	if text, ok := file.Lookup("geo"); ok && json.Unmarshal([]byte(text), &geo) != nil {
+		f.Note("the GeoParquet metadata is damaged, so any coordinate reference system in it is lost")
+		geo = geoMetadata{} // the columns can still be read, and WKB recognised
 	}
-	census := geometry.Census{Measured: s.entries[first+axes-1].column.Name() == "m", CRS: crs}
-	census.Add(axes, 0, 0)
-	for i := first; s.first != nil && i < len(s.first.cells); i += len(s.entries) {
-		census.Add(axes, math.Float64frombits(s.first.cells[i].Bits), math.Float64frombits(s.first.cells[i+1].Bits))
+	s.head.Axes, s.head.Boxes = exported(file, "hortree.coordinates", geo), exported(file, "hortree.boxes", geo)
+	if id, _ := file.Lookup("hortree.id"); file.Root().Column(id) != nil {
+		s.head.ID = id
 	}
-	census.AddTo(&s.head, name, primary)
-	return axes
+	coordinates := slices.Concat(s.head.Axes, s.head.Boxes)
+	for _, n := range root.children {
+		name := n.column.Name()
+		if len(coordinates) > 0 && (name == geo.Primary || geo.Columns[geo.Primary].isCoveredBy(name)) {
+			continue // it only repeats them
+		}
+		e := entry{node: n}
+		c := table.Column{Name: name, Type: n.cellType, Coarse: n.cellType == table.Float32 && n.cursors[0].size == 2}
+		c.Single = n.cellType == table.JSON && len(n.cursors) == 1 && n.cursors[0].kind == parquet.Float
+		if err := e.declareGeometry(&c, f, file, geo.Columns[name]); err != nil {
+			return err
+		}
+		for other, g := range geo.Columns {
+			c.Unkept = c.Unkept || other != name && g.isCoveredBy(name)
+		}
+		if slices.Contains(coordinates, name) {
+			crs, _ := file.Lookup("hortree.crs")
+			c.CRS = cmp.Or(crs, geo.Columns[geo.Primary].crs())
+		}
+		if name == geo.Primary {
+			s.head.Primary = name
+		}
+		s.entries, s.head.Columns = append(s.entries, e), append(s.head.Columns, c)
+	}
+	return nil
 }
 
-// declaredCRS reports whether a column has Parquet's own type for geometries,
-// and returns the coordinate reference system that the type gives.
-func declaredCRS(file *parquet.File, column *parquet.Column) (crs string, isGeometry bool) {
+// exported returns the columns that a key of an exported index lists, if the
+// file still has them all. They are the default again.
+func exported(file *parquet.File, key string, geo geoMetadata) (names []string) {
+	if text, _ := file.Lookup(key); json.Unmarshal([]byte(text), &names) != nil || len(names) > table.MaxColumns {
+		return nil
+	}
+	for i, name := range names {
+		if file.Root().Column(name) == nil || name == geo.Primary || geo.Columns[geo.Primary].isCoveredBy(name) || slices.Contains(names[:i], name) {
+			return nil
+		}
+	}
+	return names
+}
+
+// declareGeometry completes c if GeoParquet's metadata, or else Parquet's own
+// type, says that the entry holds geometries.
+func (e *entry) declareGeometry(c *table.Column, f *stream.File, file *parquet.File, declared geoColumn) error {
+	typed := typedGeometry(file, e.column)
+	encoding, edges := strings.ToLower(cmp.Or(declared.Encoding, typed.Encoding)), strings.ToLower(cmp.Or(declared.Edges, typed.Edges))
+	if encoding == "" {
+		return nil
+	}
+	c.CRS, c.Spherical = cmp.Or(declared.crs(), typed.crs()), edges != "" && edges != "planar"
+	if c.Spherical && edges != "spherical" {
+		f.Note("the edges of %q follow an ellipsoid, and are taken to follow a sphere", c.Name)
+	}
+	switch e.native = newNative(e.node, encoding); {
+	case e.native != nil, encoding == "wkb" && e.cellType == table.Binary:
+		c.Type, c.WKB = table.Binary, true
+	case encoding != "wkt" && encoding != "wkb" && !strings.HasSuffix(encoding, "point"): // which are recognised by their values
+		return fmt.Errorf("column %q is not laid out as GeoParquet's encoding %q; convert the file to WKB", c.Name, encoding)
+	}
+	return nil
+}
+
+// typedGeometry says, in GeoParquet's terms, what the types GEOMETRY and GEOGRAPHY do.
+func typedGeometry(file *parquet.File, column *parquet.Column) (c geoColumn) {
 	logical := column.Type().LogicalType()
 	if logical == nil {
-		return "", false
+		return c
 	}
+	var crs string
 	switch t := logical.Value.(type) {
 	case *format.GeometryType:
 		crs = t.CRS
 	case *format.GeographyType:
-		crs = t.CRS
+		if crs, c.Edges = t.CRS, "spherical"; t.Algorithm != format.Spherical {
+			c.Edges = "ellipsoidal"
+		}
 	default:
-		return "", false
+		return c
 	}
 	if key, ok := strings.CutPrefix(crs, "projjson:"); ok {
 		crs, _ = file.Lookup(key)
-	} else if code, ok := strings.CutPrefix(crs, "srid:"); ok {
+	} else if code, ok := strings.CutPrefix(crs, "srid:"); ok && code == "0" {
+		crs = geometry.UnknownCRS
+	} else if ok {
 		crs = "EPSG:" + code
 	}
-	return crs, true
-}
-
-// censusWKB takes an entry's first values for WKB. A column of multipoints is
-// a geometry only where the file says so.
-func (s *source) censusWKB(entry int) (census geometry.Census, onlyPoints bool) {
-	onlyPoints = true
-	var shape geometry.Shape
-	for i := entry; s.first != nil && i < len(s.first.cells); i += len(s.entries) {
-		if cell := &s.first.cells[i]; cell.Type == table.Binary {
-			isWKB := len(cell.Text) > 0 && cell.Text[0] <= 1 && shape.Parse(cell.Text) == nil
-			if onlyPoints = onlyPoints && isWKB && shape.IsPoints() && len(shape.Coords) <= shape.Axes; isWKB {
-				census.AddShape(&shape)
-			}
-		}
-	}
-	return census, onlyPoints
+	c.Encoding = "wkb"
+	c.CRS, _ = json.Marshal(crs) // a string always marshals
+	return c
 }

@@ -78,28 +78,40 @@ func (n *node) readLeaf(arena *[]byte) (table.Cell, error) {
 	return c.convert(raw, arena), nil
 }
 
-// appendField appends the node, which may be null or repeated. The levels of
-// any one leaf tell which; start is where the whole value began.
+// skipAbsent consumes the node if it is null, or is repeated no times. The
+// levels of any one leaf tell.
+func (n *node) skipAbsent() (isAbsent bool, _ error) {
+	_, define, _, err := n.cursors[0].peek()
+	if err != nil || int(define) >= n.column.MaxDefinitionLevel() {
+		return false, err
+	}
+	for _, c := range n.cursors {
+		if _, _, err := c.next(); err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// repeats reports whether the repeated node has a further value.
+func (n *node) repeats() (bool, error) {
+	repeat, _, _, err := n.cursors[0].peek()
+	return int(repeat) == n.column.MaxRepetitionLevel(), err
+}
+
+// appendField appends the node, which may be null or repeated. start is where
+// the whole value began.
 func (n *node) appendField(out *[]byte, start int) error {
-	first, repeated := n.cursors[0], n.column.Repeated()
-	_, define, _, err := first.peek()
-	if err != nil {
+	switch isAbsent, err := n.skipAbsent(); {
+	case err != nil:
 		return err
-	}
-	if int(define) < n.column.MaxDefinitionLevel() {
-		if repeated {
-			*out = append(*out, "[]"...)
-		} else {
-			*out = append(*out, "null"...)
-		}
-		for _, c := range n.cursors {
-			if _, _, err := c.next(); err != nil {
-				return err
-			}
-		}
+	case isAbsent && n.column.Repeated():
+		*out = append(*out, "[]"...)
 		return nil
-	}
-	if !repeated {
+	case isAbsent:
+		*out = append(*out, "null"...)
+		return nil
+	case !n.column.Repeated():
 		return n.appendValue(out, start)
 	}
 	for separator := byte('['); ; separator = ',' {
@@ -109,7 +121,7 @@ func (n *node) appendField(out *[]byte, start int) error {
 		if err := n.appendValue(out, start); err != nil {
 			return err
 		}
-		if repeat, _, _, err := first.peek(); int(repeat) != n.column.MaxRepetitionLevel() {
+		if more, err := n.repeats(); !more {
 			*out = append(*out, ']')
 			return err
 		}

@@ -9,8 +9,6 @@ package parquetrec
 
 import (
 	"bytes"
-	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -21,17 +19,15 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/hortree/hortree/bulkload/input/internal/geometry"
+	"github.com/hortree/hortree/bulkload/input/internal/stream"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
-// An entry is a Parquet column that supplies one or more columns of the table.
+// An entry is a Parquet column that is a column of the table.
 type entry struct {
 	*node
-	name   string
-	at     int  // its first column
-	axes   int  // its number of columns, if it holds WKB points; else 0
-	unused bool // no longer read
+	native *native // set if it holds geometries as lists of vertices
+	unused bool    // no longer read
 }
 
 type source struct {
@@ -39,11 +35,14 @@ type source struct {
 	entries []entry
 	groups  []format.RowGroup // still to start
 	left    int64             // rows of the current group
-	first   *chunk
 }
 
-// Open reads the footer and the first rows.
-func Open(r *io.SectionReader) (_ table.Source, err error) {
+// Open reads the footer.
+func Open(f *stream.File) (_ table.Source, err error) {
+	r, err := f.Random()
+	if err != nil {
+		return nil, err
+	}
 	defer guard(&err)
 	footer, err := readFooter(r)
 	if err != nil {
@@ -70,46 +69,7 @@ func Open(r *io.SectionReader) (_ table.Source, err error) {
 	if rows != file.NumRows() {
 		return nil, errors.New("the row groups do not add up to the file's rows")
 	}
-	geo := readGeo(file)
-	exported := exportedAxes(file, geo)
-	for _, n := range root.children {
-		if name := n.column.Name(); exported != nil && geo.isPrimary(name) {
-			continue // it only repeats the coordinates
-		} else if geo.isNative(name) && len(n.children) >= 2 {
-			for _, axis := range n.children {
-				s.entries = append(s.entries, entry{node: axis, name: name})
-			}
-		} else {
-			s.entries = append(s.entries, entry{node: n, name: name})
-		}
-	}
-	if s.first, err = s.read(); err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	if s.layOut(file, geo); exported != nil {
-		crs, _ := file.Lookup("hortree.crs")
-		s.head.Point = nil
-		for _, name := range exported {
-			if i := slices.IndexFunc(s.head.Columns, func(c table.Column) bool { return c.Name == name }); i >= 0 {
-				s.head.Point, s.head.Columns[i].CRS = append(s.head.Point, i), cmp.Or(crs, geo.crs(geo.Primary))
-			}
-		}
-	}
-	return s, nil
-}
-
-// exportedAxes returns the names of the coordinates of an exported index, if
-// the file still has them all. They are the default again.
-func exportedAxes(file *parquet.File, geo geoMetadata) (names []string) {
-	if text, _ := file.Lookup("hortree.coordinates"); json.Unmarshal([]byte(text), &names) != nil || len(names) > table.MaxColumns {
-		return nil
-	}
-	for i, name := range names {
-		if file.Root().Column(name) == nil || geo.isPrimary(name) || slices.Contains(names[:i], name) {
-			return nil
-		}
-	}
-	return names
+	return s, s.layOut(f, file, root)
 }
 
 // leaves returns the schema's entries for the columns that hold values.
@@ -152,38 +112,26 @@ func readFooter(r *io.SectionReader) (*bytes.Reader, error) {
 
 func (s *source) Head() table.Head { return s.head }
 
-// Project stops reading the Parquet columns that supply none of columns.
+// Project stops reading the other columns.
 func (s *source) Project(columns []int) {
 	for i := range s.entries {
-		e := &s.entries[i]
-		e.unused = true
-		for _, column := range columns {
-			e.unused = e.unused && (column < e.at || column >= e.at+max(1, e.axes))
-		}
+		s.entries[i].unused = !slices.Contains(columns, i)
 	}
 }
 
+// Next takes rows from the cursors until a chunk is full.
 func (s *source) Next() (_ table.Chunk, err error) {
 	defer guard(&err)
-	c := s.first
-	if s.first = nil; c == nil {
-		if c, err = s.read(); err != nil {
-			return nil, err
-		}
-	}
-	c.source = s
-	return c, nil
-}
-
-// read takes rows from the cursors until a chunk is full.
-func (s *source) read() (*chunk, error) {
 	const maxCells = 8 << 10
 	c := chunks.Get().(*chunk)
-	c.cells, c.arena, c.used = c.cells[:0], c.arena[:0], c.used[:0]
+	c.cells, c.arena, c.used, c.width = c.cells[:0], c.arena[:0], c.used[:0], len(s.entries)
 	for i, e := range s.entries {
 		if !e.unused {
 			c.used = append(c.used, i)
 		}
+	}
+	if len(c.used) == 0 { // there are rows all the same
+		c.used = append(c.used, 0)
 	}
 	for len(c.cells) < maxCells && len(c.arena) < table.ChunkBytes {
 		if s.left == 0 {
@@ -216,7 +164,7 @@ func (s *source) startGroup() error {
 	for _, e := range s.entries {
 		for _, c := range e.cursors {
 			if c.start(group); s.left < 0 || c.left < s.left || c.left > s.left && c.column.MaxRepetitionLevel() == 0 {
-				return fmt.Errorf("column %q does not have one value for each row", e.name)
+				return fmt.Errorf("column %q does not have one value for each row", e.column.Name())
 			}
 		}
 	}
@@ -225,10 +173,10 @@ func (s *source) startGroup() error {
 
 // A chunk holds, for each row, a cell for each entry in use.
 type chunk struct {
-	source *source
-	used   []int
-	cells  []table.Cell
-	arena  []byte
+	width int
+	used  []int
+	cells []table.Cell
+	arena []byte
 }
 
 var chunks = sync.Pool{New: func() any { return new(chunk) }}
@@ -236,22 +184,16 @@ var chunks = sync.Pool{New: func() any { return new(chunk) }}
 func (c *chunk) Size() int { return len(c.arena) }
 
 func (c *chunk) Release() {
-	c.source = nil
-	chunks.Put(c)
+	if cap(c.arena) <= 4*table.ChunkBytes {
+		chunks.Put(c)
+	}
 }
 
 func (c *chunk) Scan(visit func(*table.Row) bool) error {
-	row := table.Row{Cells: make([]table.Cell, len(c.source.head.Columns))}
-	var wkb geometry.Encoding
-	var shape geometry.Shape
+	row := table.Row{Cells: make([]table.Cell, c.width)}
 	for cells := c.cells; len(cells) > 0; cells = cells[len(c.used):] {
-		row.Extra = nil
 		for k, i := range c.used {
-			if e := &c.source.entries[i]; e.axes > 0 {
-				wkb.Spread(&row, row.Cells[e.at:e.at+e.axes], &cells[k], &shape)
-			} else {
-				row.Cells[e.at] = cells[k]
-			}
+			row.Cells[i] = cells[k]
 		}
 		if !visit(&row) {
 			break

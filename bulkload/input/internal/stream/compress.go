@@ -27,7 +27,8 @@ func (f *File) decompress() error {
 	case string(magic) == "\x28\xb5\x2f\xfd", string(magic) == "\x50\x2a\x4d\x18": // a frame, or pzstd's preface
 		var d *zstd.Decoder
 		if d, err = zstd.NewReader(f.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow)); err == nil {
-			r, f.closers = d, append(f.closers, d.Close)
+			r = d
+			f.Defer(d.Close)
 		}
 	default:
 		return nil
@@ -36,19 +37,27 @@ func (f *File) decompress() error {
 		return f.blame(err)
 	}
 	f.disk = nil
-	f.Reader = bufio.NewReaderSize(f.watch(readerFunc(func(p []byte) (int, error) {
+	f.Reader = bufio.NewReaderSize(f.watch(f.expand(r), new(atomic.Int64)), bufferBytes)
+	return nil
+}
+
+// expand reads from a decompressor, within the room of any archive.
+func (f *File) expand(r io.Reader) io.Reader {
+	return readerFunc(func(p []byte) (int, error) {
 		n, err := r.Read(p)
 		if err != nil && !errors.Is(err, io.EOF) {
-			err = f.blame(err)
+			return n, f.blame(err)
+		}
+		if f.archive != nil && f.archive.room.Add(int64(-n)) < 0 {
+			return n, errExpands
 		}
 		return n, err
-	}), new(atomic.Int64)), bufferBytes)
-	return nil
+	})
 }
 
 // blame puts a decompressor's error down to the data, unless it only passed it on.
 func (f *File) blame(err error) error {
-	if _, ok := errors.AsType[*fs.PathError](err); ok || f.ctx.Err() != nil {
+	if _, ok := errors.AsType[*fs.PathError](err); ok || f.ctx.Err() != nil || errors.Is(err, table.ErrData) {
 		return err
 	}
 	return table.Errorf("the compressed data is damaged or cut short: %v", err)

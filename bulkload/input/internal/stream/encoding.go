@@ -9,9 +9,11 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
@@ -24,10 +26,10 @@ func LookupEncoding(name string) (Encoding, error) {
 	switch key {
 	case "", "auto":
 		return nil, nil
-	case "cp437":
-		return charmap.CodePage437, nil
-	case "cp850":
-		return charmap.CodePage850, nil
+	case "cp65001":
+		key = "utf-8"
+	case "cp874":
+		key = "windows-874"
 	case "cp932":
 		key = "shift_jis"
 	case "cp936":
@@ -44,7 +46,10 @@ func LookupEncoding(name string) (Encoding, error) {
 	if e, err := htmlindex.Get(key); err == nil && e != encoding.Replacement {
 		return e, nil
 	}
-	return nil, table.Usagef("Options.Encoding %q is unknown; try a name like utf-8, utf-16le, windows-1251 or shift_jis", name)
+	if e, _ := ianaindex.IANA.Encoding(key); e != nil { // the code pages of DOS
+		return e, nil
+	}
+	return nil, table.Usagef("%v %q is unknown; try a name like utf-8, utf-16le, windows-1251 or shift_jis", option.Encoding, name)
 }
 
 const utf8Mark = "\ufeff"
@@ -72,7 +77,7 @@ func (f *File) Decode(e Encoding) {
 		e = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
 	_, _ = f.Discard(mark) // these bytes are buffered
-	if e != nil && e != unicode.UTF8 {
+	if f.decoded = e != nil || mark > 0; e != nil && e != unicode.UTF8 {
 		f.disk = nil
 		f.Reader = bufio.NewReaderSize(e.NewDecoder().Reader(f.Reader), bufferBytes)
 	}
@@ -81,6 +86,10 @@ func (f *File) Decode(e Encoding) {
 		_, _ = f.Discard(len(utf8Mark))
 	}
 }
+
+// Decoded reports whether Decode knew the encoding, so that whatever the text
+// itself says of that no longer holds.
+func (f *File) Decoded() bool { return f.decoded }
 
 // AppendWestern appends text that is not valid UTF-8, taking its stray bytes
 // as Windows-1252. It returns false unless the result looks like a Western

@@ -1,5 +1,6 @@
 // Package stream turns files and pipes into plain bytes: it counts them,
-// undoes compression and text encodings, and lets a context interrupt it all.
+// undoes compression, archives and text encodings, and lets a context interrupt
+// it all.
 package stream
 
 import (
@@ -8,17 +9,50 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"sync/atomic"
+
+	"github.com/hortree/hortree/bulkload/message"
 )
 
-// A File is the decompressed content of a file or pipe.
+// A File is the decompressed content of a file, a pipe or a member of an archive.
 type File struct {
 	*bufio.Reader
+	// Name is the path, on disk or in the archive. It is empty for standard input.
+	Name string
+	// IsFolder is set for a folder, which has no content but for [File.Local].
+	IsFolder bool
+
 	ctx     context.Context
 	count   *atomic.Int64
 	disk    *os.File // set if the content lies on disk as it is
+	archive *Archive // of which it is a member
+	decoded bool     // from an encoding that it marked, or that was named
+	notes   *[]error
+	parts   []*File // that were opened through it, and end with it
 	closers []func()
 }
+
+func newFile(ctx context.Context, name string, count *atomic.Int64) *File {
+	return &File{Name: name, ctx: ctx, count: count, notes: new([]error)}
+}
+
+// Context returns the context under which the file was opened.
+func (f *File) Context() context.Context { return f.ctx }
+
+// Note leaves a message for the user, of something assumed or left out.
+func (f *File) Note(format string, args ...any) {
+	*f.notes = append(*f.notes, message.Errorf(format, args...))
+}
+
+// TakeNotes returns the notes that are new, also those of the file's parts.
+func (f *File) TakeNotes() (notes []error) {
+	notes, *f.notes = *f.notes, nil
+	return notes
+}
+
+// Defer has Close call release, before whatever was deferred earlier.
+func (f *File) Defer(release func()) { f.closers = append(f.closers, release) }
 
 // Open opens the file at path. Bytes are added to count as they are read.
 func Open(ctx context.Context, path string, count *atomic.Int64, tapes *Tapes) (*File, error) {
@@ -26,7 +60,10 @@ func Open(ctx context.Context, path string, count *atomic.Int64, tapes *Tapes) (
 	if err != nil {
 		return nil, err
 	}
-	f := &File{ctx: ctx, count: count}
+	f := newFile(ctx, path, count)
+	if f.IsFolder = info.IsDir(); f.IsFolder {
+		return f.start(strings.NewReader(""))
+	}
 	if !info.Mode().IsRegular() {
 		// Even opening a named pipe can block.
 		return f.startPipe(path, tapes, func() (io.ReadCloser, error) { return os.Open(path) })
@@ -36,14 +73,13 @@ func Open(ctx context.Context, path string, count *atomic.Int64, tapes *Tapes) (
 		return nil, err
 	}
 	f.disk = disk
-	f.closers = append(f.closers, func() { _ = disk.Close() })
+	f.Defer(func() { _ = disk.Close() })
 	return f.start(disk)
 }
 
 // OpenPipe is Open for a reader that may block.
 func OpenPipe(ctx context.Context, r io.Reader, count *atomic.Int64, tapes *Tapes) (*File, error) {
-	f := &File{ctx: ctx, count: count}
-	return f.startPipe("-", tapes, func() (io.ReadCloser, error) { return io.NopCloser(r), nil })
+	return newFile(ctx, "", count).startPipe("-", tapes, func() (io.ReadCloser, error) { return io.NopCloser(r), nil })
 }
 
 func (f *File) startPipe(name string, tapes *Tapes, open func() (io.ReadCloser, error)) (*File, error) {
@@ -54,7 +90,7 @@ func (f *File) startPipe(name string, tapes *Tapes, open func() (io.ReadCloser, 
 func (f *File) pump(open func() (io.ReadCloser, error)) io.Reader {
 	pr, pw := io.Pipe()
 	stop := context.AfterFunc(f.ctx, func() { pw.CloseWithError(f.ctx.Err()) })
-	f.closers = append(f.closers, func() { stop(); _ = pr.Close() })
+	f.Defer(func() { stop(); _ = pr.Close() })
 	go func() {
 		r, err := open()
 		if err == nil {
@@ -108,13 +144,21 @@ func (f *File) Random() (*io.SectionReader, error) {
 		at -= int64(f.Buffered())
 		return io.NewSectionReader(countedAt{f.disk, f.count}, at, info.Size()-at), err
 	}
-	spool, remove, err := createSpool()
+	spool, err := f.Spool()
 	if err != nil {
 		return nil, err
 	}
-	f.closers = append(f.closers, remove)
 	size, err := io.Copy(spool, f.Reader)
 	return io.NewSectionReader(spool, 0, size), err
+}
+
+// Spool returns an empty temporary file, which goes when f is closed.
+func (f *File) Spool() (*os.File, error) {
+	spool, remove, err := createSpool()
+	if err == nil {
+		f.Defer(remove)
+	}
+	return spool, err
 }
 
 type countedAt struct {
@@ -131,6 +175,11 @@ func (c countedAt) ReadAt(p []byte, off int64) (int, error) {
 // Finish reads compressed content or a pipe to its end, so that a checksum
 // after the last record is verified and a writer is not cut off.
 func (f *File) Finish() error {
+	for _, part := range f.parts {
+		if err := part.Finish(); err != nil {
+			return err
+		}
+	}
 	if f.disk != nil {
 		return nil
 	}
@@ -143,4 +192,5 @@ func (f *File) Close() {
 	for _, closer := range slices.Backward(f.closers) {
 		closer()
 	}
+	f.closers = nil
 }

@@ -2,10 +2,12 @@ package stream
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"os"
 	"sync"
+
+	"github.com/hortree/hortree/bulkload/input/internal/option"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // tapeMemory is how much of a pipe is recorded before a file is needed.
@@ -83,7 +85,7 @@ func (t *Tapes) Rewind() error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.err != nil {
-		return fmt.Errorf("the pipe cannot be read again without that column, so choose with Options.Columns: %w", t.err)
+		return message.Errorf("the pipe cannot be read again without that column, so choose with %v: %w", option.Columns, t.err)
 	}
 	t.rewound = true
 	return nil
