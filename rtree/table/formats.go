@@ -5,12 +5,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hortree/hortree/rtree/table/internal/cloud"
 	"github.com/hortree/hortree/rtree/table/internal/export"
 	"github.com/hortree/hortree/rtree/table/internal/output"
 )
 
 var formats = []*output.Format{
 	output.CSV, output.Table, output.JSONLines, output.GeoJSON, export.NPY, export.Parquet, export.GeoParquet,
+	cloud.LAS, cloud.LAZ, cloud.COPC, cloud.PLY, cloud.XYZ,
 }
 
 // Formats returns the names of the formats in which rows can be written.
