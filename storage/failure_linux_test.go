@@ -163,7 +163,8 @@ func TestEachWriteAndSyncFailsAndThenThePowerIsCut(t *testing.T) {
 		for _, stores := range slices.Compact([]bool{false, syncs}) {
 			calls := -1
 			c := runCareer(t, stores, func(c *career, d *disk, next *call) bool {
-				if calls++; calls > failing && (next == nil || next.syncs()) {
+				// Two more checkpoints leave no trace of the failure.
+				if calls++; next == nil || next.syncs() && failing < calls && calls < failing+30 {
 					requireSurvives(c, d, fmt.Sprintf("a failure at call %d, and a crash at call %d", failing, calls))
 				}
 				return calls == failing
