@@ -1,6 +1,7 @@
 package rtree_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -185,4 +186,32 @@ func TestWriterWaitsItsTurn(t *testing.T) {
 	}
 	_, err := rtree.Open(path, &rtree.OpenOptions{Wait: -1})
 	require.ErrorIs(t, err, rtree.ErrInvalid)
+}
+
+// Rtree does not look inside a shape's payload, so any bytes will do.
+func TestRefreshOfShapesAndMetadata(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 7))
+	shape := func(id uint64) rtree.Point {
+		x, y := random.Float64(), random.Float64()
+		payload := bytes.Repeat([]byte{byte(random.Uint32())}, 8<<random.IntN(15))
+		return rtree.Point{ID: id, Coords: []float64{x, y, x + 0.1, y + 0.1}, Payload: payload}
+	}
+	shapes, ids := make([]rtree.Point, 100), make([]uint64, 100)
+	for i := range shapes {
+		shapes[i], ids[i] = shape(uint64(i)), uint64(i)
+	}
+	path := buildFile(t, shapes, &rtree.BuildOptions{Holds: rtree.HoldsShapes, LeafSize: 4})
+	reader := open(t, path, &rtree.OpenOptions{Follow: true, IndexIDs: true})
+	writer := open(t, path, &rtree.OpenOptions{Writable: true, Memory: 1 << 20})
+	for round := range 60 {
+		id, metadata := random.IntN(len(shapes)), []byte{byte(round / 25)}
+		shapes[id] = shape(uint64(id))
+		update(t, writer, func(tx *rtree.Tx) error {
+			return errors.Join(tx.Put(shapes[id]), tx.Describe(rtree.Description{Metadata: metadata}))
+		})
+		require.NoError(t, reader.Refresh())
+		require.Equal(t, shapes, collect(t, reader.Get(ids, &rtree.QueryOptions{Payloads: true})))
+		require.Equal(t, info(t, writer), info(t, reader))
+	}
+	require.NoError(t, reader.Check(t.Context()))
 }
