@@ -1,7 +1,6 @@
 package input
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,12 +11,11 @@ import (
 
 // A source is what a batch is made from: a chunk, warnings, or an error.
 type source struct {
-	file     string
-	plan     *plan
-	chunk    table.Chunk
-	warnings []string
-	remarks  []error
-	err      error
+	file    string
+	plan    *plan
+	chunk   table.Chunk
+	remarks []error
+	err     error
 }
 
 // A batch is the decoded records of one chunk.
@@ -140,9 +138,6 @@ func (b *batch) decode() {
 	b.overturns, b.droppedHeights = 0, false
 	b.rows, b.seen, b.skipped, b.endsInTotal, b.polygons, b.unfit = 0, 0, 0, false, nil, nil
 	b.notes, b.firstSkip, b.fault = b.remarks, fault{}, fault{ordinal: -1, err: b.err}
-	for _, warning := range b.warnings {
-		b.notes = append(b.notes, errors.New(warning))
-	}
 	if b.chunk == nil {
 		return
 	}

@@ -19,8 +19,9 @@ type Census struct {
 	counts   [forms]int64
 	examples [forms]string // the first value of each form that can be at odds with others
 
-	given scalar.Notation // as far as options have settled it
-	usual byte            // the decimal mark of the rest of the file, or 0
+	given   scalar.Notation // as far as options have settled it
+	usual   byte            // the decimal mark of the rest of the file, or 0
+	isGuess bool            // nothing in the file showed that mark, as with 1.200 between semicolons
 }
 
 // A form is a way of writing a value.
@@ -77,12 +78,12 @@ func IsMissing(v Value) bool {
 
 // Add counts a value. It allocates only for the first of each form.
 func (c *Census) Add(v Value) {
-	text := scalar.Trim(v.Text)
-	switch {
+	if v.Kind == Integer || v.Kind == Number {
+		c.addNumber(v)
+		return
+	}
+	switch text := scalar.Trim(v.Text); {
 	case len(text) == 0:
-	case v.Kind == Integer || v.Kind == Number:
-		c.count(formOfJSON(v.Kind, text), text)
-		c.addEpoch(text)
 	case v.Kind == Time:
 		if c.count(plainDate, text); len(text) > len("2006-01-02") {
 			c.counts[withClock]++
@@ -105,22 +106,37 @@ func (c *Census) Add(v Value) {
 func isNaN(text []byte) bool { return bytes.EqualFold(text, []byte("nan")) }
 
 func (c *Census) count(f form, text []byte) {
-	const longest = 64
 	if c.counts[f]++; c.counts[f] == 1 {
-		c.examples[f] = strings.ToValidUTF8(string(text[:min(len(text), longest)]), "")
+		c.examples[f] = example(text)
 	}
 }
 
-func formOfJSON(kind Kind, text []byte) form {
-	switch n := len(text); {
-	case kind == Integer && (n < 19 || isInt64(scalar.Notation{Decimal: '.'}, text)):
-		return whole
-	case kind == Integer:
-		return wide
-	case n >= 5 && n <= 8 && text[n-4] == '.' && scalar.MayBeThousands(text):
-		return thousandths
+func example(text []byte) string {
+	const longest = 64
+	return strings.ToValidUTF8(string(text[:min(len(text), longest)]), "")
+}
+
+// addNumber counts a JSON number, as most values are.
+func (c *Census) addNumber(v Value) {
+	text, f := v.Text, whole
+	n, digits := len(text), len(text)
+	if v.Kind == Number {
+		if f = fraction; n >= 5 && n <= 8 && text[n-4] == '.' && scalar.MayBeThousands(text) {
+			f = thousandths
+		}
+	} else if n >= 19 && !isInt64(scalar.Notation{Decimal: '.'}, text) {
+		f = wide
 	}
-	return fraction
+	if c.count(f, text); n < 8 {
+		return
+	}
+	if v.Kind == Number {
+		digits = bytes.IndexByte(text, '.')
+	}
+	if text[0] == '-' {
+		digits--
+	}
+	c.addEpoch(text, digits)
 }
 
 func isInt64(n scalar.Notation, text []byte) bool {
@@ -131,7 +147,8 @@ func isInt64(n scalar.Notation, text []byte) bool {
 func (c *Census) addText(text []byte) {
 	if f, ok := formOfNumber(text); ok {
 		c.count(f, text)
-		c.addEpoch(text)
+		_, digits := scalar.UintPrefix(text, 0)
+		c.addEpoch(text, digits)
 	} else if _, ok := readBool(text); ok {
 		c.count(boolean, text)
 	} else if f, ok := formOfDate(text); ok {
@@ -192,16 +209,16 @@ func formOfDate(text []byte) (form, bool) {
 	return plainDate, true
 }
 
-// addEpoch counts what kind of time a number would be, if it is large enough.
-func (c *Census) addEpoch(text []byte) {
+// addEpoch counts what kind of time a number would be that starts with so many digits.
+func (c *Census) addEpoch(text []byte, digits int) {
 	const fewest = len("20240311")
-	if len(text) < fewest {
-		return
+	if digits >= fewest && digits%2 == 0 && digits != 10 {
+		if _, ok := scalar.DigitsTime(text); ok {
+			c.counts[inDigits]++
+			return
+		}
 	}
-	text = bytes.TrimPrefix(text, []byte{'-'})
-	if _, ok := scalar.DigitsTime(text); ok {
-		c.counts[inDigits]++
-	} else if _, digits := scalar.UintPrefix(text, 0); digits > fewest {
+	if digits > fewest {
 		c.counts[inSeconds+form(min((digits-fewest-1)/3, 3))]++
 	}
 }
@@ -209,7 +226,9 @@ func (c *Census) addEpoch(text []byte) {
 // Merge adds what another census has counted.
 func (c *Census) Merge(other Census) {
 	c.given.Decimal, c.given.Order = cmp.Or(c.given.Decimal, other.given.Decimal), cmp.Or(c.given.Order, other.given.Order)
-	c.usual = cmp.Or(c.usual, other.usual)
+	if c.usual == 0 {
+		c.usual, c.isGuess = other.usual, other.isGuess
+	}
 	for f := range forms {
 		c.counts[f] += other.counts[f]
 		c.examples[f] = cmp.Or(c.examples[f], other.examples[f])
@@ -218,7 +237,7 @@ func (c *Census) Merge(other Census) {
 
 // Cleared returns a census that has counted nothing, but knows what c does of the
 // options with which the column was read.
-func (c Census) Cleared() Census { return Census{given: c.given, usual: c.usual} }
+func (c Census) Cleared() Census { return Census{given: c.given, usual: c.usual, isGuess: c.isGuess} }
 
 // sum returns the number of values whose forms are from first to last.
 func (c *Census) sum(first, last form) (n int64) {
@@ -234,6 +253,7 @@ type storedCensus struct {
 	Decimal  string            `json:"decimal,omitempty"`
 	Usual    string            `json:"usual,omitempty"`
 	Order    string            `json:"order,omitempty"`
+	Guess    bool              `json:"guess,omitempty"`
 }
 
 var (
@@ -243,7 +263,7 @@ var (
 
 // MarshalJSON returns the counts by the names of their forms.
 func (c Census) MarshalJSON() ([]byte, error) {
-	s := storedCensus{map[string]int64{}, map[string]string{}, markNames[c.given.Decimal], markNames[c.usual], orderNames[c.given.Order]}
+	s := storedCensus{map[string]int64{}, map[string]string{}, markNames[c.given.Decimal], markNames[c.usual], orderNames[c.given.Order], c.isGuess}
 	for f, name := range formNames {
 		if c.counts[f] != 0 {
 			s.Counts[name] = c.counts[f]
@@ -261,7 +281,7 @@ func (c *Census) UnmarshalJSON(text []byte) error {
 	if err := json.Unmarshal(text, &s); err != nil {
 		return err
 	}
-	*c = Census{given: scalar.Notation{Decimal: decimalMarks[s.Decimal], Order: dateOrders[s.Order]}, usual: decimalMarks[s.Usual]}
+	*c = Census{given: scalar.Notation{Decimal: decimalMarks[s.Decimal], Order: dateOrders[s.Order]}, usual: decimalMarks[s.Usual], isGuess: s.Guess}
 	for f, name := range formNames {
 		c.counts[f], c.examples[f] = s.Counts[name], s.Examples[name]
 	}

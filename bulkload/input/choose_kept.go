@@ -97,7 +97,7 @@ func (f *file) keptAs(i int, kind Kind) field {
 	if kept.mark = c.notation.Decimal; kept.mark == ',' && c.otherMarks > 0 {
 		kept.mark = '.'
 	}
-	if !f.showsMark {
+	if kept.markIsGuess = f.guessesMark; !f.showsMark && !f.guessesMark {
 		kept.mark = 0
 	}
 	return kept

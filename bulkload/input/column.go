@@ -19,7 +19,7 @@ type column struct {
 	numbers, times, words int     // missing values are none of these
 	wholes, notWholes     int     // values that can be ids, and that cannot
 	codes                 int     // numbers like 007
-	grouped               int     // numbers like 1,234.5, which show what 1,234 means
+	grouped               int     // numbers like 1,234.5 or 1,234,567, which show what 1,234 means
 	near                  int     // words like "8.5°" or "(8.5)"
 	angles                int     // words like 50°51'N
 	hours                 int     // words like 12:30:49.4
@@ -113,7 +113,7 @@ func (c *column) countText(text []byte) {
 			c.codes++
 		} else if errors.Is(err, scalar.ErrOtherMark) {
 			c.otherMarks++
-		} else if err == nil && bytes.IndexByte(text, '.') >= 0 && bytes.IndexByte(text, ',') >= 0 {
+		} else if err == nil && bytes.IndexByte(text, '.'+','-c.notation.Decimal) >= 0 {
 			c.grouped++
 		}
 		return

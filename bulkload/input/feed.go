@@ -45,10 +45,5 @@ func (p *pipeline) feed(src table.Source, name string) (*plan, error) {
 	if c, ok := src.(table.Concluding); ok && c.Conclusion() != nil {
 		return planned, p.send(source{file: name, remarks: []error{fmt.Errorf("%s: %w", name, c.Conclusion())}})
 	}
-	if c, ok := src.(interface{ Conclusion() string }); ok && c.Conclusion() != "" {
-		if err := p.send(source{file: name, warnings: []string{name + ": " + c.Conclusion()}}); err != nil {
-			return planned, err
-		}
-	}
 	return planned, nil
 }

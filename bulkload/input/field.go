@@ -27,8 +27,9 @@ type field struct {
 	// And this for kept columns.
 	given                          scalar.Notation // as far as options settle it for the column
 	mark                           byte            // its decimal mark, or 0 if nothing shows it
-	isWKT                          bool            // it is the first axis of a geometry, which is kept as text
-	isLate                         bool            // it is a key that the first records lack
+	markIsGuess                    bool
+	isWKT                          bool // it is the first axis of a geometry, which is kept as text
+	isLate                         bool // it is a key that the first records lack
 	respellsNumbers, respellsDates bool
 }
 

@@ -152,7 +152,7 @@ func (p *plan) newCensuses() []Census {
 	}
 	censuses := make([]Census, len(p.schema.Kept))
 	for i, f := range p.kept {
-		censuses[i] = Census{given: f.given, usual: f.mark}
+		censuses[i] = Census{given: f.given, usual: f.mark, isGuess: f.markIsGuess}
 	}
 	return censuses
 }

@@ -43,6 +43,8 @@ func TestWhatIsNeverGuessedToBeAnAxis(t *testing.T) {
 		{name: "a kept place", content: "n,lon,lat,x,y\nq,1,2,3,4", opts: keep("lon,lat"), want: `x,y|lon,lat: 0 [3 4] integer:"1" integer:"2"`},
 		{name: "the only place", content: "lon,lat,people\n1,2,3", opts: keep("lon,lat,people"), want: `lon,lat|people: 0 [1 2] integer:"3"`},
 		{name: "results", content: "query,id,a,b,distance\n0,7,1,2,0.5", want: `a,b|query,distance: 7 [1 2] integer:"0" number:"0.5"`},
+		{name: "thousands that show", content: "lon,lat,n\n0,0,\"1,200,000\"\n1,1,\"250,000\"", want: "lon,lat,n|: 0 [0 0 1.2e+06]; 1 [1 1 250000]"},
+		{name: "thousands that do not", content: "lon,lat,n\n1,1,\"250,000\"", want: `lon,lat|n: 0 [1 1] text:"250,000"`, warns: "Options.Decimal"},
 		{name: "a gap without a header", content: "A,50.1,4.1,12\nB,50.2,4.2,\n", opts: input.Options{SkipBad: true},
 			want: `c2,c3|c1,c4: 0 [50.1 4.1] text:"A" integer:"12"; 1 [50.2 4.2] text:"B" null:""`, warns: `"c4" is not taken`},
 	})

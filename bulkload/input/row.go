@@ -129,7 +129,7 @@ func (b *batch) addPoint(row *table.Row, cells []table.Cell) error {
 			}
 		case err == nil:
 			continue
-		case !axis.optional || !p.revisable || isAmbiguous(err) || p.delimited && table.IsTotal(row.Cells):
+		case !axis.optional || !p.revisable || isAmbiguous(err) && axis.kind == Time || p.delimited && table.IsTotal(row.Cells):
 			b.unfit = b.unfit[:known] // a record without a place says nothing about guesses
 			return err
 		}

@@ -16,20 +16,21 @@ import (
 
 // A file is what the head and first records of an input say about it.
 type file struct {
-	src       table.Source
-	head      table.Head
-	opts      *settings
-	chunk     table.Chunk // the first that has records, or nil
-	isXYZ     bool        // its name says that it is a point cloud
-	columns   []column
-	embedded  []embedding
-	notation  scalar.Notation
-	named     bool // the file names its columns
-	records   int  // in the sample
-	notes     []error
-	scratch   []byte
-	name      string // for messages
-	showsMark bool   // the decimal mark is given, or some number shows it
+	src         table.Source
+	head        table.Head
+	opts        *settings
+	chunk       table.Chunk // the first that has records, or nil
+	isXYZ       bool        // its name says that it is a point cloud
+	columns     []column
+	embedded    []embedding
+	notation    scalar.Notation
+	named       bool // the file names its columns
+	records     int  // in the sample
+	notes       []error
+	scratch     []byte
+	name        string // for messages
+	guessesMark bool   // from its semicolons
+	showsMark   bool   // the decimal mark is given, or some number shows it
 
 	// These are set while it is planned.
 	first *plan   // of the file that decided the schema, or nil if this one does
@@ -48,10 +49,7 @@ func survey(src table.Source, opts *settings) (*file, error) {
 		return nil, err
 	}
 	f := &file{src: src, head: src.Head(), opts: opts, id: -1}
-	for _, note := range f.head.Notes {
-		f.note("%s", note)
-	}
-	f.notes = append(f.notes, f.head.Warnings...)
+	f.notes = f.head.Warnings
 	if err := f.nameColumns(); err != nil {
 		return nil, err
 	}
@@ -198,7 +196,7 @@ func (f *file) decimalMark(chunk table.Chunk) byte {
 	// Semicolons suggest a decimal comma, but prove nothing either way.
 	if points+commas == 0 && doubtful != nil && f.head.Delimiter == ';' {
 		name, other := "point", "comma"
-		f.showsMark = true
+		f.guessesMark = true
 		if bytes.IndexByte(doubtful, ',') >= 0 {
 			mark, name, other = ',', other, name
 		}

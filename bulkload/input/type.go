@@ -82,11 +82,16 @@ func (c *Census) decideMark(t *Type, asked byte) {
 	}
 	sure := cmp.Or(c.given.Decimal, shown, asked)
 	t.notation.Decimal, t.notation.Grouped = cmp.Or(sure, c.usual, '.'), true
-	t.regroups = t.notation.Decimal == ',' && c.usual != ',' && c.counts[wholeIfComma] > 0 && c.counts[fraction] == 0
-	if sure == 0 && t.notation.Decimal == '.' {
-		t.doubtful = c.examples[threeAfterComma]
-	} else if sure == 0 {
+	mark, hasFractions := t.notation.Decimal, c.counts[fraction] > 0
+	t.regroups = !hasFractions && (c.isGuess && mark != c.usual || mark == ',' && c.usual != ',' && c.counts[wholeIfComma] > 0)
+	if sure != 0 {
+		return
+	}
+	if t.doubtful = c.examples[threeAfterComma]; mark == ',' {
 		t.doubtful = c.examples[threeAfterPoint]
+	}
+	if t.doubtful == "" && c.isGuess && !hasFractions {
+		t.doubtful = strings.Replace(c.examples[thousandths], ".", string(mark), 1)
 	}
 }
 
@@ -108,10 +113,13 @@ func (c *Census) decideOrder(t *Type, asked scalar.DateOrder) {
 
 // hasFraction reports whether t reads a form as a number that need not be whole.
 func (t Type) hasFraction(f form) bool {
-	if t.notation.Decimal == ',' {
-		return f == fraction || f == thousandths && !t.regroups || f == withComma || f == threeAfterComma
+	switch {
+	case f == fraction || f == thousandths && !t.regroups:
+		return true
+	case t.notation.Decimal == ',':
+		return f == withComma || f == threeAfterComma
 	}
-	return f == fraction || f == thousandths || f == withPoint || f == threeAfterPoint
+	return f == withPoint || f == threeAfterPoint
 }
 
 // Misfits returns how many values do not fit a type that c has decided, and one
@@ -156,19 +164,26 @@ func (t Type) Err() error {
 	return table.Usagef("%s %w", table.Quote([]byte(t.unreadable)), err)
 }
 
-// Doubt returns a warning if a mark is taken to separate thousands, though no
-// value of the column shows that it does. Otherwise it returns nil.
+// Doubt returns a warning if the mark in a number like 1,200 could be a decimal
+// mark or a thousands separator, and no value of the column shows which.
+// Otherwise it returns nil.
 func (t Type) Doubt() error {
-	if t.doubtful == "" {
+	mark, text := t.notation.Decimal, table.Quote([]byte(t.doubtful))
+	switch other := markNames['.'+','-mark]; {
+	case t.doubtful == "":
 		return nil
+	case strings.IndexByte(t.doubtful, mark) >= 0:
+		return message.Errorf("%s is read with a decimal %s; if that separates thousands, give %v %s", text, markNames[mark], option.Decimal, other)
+	default:
+		return message.Errorf("%s is read with a thousands separator; if that mark is decimal, give %v %s", text, option.Decimal, other)
 	}
-	return message.Errorf("%s is read with a thousands separator; if that mark is decimal, give %v %s",
-		table.Quote([]byte(t.doubtful)), option.Decimal, markNames['.'+','-t.notation.Decimal])
 }
 
 // notationOf returns the notation of v, and whether v may be a number at all.
 func (t Type) notationOf(v Value) (scalar.Notation, bool) {
-	if v.Kind == Text || v.Kind == Number && t.regroups {
+	if v.Kind == Number && t.regroups {
+		return scalar.Notation{Decimal: ',', Grouped: true}, true
+	} else if v.Kind == Text {
 		return scalar.Notation{Decimal: cmp.Or(t.notation.Decimal, '.'), Grouped: true}, true
 	}
 	return scalar.Notation{Decimal: '.'}, v.Kind == Integer || v.Kind == Number

@@ -134,3 +134,15 @@ func TestNumbersAsTimes(t *testing.T) {
 	}
 	assert.Equal(t, []time.Duration{time.Second, time.Millisecond, time.Nanosecond}, []time.Duration{input.Tick(1.7e9), input.Tick(1.7e12), input.Tick(1.7e18)})
 }
+
+func TestAGuessedMarkCanBeSettledLater(t *testing.T) {
+	for value, mark := range map[string]string{"1.200": "comma", "1,200": "point"} {
+		got, err := read(t, "x;v\n1;"+value, input.Options{Columns: list("x")})
+		require.NoError(t, err)
+		census, values := got.censuses[0], got.records[0].Kept
+		assert.Equal(t, "number 1.2", spell(census.Type(nil), values))
+		assert.ErrorContains(t, census.Type(nil).Doubt(), `"`+value+`" is read with a decimal`)
+		assert.ErrorContains(t, census.Type(nil).Doubt(), "Options.Decimal "+mark)
+		assert.Equal(t, "integer 1200", spell(census.Type(&input.Options{Decimal: mark}), values))
+	}
+}

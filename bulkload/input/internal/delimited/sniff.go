@@ -244,7 +244,7 @@ func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
 		width = max(header.used, min(width, len(header.fields)))
 		if units := top.unitsBelow(header); units != nil && !opts.KeepUnits {
 			found.start = units.end
-			found.head.Notes = []string{fmt.Sprintf("skipped the units on line %d", units.number)}
+			found.head.Warnings = []error{fmt.Errorf("skipped the units on line %d", units.number)}
 		}
 	} else {
 		found.start = first.start
@@ -254,7 +254,7 @@ func sniff(text []byte, firstLine int64, opts Options) (layout, error) {
 		found.head.Columns[i].Name = header.fields[i]
 	}
 	if records[0].number < first.number {
-		found.head.Notes = append(found.head.Notes, fmt.Sprintf("skipped what stands above the table, which starts on line %d", first.number))
+		found.head.Warnings = append(found.head.Warnings, fmt.Errorf("skipped what stands above the table, which starts on line %d", first.number))
 	}
 	return found, nil
 }

@@ -87,7 +87,7 @@ func Open(r io.Reader, limit int) (table.Source, error) {
 		return nil, err
 	}
 	if s.inObject && around.key != "features" {
-		s.head.Notes = []string{"the records are read from the key " + table.Quote([]byte(around.key))}
+		s.head.Warnings = []error{errors.New("the records are read from the key " + table.Quote([]byte(around.key)))}
 	}
 	if first != nil {
 		rest, ended, err := s.split.Peek(1 << 10)

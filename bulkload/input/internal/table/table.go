@@ -4,10 +4,9 @@ package table
 
 // Limits on any input, far above real use.
 const (
-	MaxRecord  = 4 << 20   // bytes in a record
-	MaxPolygon = 256 << 20 // bytes in a record that is read for its polygons
-	MaxShape   = 1 << 30   // bytes in a record that holds a geometry
-	MaxHeader  = 1 << 20   // bytes in a NumPy or PLY header, or in comments above a table
+	MaxRecord  = 4 << 20 // bytes in a record
+	MaxShape   = 1 << 30 // bytes in a record that holds a geometry
+	MaxHeader  = 1 << 20 // bytes in a NumPy or PLY header, or in comments above a table
 	MaxColumns = 4096
 	MaxDepth   = 128 // of nested values
 )
@@ -57,9 +56,7 @@ type Head struct {
 	Cloud bool
 	// Delimiter separates the fields of delimited text, and is 0 otherwise.
 	Delimiter byte
-	// Notes tell the user what was assumed.
-	Notes []string
-	// Warnings are notes that name an option.
+	// Warnings tell the user what was assumed.
 	Warnings []error
 }
 
