@@ -1,16 +1,16 @@
 package edges
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/hortree/hortree/rtree/shape/internal/geometry"
 )
 
 // A Builder makes stored forms, and reuses its memory. It takes time in proportion
-// to the vertices, apart from sorting parts and rings.
+// to the vertices, and n log n for n parts or rings.
 type Builder struct {
 	form    []byte
 	tree    Tree // each node after its children, until the form is written
@@ -196,18 +196,47 @@ func (b *Builder) divide(from, to, most int, tag uint32) {
 		b.addGroup(from, to, tag)
 		return
 	}
+	middle := (len(members) + most - 1) / most / 2 * most
 	if most > 1 {
 		corners := geometry.Nowhere()
 		for i := range members {
 			corners = corners.Join(box{Min: members[i].Min, Max: members[i].Min})
 		}
-		if corners.Max.Y-corners.Min.Y > corners.Max.X-corners.Min.X {
-			slices.SortFunc(members, func(m, n node) int { return cmp.Compare(m.Min.Y, n.Min.Y) })
-		} else {
-			slices.SortFunc(members, func(m, n node) int { return cmp.Compare(m.Min.X, n.Min.X) })
+		partition(members, middle, corners.Max.Y-corners.Min.Y > corners.Max.X-corners.Min.X)
+	}
+	b.divide(from, from+middle, most, tag)
+	b.divide(from+middle, to, most, tag)
+}
+
+// partition moves the n nodes that start lowest on an axis to the front, by Hoare's
+// selection. Its pivots are scattered, but the same each time.
+func partition(nodes []node, n int, onY bool) {
+	key := func(i int) float64 {
+		if onY {
+			return nodes[i].Min.Y
+		}
+		return nodes[i].Min.X
+	}
+	var pivots rand.PCG
+	for low, high := 0, len(nodes)-1; low < high; {
+		pivot, i, j := key(low+int(pivots.Uint64()%uint64(high-low+1))), low, high
+		for i <= j {
+			for key(i) < pivot {
+				i++
+			}
+			for key(j) > pivot {
+				j--
+			}
+			if i <= j {
+				nodes[i], nodes[j] = nodes[j], nodes[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < n {
+			low = i
+		}
+		if n < i {
+			high = j
 		}
 	}
-	middle := from + (len(members)+most-1)/most/2*most
-	b.divide(from, middle, most, tag)
-	b.divide(middle, to, most, tag)
 }

@@ -71,6 +71,11 @@ func newStrip(direction point, chain []point, b box) (s strip) {
 
 func (s *strip) product(p point) float64 { return s.normal.X*p.X + s.normal.Y*p.Y }
 
+func (s *strip) holds(p point) bool {
+	product := s.product(p)
+	return s.low <= product && product <= s.high
+}
+
 func (s *strip) misses(b box) bool {
 	least, most := b.Extremes(s.normal.X > 0, s.normal.Y > 0)
 	return s.product(most) < s.low || s.product(least) > s.high

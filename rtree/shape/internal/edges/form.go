@@ -88,7 +88,9 @@ type Tree struct {
 // Size returns the length of the stored form that data starts with.
 func Size(data []byte) (int, error) {
 	var h header
-	copy(unsafe.Slice((*byte)(unsafe.Pointer(&h)), headerSize), data)
+	if uint64(len(data)) >= headerSize {
+		*(*[headerSize]byte)(unsafe.Pointer(&h)) = [headerSize]byte(data)
+	}
 	if h.magic != magic || h.words == 0 || h.size() > uint64(len(data)) {
 		return 0, ErrDamaged
 	}
@@ -194,16 +196,18 @@ func (t *Tree) run(n *node) []point {
 	return t.chain(n)
 }
 
-// fencedOff reports whether a node has a fence that misses b, which is within its box.
-func (t *Tree) fencedOff(n *node, b box) bool { return n.Tag>>8 != 0 && t.fenceMisses(n, b) }
-
-func (t *Tree) fenceMisses(n *node, b box) bool {
-	i := int(n.Tag>>8) - 1
-	if i >= len(t.fences) {
-		t.Damaged = true
-		return false
+// fence returns that of a node, or nil.
+func (t *Tree) fence(n *node) *fence {
+	if i := n.Tag>>8 - 1; uint64(i) < uint64(len(t.fences)) {
+		return &t.fences[i]
 	}
-	return t.fences[i][0].misses(b) || t.fences[i][1].misses(b)
+	return nil
+}
+
+// fencedOff reports whether a node has a fence that misses b, which is within its box.
+func (t *Tree) fencedOff(n *node, b box) bool {
+	f := t.fence(n)
+	return f != nil && (f[0].misses(b) || f[1].misses(b))
 }
 
 // Small is the memory for the tree of one box.

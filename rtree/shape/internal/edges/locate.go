@@ -30,26 +30,23 @@ func (t *Tree) locate(p point) tally {
 // cast follows the ray from p towards greater x through the node's edges. p must
 // be in the node's box. A union gives the first tally of a part that is not even.
 func (t *Tree) cast(n *node, p point) (sum tally) {
-	switch {
-	case t.fencedOff(n, box{Min: p, Max: p}):
-		a, b := t.chord(n)
-		sum = crossing(a, b, p)
-	case n.Link == 0:
+	if n.Link == 0 {
 		run := t.run(n)
 		crossed, doubtful := kernel.Crossings(run, p)
 		for sum = tally(bits.OnesCount32(crossed) & 1); doubtful != 0 && sum < border; doubtful &= doubtful - 1 {
 			i := bits.TrailingZeros32(doubtful)
 			sum ^= crossing(run[i], run[i+1], p)
 		}
-	default:
+	} else {
 		children, ray := t.children(n), box{Min: p, Max: point{X: math.Inf(1), Y: p.Y}}
 		for met := kernel.Boxes(children, &ray); met != 0 && sum < border; met &= met - 1 {
-			if child := &children[bits.TrailingZeros32(met)]; child.Min.X <= p.X {
+			child := &children[bits.TrailingZeros32(met)]
+			if f := t.fence(child); child.Min.X <= p.X && (f == nil || f[0].holds(p) && f[1].holds(p)) {
 				if sum ^= t.cast(child, p); sum == odd && n.Tag&isUnion != 0 {
 					break
 				}
 			} else if n.Tag&isChain != 0 {
-				if a, b := t.chord(child); (a.Y > p.Y) != (b.Y > p.Y) {
+				if a, b := t.chord(child); (a.Y > p.Y) != (b.Y > p.Y) && (p.X < child.Min.X || (orientation(a, b, p) > 0) == (b.Y > p.Y)) {
 					sum ^= odd
 				}
 			}
