@@ -73,7 +73,7 @@ func (p *plotCommand) draw(cmd *cobra.Command, ix *openIndex) (err error) {
 	scene.Axes = [2]int{ix.place.East, max(ix.place.North, 0)}
 	for i, name := range p.axes {
 		if scene.Axes[i], err = ix.Axis(name); err != nil {
-			return usagef("--axes: %v", cause(err))
+			return usagef("--axes: %v", err)
 		}
 	}
 	question, err := p.ask.question(cmd)

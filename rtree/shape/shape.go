@@ -159,6 +159,25 @@ func (s Shape) AppendGeoJSON(dst []byte) []byte {
 // String returns s as WKT.
 func (s Shape) String() string { return string(s.AppendWKT(nil)) }
 
+// Closed returns s as strict libraries want it, and whether that differs: each ring
+// ends where it begins and has four vertices or more, and each line has two or more.
+// It holds the same points as s.
+func (s Shape) Closed() (closed Shape, changed bool) {
+	g := s.form.Geometry()
+	g.Chains(func(c *geometry.Geometry) bool {
+		least := [...]int{geometry.Ring: 4, geometry.Dot: 1, geometry.Line: 2}[c.Kind]
+		for v := c.Vertices; len(v) > 0 && (len(v) < least || c.Kind == geometry.Ring && v[0] != v[len(v)-1]); v = c.Vertices {
+			c.Vertices, changed = append(v, v[0]), true
+		}
+		return true
+	})
+	if !changed {
+		return s, false
+	}
+	closed, _ = build(g) // it is as valid as s
+	return closed, true
+}
+
 // NeedsWrap reports whether s, if it is in degrees, looks as if it was meant to cross
 // the antimeridian or go round a pole: an edge spans more than 180° of longitude. An
 // edge from -180 to 180 does not count, nor does one along a pole.

@@ -83,6 +83,17 @@ func TestShapesFromCoordinates(t *testing.T) {
 	}
 }
 
+func TestClosed(t *testing.T) {
+	s := must(shape.Collect(must(shape.Polygon(ring{{0, 0}, {4, 0}, {4, 4}}, ring{{1, 1}, {2, 1}, {1, 1}})), must(shape.Line(ring{{7, 7}}))))
+	given := s.String()
+	closed, changed := s.Closed()
+	assert.True(t, changed)
+	assert.Equal(t, "GEOMETRYCOLLECTION (POLYGON ((0 0, 4 0, 4 4, 0 0), (1 1, 2 1, 1 1, 1 1)), LINESTRING (7 7, 7 7))", closed.String())
+	assert.Equal(t, given, s.String())
+	_, changed = closed.Closed()
+	assert.False(t, changed)
+}
+
 func TestHeightsAndMeasuresAreDropped(t *testing.T) {
 	g := geom.NewPolygonFlat(geom.XYZM, []float64{0, 0, 5, math.NaN(), 1, 0, 5, math.NaN(), 1, 1, 5, math.NaN()}, []int{12}).SetSRID(4326)
 	for _, data := range [][]byte{must(wkb.Marshal(g, binary.BigEndian)), must(ewkb.Marshal(g, binary.LittleEndian))} {

@@ -42,18 +42,44 @@ func metres(p, q point) float64 {
 
 func arcOfChord(chord float64) float64 { return 2 * earthRadius * math.Asin(min(chord/2, 1)) }
 
-// chordGap returns a chord that no two places in the boxes are nearer than.
-func chordGap(b, c box) float64 {
-	lon := apart(b.Min.X, b.Max.X, c.Min.X, c.Max.X)
+// sine is that of an angle up to a right one. Its series ends on a negative term, so
+// it is too low, by less than 1e-7.
+func sine(x float64) float64 {
+	xx := x * x
+	return x * (1 - xx*(1.0/6-xx*(1.0/120-xx*(1.0/5040-xx*(1.0/362880-xx*(1.0/39916800))))))
+}
+
+// gaps returns the angles from which [chordOf] makes a chord that no two places in
+// the boxes are nearer than: half their differences in longitude and latitude, and
+// how near each box comes to a pole.
+func gaps(b, c box) (lon, lat, bPole, cPole float64) {
+	lon = apart(b.Min.X, b.Max.X, c.Min.X, c.Max.X)
 	if widths := b.Max.X - b.Min.X + (c.Max.X - c.Min.X); lon+widths > 180 {
-		lon = math.Mod(lon, 360)
+		if lon >= 360 {
+			lon = math.Mod(lon, 360)
+		}
 		lon = max(min(lon, 360-widths-lon), 0)
 	}
-	spread := haversine(apart(b.Min.Y, b.Max.Y, c.Min.Y, c.Max.Y))
-	if lon > 0 {
-		spread += cosLatitude(max(b.Max.Y, -b.Min.Y)) * cosLatitude(max(c.Max.Y, -c.Min.Y)) * haversine(lon)
-	}
-	return 2 * math.Sqrt(spread)
+	lat = min(apart(b.Min.Y, b.Max.Y, c.Min.Y, c.Max.Y), 180)
+	return lon * (degree / 2), lat * (degree / 2), toPole(b), toPole(c)
+}
+
+func toPole(b box) float64 { return max(min(90-b.Max.Y, 90+b.Min.Y), 0) * degree }
+
+// chordOf takes the sines of those angles.
+func chordOf(lon, lat, bPole, cPole float64) float64 {
+	return 2 * math.Sqrt(lat*lat+bPole*cPole*lon*lon)
+}
+
+func chordGap(b, c box) float64 {
+	lon, lat, bPole, cPole := gaps(b, c)
+	return chordOf(sine(lon), sine(lat), sine(bPole), sine(cPole))
+}
+
+// tightChordGap is slower, but exact between parallels, all of whose arcs tie.
+func tightChordGap(b, c box) float64 {
+	lon, lat, bPole, cPole := gaps(b, c)
+	return chordOf(math.Sin(lon), math.Sin(lat), math.Sin(bPole), math.Sin(cPole))
 }
 
 // OnGlobe reports whether a box can be in degrees. Its latitudes may be beyond 90
@@ -153,7 +179,7 @@ func (s *search) arcs(e, f edge, a, b arc) {
 	}
 	sagA, sagB := a.sag(), b.sag()
 	chord, onA, onB := nearestOfChords(&a, &b)
-	if !s.wants(chord-sagA-sagB+slack/2) || sagA+sagB > 1e4*tolerance && !s.wants(chordGap(a.box(), b.box())+slack/2) {
+	if !s.wants(chord-sagA-sagB+slack/2) || sagA+sagB > 1e4*tolerance && !s.wants(tightChordGap(a.box(), b.box())+slack/2) {
 		return
 	}
 	p, v := a.at(onA)
