@@ -28,7 +28,7 @@ One run reads the whole index once, however many ids it is given.`,
 			if err := out.check(); err != nil {
 				return err
 			}
-			out.read = []string{ids.path}
+			out.read, in.options.Keep = []string{ids.path}, []string{"none"}
 			return withIndex(args[0], forReading, func(ix *openIndex) error {
 				list, err := ids.list(cmd, ix, in.with(cmd))
 				if err != nil {

@@ -48,6 +48,10 @@ func factsOf(ix *openIndex) factList {
 	info, s := &ix.info, ix.schema
 	var curve, scale string
 	var times []string
+	nextID := fact{name: "next_id"}
+	if !s.TextIDs {
+		nextID = countFact(nextID.name, info.NextID)
+	}
 	if info.Ordered {
 		curve, scale = info.Curve.String(), info.Scale.String()
 	}
@@ -64,7 +68,7 @@ func factsOf(ix *openIndex) factList {
 		namesFact("kept", input.Schema{Coords: s.Kept}.Names()),
 		numbersFact("min", info.Min, s.Coords),
 		numbersFact("max", info.Max, s.Coords),
-		countFact("next_id", info.NextID),
+		nextID,
 		wordFact("curve", curve),
 		wordFact("scale", scale),
 		numbersFact("units", info.Scale.Units, make([]input.Column, info.Dims)),

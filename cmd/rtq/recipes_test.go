@@ -72,6 +72,9 @@ func TestRecipes(t *testing.T) {
 	head, snippets := snippets[0].code, snippets[1:]
 	program, folder := compileSnippets(t, head, snippets), t.TempDir()
 	for i, s := range snippets {
+		if strings.Contains(s.code, "Follow: true") && runtime.GOOS != "linux" {
+			t.Skip("the recipes from here on need Linux")
+		}
 		cmd := exec.Command("sh", "-ec", s.code) // TestMain has put rtq on the path
 		if s.language == "go" {
 			cmd = exec.Command(program, strconv.Itoa(i))

@@ -155,8 +155,8 @@ func updated(s *schema.Schema, rows []rtree.Point, p rtree.Point, g *gaps) (afte
 		case g.place || len(after) == 0:
 			after = append(after, q)
 		case !bytes.Equal(q.Payload, after[0].Payload) || !slices.Equal(q.Coords, after[0].Coords):
-			return nil, fmt.Errorf("%w: the %d rows with the id %q differ in the columns that are to keep their values, so one row cannot take their place",
-				rtree.ErrInvalid, len(rows), s.AppendKey(nil, &p))
+			return nil, refuse("the %d rows with the id %q differ in the columns that are to keep their values, so one row cannot take their place",
+				len(rows), s.AppendKey(nil, &p))
 		}
 	}
 	return after, nil
@@ -186,7 +186,7 @@ func filled(s *schema.Schema, p, old rtree.Point, g *gaps) (rtree.Point, error) 
 		q.Coords[axis] = old.Coords[axis]
 	}
 	if len(q.Payload) > rtree.MaxPayload {
-		return p, fmt.Errorf("%w: the row with the id %q: %w", rtree.ErrInvalid, s.AppendKey(nil, &p), tooLarge(q.Payload))
+		return p, refuse("the row with the id %q: %w", s.AppendKey(nil, &p), tooLarge(q.Payload))
 	}
 	if s.Shapes {
 		geometry, _, err := shape.Split(placed.Payload)

@@ -44,6 +44,32 @@ func Example() {
 	// Output: Leuven, 25 km
 }
 
+// This makes a table of a program's own records, and moves one by its key.
+func ExampleTable_Edit() {
+	folder, err := os.MkdirTemp("", "example")
+	check(err)
+	defer func() { check(os.RemoveAll(folder)) }()
+	ctx, path := context.Background(), filepath.Join(folder, "vans.rtq")
+
+	columns := input.Schema{Coords: []input.Column{{Name: "lon"}, {Name: "lat"}}, Kept: []input.Column{{Name: "load"}}}
+	check(table.Create(ctx, path, columns, nil, nil))
+	vans, err := table.Open(path, &rtree.OpenOptions{Writable: true, IndexIDs: true})
+	check(err)
+	defer func() { check(vans.Close()) }()
+	check(vans.Edit(ctx, func(tx *table.Tx) error {
+		return tx.Put(table.Record{Key: "van-a", Coords: vans.At(4.35, 50.85), Values: map[string]table.Value{"load": table.IntValue(800)}})
+	}))
+	check(vans.Edit(ctx, func(tx *table.Tx) error { return tx.Move("van-a", vans.At(4.7, 50.88)) }))
+	for van, err := range vans.Lookup("van-a") {
+		check(err)
+		load, err := vans.Value(van, "load")
+		check(err)
+		kilos, _ := load.Int()
+		fmt.Println(vans.Key(van), van.Coords, kilos)
+	}
+	// Output: van-a [4.7 50.88] 800
+}
+
 // buildCities returns the table of the first example, and a function that removes it.
 func buildCities() (cities *table.Table, remove func()) {
 	folder, err := os.MkdirTemp("", "example")

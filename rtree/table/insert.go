@@ -115,14 +115,14 @@ func (in *insertion) open(ctx context.Context, files []string) (err error) {
 // checkNumbering returns the error that awaits the first record, if the files
 // need keys and have none.
 func (in *insertion) checkNumbering() error {
-	const byKey = "%w: %v goes by id, and there are no ids; name their column with %v"
+	const byKey = "%v goes by id, and there are no ids; name their column with %v"
 	switch {
 	case in.reader.Schema().ID != "":
 		return nil
 	case in.Update:
-		return message.Errorf(byKey, rtree.ErrInvalid, updateOption, idOption)
+		return refuse(byKey, updateOption, idOption)
 	case in.Replace:
-		return message.Errorf(byKey, rtree.ErrInvalid, replaceOption, idOption)
+		return refuse(byKey, replaceOption, idOption)
 	}
 	if err := in.number(&draft{}); err != nil {
 		return message.Errorf("%w: %w; give ids with %v", input.ErrData, err, idOption)

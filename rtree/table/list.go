@@ -50,7 +50,7 @@ func (t *Table) NewList(keys ...string) (*List, error) {
 	l := &List{schema: d.schema, takesText: d.schema.TextKeys || now.points == 0}
 	for _, key := range keys {
 		if err := l.addKey(key); err != nil {
-			return nil, invalidf("%v", err)
+			return nil, refuse("%w", err)
 		}
 	}
 	return l, nil
@@ -58,7 +58,8 @@ func (t *Table) NewList(keys ...string) (*List, error) {
 
 // ReadList reads a list from a file, or for "-" from standard input. It has one
 // key on each line, or a column of keys, which read's ID may name. If it names
-// another column than a result has its key in, the list has only bare keys.
+// another column than a result has its key in, or if read's Keep is "none", the
+// list has only bare keys.
 func (t *Table) ReadList(ctx context.Context, file string, read *input.Options) (*List, error) {
 	l, err := t.NewList()
 	if err != nil {
@@ -73,7 +74,7 @@ func (t *Table) ReadList(ctx context.Context, file string, read *input.Options) 
 		match.Kept[i].Name = name
 	}
 	l.read.Queries, l.read.Match = input.IDQueries, &match
-	l.read.Partial = l.read.ID == "" || l.read.ID == "id" || l.read.ID == s.ID
+	l.read.Partial = slices.Contains([]string{"", "id", s.ID}, l.read.ID) && !slices.Equal(l.read.Keep, []string{"none"})
 	r, err := input.Open(ctx, []string{file}, l.read)
 	if err != nil {
 		return nil, err
@@ -117,10 +118,17 @@ func (l *List) isBare() bool { return len(l.axes)+len(l.kept) == 0 }
 
 func (l *List) addKey(key string) error {
 	if !l.takesText && (key == "" || strings.Trim(key, "0123456789") != "") {
-		return fmt.Errorf("%q is not an id of this index, in which all are whole numbers from 0 to %d", key, uint64(math.MaxUint64))
+		return fmt.Errorf("%q is not an id of this index, whose ids are %s", key, describeIDs(l.schema))
 	}
 	l.keys = append(l.keys, l.schema.Respell(key))
 	return nil
+}
+
+func describeIDs(s *schema.Schema) string {
+	if s.ID == "" && len(s.Kept) > 0 {
+		return "the numbers of its records, as it was built without a column of ids"
+	}
+	return "whole numbers from 0 to " + strconv.FormatUint(math.MaxUint64, 10)
 }
 
 func (l *List) add(record *input.Record, axes int) (err error) {
@@ -262,7 +270,7 @@ func (l *List) pick(t *Table, keys []string, yield func(rtree.Point, error) bool
 		}
 	}
 	if others > 0 {
-		message.Tell(l.read.Notify, l.read.Warn, fmt.Errorf("%s a listed id, but not its other columns, and will stay; a list of bare ids means all that have them",
+		message.Tell(l.read.Notify, l.read.Warn, fmt.Errorf("%s a listed id, but not the listed place or values, and will stay; a list of bare ids means all that have them",
 			amount(others, "other row shares", "other rows share")))
 	}
 	return nil

@@ -169,7 +169,7 @@ func (l *loader) describeMisfits(censuses []input.Census) string {
 			break
 		}
 		kind := censuses[i].Type(nil)
-		if n, example := added.Misfits(kind); n > 0 {
+		if n, example := added.Misfits(kind); n > 0 && kind.Err() == nil { // a condition on such dates asks for their order
 			columns = append(columns, fmt.Sprintf("%d in %s (%v), such as %q", n, l.schema.Kept[i].Name, kind.Kind, example))
 		}
 	}
