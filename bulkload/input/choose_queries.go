@@ -15,25 +15,29 @@ func (f *file) queryAxes() ([]int, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.first != nil {
-		if whole != nil && f.kind == PointQueries && f.columns[whole[0]].sorts&someExtent != 0 {
-			return f.placeAxes(whole)
-		}
+	hasExtent := whole != nil && f.columns[whole[0]].sorts&someExtent != 0
+	if f.first != nil && hasExtent && f.kind == PointQueries {
+		return f.placeAxes(whole)
+	} else if f.first != nil {
 		return f.matchedAxes()
 	}
 	bounds, points := f.foundByName(WindowQueries), f.foundByName(PointQueries)
-	isBoxes := bounds.hasPlace() || len(bounds.missing()) == 0
-	kinds := []Queries{asked, PointQueries + WindowQueries - asked}
-	switch isGiven, hasBounds := len(f.opts.Columns) > 0, len(bounds.missing()) < len(bounds.want); {
-	case whole != nil && f.columns[whole[0]].sorts&someExtent != 0 && (isGiven || !isBoxes || asked == PointQueries):
+	isGiven, isBoxes := len(f.opts.Columns) > 0, bounds.isComplete()
+	if hasExtent && (isGiven || !isBoxes || asked == PointQueries) {
 		return f.placeAxes(whole)
-	case isGiven:
-	case asked == PointQueries && isBoxes && !f.hasGeometry() && points.areAmong(bounds.columns) && bounds.areExtremes():
-		kinds = []Queries{WindowQueries}
-	case asked == PointQueries && !isBoxes || asked == WindowQueries && hasBounds:
-		kinds = kinds[:1] // a mistake in the names must not change what the rows mean
-	case asked == WindowQueries && (f.hasGeometry() || (index.Shapes || index.Bounds != nil) && (points.hasPlace() || len(points.missing()) == 0)):
+	}
+	// An index of points takes any four numbers for a window, if nothing says otherwise.
+	hasBounds := len(bounds.missing()) < len(bounds.want)
+	isPoints := points.isComplete() && !points.sharesColumns(bounds) && !bounds.hasCorner() &&
+		(hasBounds || f.hasGeometry() || index.Shapes || index.Bounds != nil)
+	kinds := []Queries{asked} // a mistake in the names must not change what the rows mean
+	switch {
+	case isGiven, asked == WindowQueries && !isPoints && !hasBounds:
+		kinds = append(kinds, PointQueries+WindowQueries-asked)
+	case isPoints:
 		kinds = []Queries{PointQueries}
+	case isBoxes && bounds.areExtremes() && (!points.isComplete() || points.sharesColumns(bounds)):
+		kinds = []Queries{WindowQueries}
 	}
 	notes := f.notes
 	var first error
@@ -71,9 +75,18 @@ func (f *file) foundByName(kind Queries) *matching {
 	return m
 }
 
-// areAmong reports whether each column that is matched is one of some others.
-func (m *matching) areAmong(columns []int) bool {
-	return !slices.ContainsFunc(m.columns, func(i int) bool { return i >= 0 && !slices.Contains(columns, i) })
+// isComplete reports whether the place, or else every coordinate, has its columns.
+func (m *matching) isComplete() bool { return m.hasPlace() || len(m.missing()) == 0 }
+
+func (m *matching) sharesColumns(other *matching) bool {
+	return slices.ContainsFunc(m.columns, func(i int) bool { return i >= 0 && slices.Contains(other.columns, i) })
+}
+
+// hasCorner reports whether two bounds of the place have columns, which is more
+// than a stray name such as n explains.
+func (m *matching) hasCorner() bool {
+	found := slices.DeleteFunc(m.placeCoords(2), func(k int) bool { return m.columns[k] < 0 || m.file.columns[m.columns[k]].numbers == 0 })
+	return len(found) >= 2 || len(m.missing()) == 0
 }
 
 // areExtremes reports whether the bounds are named as those of a box, and not

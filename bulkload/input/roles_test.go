@@ -139,7 +139,7 @@ func TestADeclaredCRSDecides(t *testing.T) {
 	}
 	for _, c := range []struct{ content, place, crs string }{
 		{in(`"EPSG:27700"`, "5,6"), "x,y: [5 6]", "EPSG:27700"},
-		{in(`"EPSG:4269"`, "5,600"), "lon,lat in degrees: [5 600]", "EPSG:4269"},
+		{in(`"EPSG:4269"`, "5,600"), "x,y in degrees: [5 600]", "EPSG:4269"},
 		{in(`"EPSG:4326"`, "5,6"), "lon,lat in degrees: [5 6]", ""},
 		{"SRID=3857;POINT (5 6)", "x,y: [5 6]", "EPSG:3857"},
 		{`{"spatialReference":{"wkid":54009},"features":[{"geometry":{"x":5,"y":6}}]}`, "geometry.x,geometry.y: [5 6]", "ESRI:54009"},

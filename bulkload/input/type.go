@@ -123,8 +123,12 @@ func (t Type) hasFraction(f form) bool {
 }
 
 // Misfits returns how many values do not fit a type that c has decided, and one
-// of them. Nulls and empty text always fit; words like NA do not.
+// of them. Nulls and empty text always fit; words like NA do not. Dates that only
+// lack an order are left to [Type.Err].
 func (c Census) Misfits(t Type) (n int64, example string) {
+	if t.notation.ShortYears = true; t.notation.Order == 0 && t.Kind == Time {
+		c.counts[eitherOrder] = 0
+	}
 	for f := word; f <= eitherOrder; f++ {
 		kind := Text
 		if f == document {

@@ -66,9 +66,9 @@ func TestAColumnHasOneType(t *testing.T) {
 		{x: "1", values: "03/24/2021|03/04/2021", want: "time 2021-03-24 2021-03-04"},
 		{x: "1", values: "24/03/2021|03/04/2021|soon", want: "time 2021-03-24 2021-04-03 -", misfits: 1},
 		{x: "1", values: "4 Mar 2021|2021-03-04T05:06:07.123456789+01:00", want: "time 2021-03-04 2021-03-04T04:06:07.123456789Z"},
-		{x: "1", values: "03/04/2021|2021-03-04", want: "time - 2021-03-04", misfits: 1, fails: true},
-		{x: "1", values: "03/04/2021|24/03/2021|03/24/2021", want: "time - 2021-03-24 2021-03-24", misfits: 1, fails: true},
-		{x: "1", values: "03/24/21", want: "time -", misfits: 1, fails: true},
+		{x: "1", values: "03/04/2021|2021-03-04", want: "time - 2021-03-04", fails: true},
+		{x: "1", values: "03/04/2021|24/03/2021|03/24/2021", want: "time - 2021-03-24 2021-03-24", fails: true},
+		{x: "1", values: "03/24/21", want: "time -", fails: true},
 	} {
 		census, values := column(t, c.x, c.values, input.Options{})
 		as := census.Type(nil)

@@ -66,7 +66,7 @@ func (c *Census) Axes() int { return max(2, c.most) }
 // points have become head.Point.
 func (c *Census) AddTo(head *table.Head, name string, primary bool) {
 	names := []string{"lon", "lat", "z", "m"}
-	if degrees, known := Degrees(c.CRS); known && !degrees || !known && c.Projected {
+	if degrees, known := Degrees(c.CRS); c.Projected || known && !degrees {
 		names[0], names[1] = "x", "y"
 	}
 	if c.Measured && c.most == 3 {
