@@ -119,15 +119,3 @@ func isPlainCount(cmd *cobra.Command, o *table.WriteOptions) bool {
 func asNumbers(o *table.WriteOptions) {
 	o.Format, o.Select, o.NoHeader = "csv", []string{"count"}, true
 }
-
-// open returns a writer to standard output of the columns that o asks for.
-func (f *outputFlags) open(cmd *cobra.Command, ix *openIndex, o table.WriteOptions) (*table.Writer, error) {
-	if f.isNone() {
-		return ix.NewWriter(io.Discard, &o)
-	}
-	options, err := f.settle(cmd, ix, o)
-	if err != nil {
-		return nil, err
-	}
-	return ix.NewWriter(cmd.OutOrStdout(), options)
-}

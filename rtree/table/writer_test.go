@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -116,8 +117,10 @@ func TestCountsAreDrawnWhereTheirQueriesAre(t *testing.T) {
 	rows := open(t, from("lat,lon\n1,2\n"))
 	triangle, err := shape.Polygon([][2]float64{{0, 0}, {4, 0}, {0, 4}, {0, 0}})
 	require.NoError(t, err)
+	unclosed, err := shape.Polygon([][2]float64{{0, 0}, {4, 0}, {0, 4}})
+	require.NoError(t, err)
 	counts := []table.Row{
-		{Count: 7, Shape: triangle.AppendWKB(nil)}, {At: []float64{1, 2}}, {At: []float64{1, 2, 3, 4}}, {At: []float64{1, 2, 3, math.Inf(1)}}, {},
+		{Count: 7, Shape: unclosed.AppendWKB(nil)}, {At: []float64{1, 2}}, {At: []float64{1, 2, 3, 4}}, {At: []float64{1, 2, 3, math.Inf(1)}}, {},
 	}
 	o := table.WriteOptions{Format: "geojson", Counts: true, QueryShapes: true}
 	require.Equal(t, `{"type":"FeatureCollection","features":[
@@ -175,16 +178,31 @@ func TestAFileAppearsWholeOrNotAtAll(t *testing.T) {
 	require.Len(t, left, 2)
 }
 
-func BenchmarkAppend(b *testing.B) {
+// BenchmarkWriter times a row of a join, from Append to the end of the output.
+func BenchmarkWriter(b *testing.B) {
 	path := filepath.Join(b.TempDir(), "table")
 	require.NoError(b, table.Build(b.Context(), path, nil, from("lon,lat\n1,2\n"), nil))
 	rows, err := table.Open(path, nil)
 	require.NoError(b, err)
 	b.Cleanup(func() { require.NoError(b, rows.Close()) })
-	w, err := rows.NewWriter(io.Discard, &table.WriteOptions{Query: true, Distance: true})
-	require.NoError(b, err)
-	row := table.Row{Query: 123456, Result: &rtree.Neighbor{Point: rtree.Point{ID: 54321, Coords: []float64{-73.98513, 40.7589}}, Distance: math.Sqrt(0.002)}}
-	for room := make([]byte, 0, 1000); b.Loop(); {
-		_, _ = w.Append(room, &row)
+	random, results := rand.New(rand.NewPCG(1, 1)), make([]rtree.Neighbor, 4096)
+	for i := range results {
+		at := []float64{float64(random.IntN(360e5)) / 1e5, float64(random.IntN(90e5)) / 1e5}
+		results[i] = rtree.Neighbor{Point: rtree.Point{ID: random.Uint64N(1e6), Coords: at}, Distance: random.Float64()}
+	}
+	for _, format := range []string{"csv", "jsonl", "parquet"} {
+		b.Run(format, func(b *testing.B) {
+			w, err := rows.NewWriter(io.Discard, &table.WriteOptions{Format: format, Query: true, Distance: true})
+			var row table.Row
+			var encoded []byte
+			for i := 0; i < b.N && err == nil; i++ {
+				row.Query, row.Result = uint64(i/10), &results[i%len(results)]
+				if encoded, err = w.Append(encoded, &row); err == nil && i%1000 == 0 {
+					_, err = w.Write(encoded)
+					encoded = encoded[:0]
+				}
+			}
+			require.NoError(b, errors.Join(err, w.Close()))
+		})
 	}
 }

@@ -85,10 +85,10 @@ func (l *layout) addCovering(geometry int, optional bool) map[string][2]string {
 	name := schema.Distinct([]string{"bbox"}, nil, l.root.names...)[0]
 	box, paths := orderedGroup{Group: parquet.Group{}}, map[string][2]string{}
 	for i, side := range []string{"xmin", "ymin", "xmax", "ymax"} {
-		l.leaves = append(l.leaves, newLeaf(geometry, optional, func(c *output.Cell) (parquet.Value, bool) {
+		l.leaves = append(l.leaves, leaf{cell: geometry, optional: optional, convert: func(c *output.Cell) (parquet.Value, bool) {
 			low, high := c.Range(i % 2)
 			return parquet.DoubleValue([...]float64{low, high}[i/2]), true
-		}))
+		}})
 		box.add(side, unsizedNode{doubleNode}, false)
 		paths[side] = [2]string{name, side}
 	}

@@ -25,7 +25,7 @@ const (
 	coordinatesKey = "hortree.coordinates"
 	boxesKey       = "hortree.boxes"
 	idKey          = "hortree.id"  // a column of text keys
-	crsKey         = "hortree.crs" // in whatever form it came
+	crsKey         = "hortree.crs" // in whatever form it came, or empty for none
 )
 
 const (
@@ -45,7 +45,7 @@ func writeParquet(_ context.Context, w io.Writer, s *output.Sheet) error {
 	for i, v := range surveys {
 		v.report(s)
 		l.root.add(v.Name, unsizedNode{v.types[0].node}, v.optional)
-		l.leaves = append(l.leaves, newLeaf(i, v.optional, v.types[0].convert))
+		l.leaves = append(l.leaves, leaf{i, v.types[0].convert, v.optional, v.types[0].node.Type().Kind() == parquet.ByteArray})
 	}
 	reportUntyped(s, surveys)
 	l.describeRoles(s)
@@ -72,16 +72,9 @@ type layout struct {
 
 // A leaf stores one of a row's cells.
 type leaf struct {
-	cell    int
-	convert converter
-	level   int // 1 if it may be null
-}
-
-func newLeaf(cell int, optional bool, convert converter) leaf {
-	if optional {
-		return leaf{cell, convert, 1}
-	}
-	return leaf{cell, convert, 0}
+	cell            int
+	convert         converter
+	optional, bytes bool
 }
 
 func (l *layout) describe(key, value string) {
@@ -106,9 +99,7 @@ func (l *layout) describeRoles(s *output.Sheet) {
 		names, _ := json.Marshal(coords) // strings cannot fail
 		l.describe(key, string(names))
 	}
-	if s.Schema.CRS != "" {
-		l.describe(crsKey, string(s.Schema.CRS))
-	}
+	l.describe(crsKey, string(s.Schema.CRS))
 }
 
 // An unsizedNode has a type without a length. parquet-go gives one even to
@@ -158,14 +149,19 @@ type parquetFile struct {
 }
 
 func (f *parquetFile) add(cells []output.Cell) error {
-	for i, l := range f.leaves {
-		var stored parquet.Value
+	for i := range f.leaves {
+		l := &f.leaves[i]
+		var v parquet.Value
+		var fits bool
 		if cell := &cells[l.cell]; !cell.IsNull() {
-			if v, fits := l.convert(cell); fits { // the survey has counted those that do not
-				stored = f.keep(v).Level(0, l.level, 0)
-			}
+			v, fits = l.convert(cell)
 		}
-		f.pending[i] = append(f.pending[i], stored)
+		if !fits { // the survey has counted those that are not null
+			v = parquet.NullValue()
+		} else if l.optional || l.bytes {
+			v = f.keep(v, l)
+		}
+		f.pending[i] = append(f.pending[i], v)
 	}
 	if f.rows++; f.rows == f.groupRows || f.bytes >= groupBytes {
 		f.rows, f.bytes = 0, 0
@@ -177,15 +173,16 @@ func (f *parquetFile) add(cells []output.Cell) error {
 	return f.writePending()
 }
 
-// keep makes a value outlast the cell that it came from.
-func (f *parquetFile) keep(v parquet.Value) parquet.Value {
-	if v.Kind() != parquet.ByteArray {
-		return v
+// keep makes a value outlast the cell that it came from, and marks it as not null.
+func (f *parquetFile) keep(v parquet.Value, l *leaf) parquet.Value {
+	if start := len(f.text); l.bytes {
+		f.text = append(f.text, v.ByteArray()...)
+		v, f.bytes = parquet.ByteArrayValue(f.text[start:]), f.bytes+len(f.text)-start
 	}
-	start := len(f.text)
-	f.text = append(f.text, v.ByteArray()...)
-	f.bytes += len(f.text) - start
-	return parquet.ByteArrayValue(f.text[start:])
+	if l.optional {
+		return v.Level(0, 1, 0)
+	}
+	return v
 }
 
 func (f *parquetFile) writePending() error {

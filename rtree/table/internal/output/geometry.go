@@ -24,11 +24,17 @@ func (w *Writer) geometryOf(c *Column, r *Row, s *scratch) (g geometry, err erro
 	coords := r.At
 	switch {
 	case c.Source == FromQueryShape && len(r.Shape) > 0:
-		g.Shape, err = s.shapes.Shape(r.Shape)
+		if g.Shape, err = s.shapes.Shape(r.Shape); err == nil {
+			g.Shape, _ = g.Closed() // or a map would refuse the whole file
+		}
 		return g, err
 	case c.Source == FromQueryShape:
 	case w.Schema.Holds == rtree.HoldsShapes:
-		g.Shape, _, err = shape.FromRecord(r.Result.Point)
+		if g.Shape, _, err = shape.FromRecord(r.Result.Point); err == nil && (w.Format.Mapped || w.Format.Shapes) {
+			if _, open := g.Closed(); open { // but it comes back as it was given
+				w.open.CompareAndSwap(nil, new(string(w.Schema.AppendKey(nil, &r.Result.Point))))
+			}
+		}
 		return g, err
 	default:
 		coords = r.Result.Coords

@@ -24,6 +24,7 @@ type Writer struct {
 	// decodes says that a row needs a scratch, and readsKept that its kept values go there.
 	decodes, readsKept bool
 	closed             bool
+	open               atomic.Pointer[string] // the key of a shape that is not closed
 
 	// These are for text, and the spool is for the other formats.
 	text    *template
@@ -144,6 +145,7 @@ func (w *Writer) Close() error {
 	if w.closed {
 		return nil
 	}
+	defer w.warnOfOpenShape()
 	if w.closed = true; w.text == nil {
 		w.Rows += w.spool.rows
 		err := w.typeCarried()
@@ -160,6 +162,12 @@ func (w *Writer) Close() error {
 		w.Warnf("put an apostrophe before %s that a spreadsheet would run as a formula; %v writes text exactly", Plural(n, "text"), OptionRaw)
 	}
 	return nil
+}
+
+func (w *Writer) warnOfOpenShape() {
+	if key := w.open.Load(); key != nil {
+		w.Warnf("shape %q, at least, has a ring that is open or too short; it is written as it was given, and some programs will refuse the file", *key)
+	}
 }
 
 // Discard gives up an output that is not yet closed.
