@@ -16,7 +16,7 @@ type entry struct {
 	layer  string
 	size   int64 // -1 for a pipe
 	labels []label
-	note   error // on how it was found
+	notes  []error // on how it was found
 }
 
 func (e *entry) name() string {
@@ -108,12 +108,9 @@ func (p *pipeline) readFile(e *entry, told map[string]bool) (*plan, error) {
 		return nil, err
 	}
 	defer f.Close()
-	if e.note != nil {
-		f.Note("%w", e.note)
-	}
 	src, err := openSource(f, e.layer, p.opts)
 	if err == nil {
-		err = p.tell(e.name(), f.TakeNotes(), told)
+		err = p.tell(e.name(), append(e.notes, f.TakeNotes()...), told)
 	}
 	if err != nil {
 		return nil, err

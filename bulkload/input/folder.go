@@ -11,8 +11,10 @@ import (
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input/internal/layer"
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/stream"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
+	"github.com/hortree/hortree/bulkload/message"
 )
 
 // listFolder returns the data files in a folder and below it, in the order of
@@ -72,7 +74,11 @@ func chooseFiles(root, want string, likely, possible []entry) ([]entry, error) {
 	case len(likely) == 0:
 		return possible, nil
 	case len(possible) > 0:
-		likely[0].note = fmt.Errorf("files in %q that lack the extension of a data format are left out: %d, such as %q", root, len(possible), possible[0].path)
+		likely[0].notes = []error{fmt.Errorf("files in %q that lack the extension of a data format are left out: %d, such as %q", root, len(possible), possible[0].path)}
+	}
+	// Other programs take each Shapefile in a folder for a layer.
+	if len(likely) > 1 && slices.ContainsFunc(likely, func(e entry) bool { return extension(e.path) == "shp" }) {
+		likely[0].notes = append(likely[0].notes, message.Errorf("all %d data files in %q are read as one table; %v chooses one", len(likely), root, option.Layer))
 	}
 	return likely, nil
 }

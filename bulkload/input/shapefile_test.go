@@ -64,6 +64,7 @@ func TestShapefile(t *testing.T) {
 	checkTrials(t, []trial{
 		{name: "loose", files: points, path: "a.shp", want: want},
 		{name: "in a folder", files: points.with("a.shp.xml", "<x/>"), want: want},
+		{name: "beside another file", files: points.with("b.csv", "lon,lat,n\n5,6,2\n"), want: append(want[:2:2], "[5 6] n=2"), warns: "all 2 data files"},
 		{name: "zipped", files: files{"a.zip": files{"d/A.SHP": shp, "d/a.Dbf": points["a.dbf"]}.zipped(t)}, want: want},
 		{name: "in capitals", files: files{"A.SHP": shp, "A.DBF": points["a.dbf"]}, want: want},
 		{name: "in the order of the index", files: points.with("a.shx", shx[:100]+shx[108:]+shx[100:108]), want: rows("[3 4] n=0", "[1 2] n=1")},

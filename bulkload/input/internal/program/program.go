@@ -46,7 +46,7 @@ var complaint = regexp.MustCompile(`(?i)^(?:ERROR\b|PDAL:|\(.* Error\)|WARNING: 
 func (p Program) run(ctx context.Context, folder, stdin string, args ...string) (warning string, _ error) {
 	var said listener
 	cmd := exec.CommandContext(ctx, string(p), args...)
-	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = folder, strings.NewReader(stdin), &said, &said
+	cmd.Dir, cmd.Stdin, cmd.Stderr = folder, strings.NewReader(stdin), &said
 	cmd.WaitDelay = time.Second // for a child of its own that holds the pipes
 	err := cmd.Run()
 	switch said.endLine(); {

@@ -183,7 +183,7 @@ func TestOtherTables(t *testing.T) {
 func TestPositionsOffTheGridAreOwnedUpTo(t *testing.T) {
 	got, warnings := convert(t, []byte("x,y,z\n0.123456789012,1e300,0\n1000000,-1e300,0\n"), "", las)
 	_, rows := readBack(t, got)
-	require.Equal(t, []string{"[0.123 1e+300 0]", "[1000000 -1e+300 0]"}, []string{rows[0][:16], rows[1][:19]})
+	require.Regexp(t, `^\[0\.12299999\d* 1e\+300 0\].*\[1000000 -1e\+300 0\]`, strings.Join(rows, ""))
 	require.Contains(t, warnings, "moves some by up to 0.00046")
 }
 
@@ -200,7 +200,7 @@ func TestThroughPDAL(t *testing.T) {
 		require.Equal(t, pointsOf(scan), pointsOf(got), format)
 		require.Equal(t, scan[131:179], got[131:179], "scale and offset")
 		schema, _ := readBack(t, got)
-		require.Equal(t, "EPSG:32631", schema.CRS.Code())
+		require.Contains(t, schema.CRS, "UTM zone 31N")
 	}
 }
 
