@@ -2,6 +2,7 @@ package parquetrec
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -120,6 +121,8 @@ func (p *pager) decompress(codec format.CompressionCodec, data []byte, size int)
 		var n int
 		n, err = lz4.UncompressBlock(data, p.page)
 		page = p.page[:max(0, n)]
+	case format.Lz4:
+		page, err = unframeLZ4(p.page, data)
 	case format.Zstd:
 		if p.zstd == nil {
 			// With one goroutine the decoder holds nothing that needs closing.
@@ -146,6 +149,28 @@ func (p *pager) decompress(codec format.CompressionCodec, data []byte, size int)
 		err = errPage
 	}
 	return page, err
+}
+
+// unframeLZ4 decodes into dst the LZ4 of Hadoop, which Spark writes. A frame is
+// its size once decoded, and then blocks that are each led by their own.
+func unframeLZ4(dst, data []byte) ([]byte, error) {
+	n, frameEnd := 0, 0
+	for len(data) >= 4 {
+		size := int64(binary.BigEndian.Uint32(data))
+		switch data = data[4:]; {
+		case n == frameEnd && size <= int64(len(dst)-n):
+			frameEnd += int(size)
+		case n == frameEnd || size > int64(len(data)):
+			return nil, errPage
+		default:
+			decoded, err := lz4.UncompressBlock(data[:size], dst[n:frameEnd])
+			if err != nil {
+				return nil, err
+			}
+			n, data = n+decoded, data[size:]
+		}
+	}
+	return dst[:n], nil
 }
 
 // inflate fills p.page from r, and stops one byte past it.

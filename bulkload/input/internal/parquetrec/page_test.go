@@ -17,6 +17,17 @@ func TestPagesShareOneBudget(t *testing.T) {
 	require.ErrorContains(t, p.reserve(&b, 100*maxExpansion+1), "limit")
 }
 
+func TestHadoopsLZ4(t *testing.T) {
+	const frames = "\x00\x00\x00\x03" + "\x00\x00\x00\x03\x20ab" + "\x00\x00\x00\x02\x10c" + "\x00\x00\x00\x01" + "\x00\x00\x00\x02\x10d"
+	page, err := unframeLZ4(make([]byte, 4), []byte(frames))
+	require.NoError(t, err)
+	require.Equal(t, "abcd", string(page))
+	_, err = unframeLZ4(make([]byte, 3), []byte(frames))
+	require.Error(t, err)
+	_, err = unframeLZ4(make([]byte, 4), []byte(frames[:len(frames)-1]))
+	require.Error(t, err)
+}
+
 // FuzzRuns gives parquet-go's decoders what has passed our checks, which must
 // keep their output near the count that the page claims.
 func FuzzRuns(f *testing.F) {

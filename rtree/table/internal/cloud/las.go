@@ -2,6 +2,7 @@ package cloud
 
 import (
 	"context"
+	"errors"
 	"io"
 	"maps"
 	"math"
@@ -29,6 +30,9 @@ func compressed(name string, copc bool) *output.Format {
 			return checkPosition(sheet)
 		},
 		Write: func(ctx context.Context, w io.Writer, sheet *output.Sheet) error {
+			if copc && sheet.Rows == 0 {
+				return errors.New("there are no points, and COPC cannot be empty; LAS and LAZ can")
+			}
 			err := laz.Compress(ctx, w, copc, func(las io.Writer) error { return writeLAS(ctx, las, sheet) })
 			if program, _ := laz.Program(copc); err == nil {
 				sheet.Warnf("%s is written through %s", name, program)
