@@ -100,7 +100,7 @@ func (l *Lanes) Search(queries []*Query, at [][]float64) bool {
 	s, p := &l.searcher, &l.packet
 	p.K, p.Best = k, slices.Grow(p.Best[:0], k+2+k/16)[:k+2+k/16]
 	for j := range p.Best {
-		p.Best[j] = kernel.LaneKeys{0: kernel.Vacant, kernel.Vacant, kernel.Vacant, kernel.Vacant, kernel.Vacant, kernel.Vacant, kernel.Vacant, kernel.Vacant}
+		p.Best[j] = kernel.NoPoints
 	}
 	s.err, s.leaves, l.runs, l.work = nil, s.leaves[:0], l.runs[:0], 0
 	complete := l.descend(s.tree.root, s.scope.everything(), 0)

@@ -98,7 +98,7 @@ func (l *Lanes) measure(lane int, tags []uint16, words []float64) bool {
 	}
 	switch {
 	case l.sphere != nil:
-		return l.sphere.measureRows(at, words)
+		return l.sphere.measureRows(at, words, len(tags))
 	case !l.unweighted:
 		f := &l.searcher.rulers.flat
 		for j := range f.terms {

@@ -8,8 +8,7 @@ import (
 )
 
 const (
-	earthRadius = 6371008.8 // metres
-	degree      = math.Pi / 180
+	degree = math.Pi / 180
 	// leeway is the metres by which bounds allow for the rounding of angles and
 	// vectors. Up to maxLon degrees an angle is off by under 1e-12, which is 0.1
 	// micrometres.
@@ -27,6 +26,7 @@ type sphere struct {
 	hull   [2]kernel.Sides
 	vector [3]kernel.Term
 	plane  gauge
+	arcs   []float64
 	spare  []float64 // for the vectors of a leaf that the cache has no room for
 }
 
@@ -57,7 +57,7 @@ func (s *sphere) set(t *Tree, at []float64, o *Options) error {
 
 // moveTo changes the point that measure and distance start from.
 func (s *sphere) moveTo(at []float64) {
-	s.at.Lon, s.at.Lat, s.at.CosLat = reduce(at[s.lon]), at[s.lat], cosLatitude(at[s.lat])
+	s.at.Lon, s.at.Lat, s.at.CosLat = reduce(at[s.lon]), at[s.lat], kernel.CosLatitude(at[s.lat])
 }
 
 // checkLatitudes fails if most points are off the globe, and otherwise notes in
@@ -89,7 +89,7 @@ func (s *sphere) keys(n *node, live uint32, keys *kernel.Keys) uint64 {
 
 func (s *sphere) reach(distance float64) (key, total float64) {
 	// The sine of a small angle is only a little less than the angle.
-	switch key = (distance + leeway) * (1 / (2 * earthRadius) / kernel.Shrink); {
+	switch key = (distance + leeway) * (1 / (2 * kernel.EarthRadius) / kernel.Shrink); {
 	case key >= math.Pi/2:
 		key = math.Inf(1)
 	case key > 0x1p-8:
@@ -99,7 +99,7 @@ func (s *sphere) reach(distance float64) (key, total float64) {
 }
 
 func (s *sphere) floor(key float64) float64 {
-	return metres(key*key*kernel.Shrink)*kernel.Shrink - leeway
+	return kernel.Metres(key*key*kernel.Shrink)*kernel.Shrink - leeway
 }
 
 func (s *sphere) screen(e entry, leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
@@ -141,18 +141,16 @@ func (s *sphere) meridians() kernel.Term {
 }
 
 func (s *sphere) measure(leaf *storage.Leaf, points []candidate, bound float64) []candidate {
-	// In two short loops the processor can overlap the work for several points.
 	n := len(leaf.IDs)
 	lons, lats := leaf.Columns[s.lon*n:][:n], leaf.Columns[s.lat*n:][:n]
+	metres, aparts, theirs := s.room(len(points))
 	for i := range points {
-		p := &points[i]
-		p.distance = s.spreadTo(lons[p.index], lats[p.index])
+		aparts[i], theirs[i] = s.apart(lons[points[i].index]), lats[points[i].index]
 	}
+	s.at.Arcs(metres, aparts, theirs)
 	beyond := false
-	for i := range points {
-		p := &points[i]
-		p.distance = metres(p.distance)
-		beyond = beyond || !(p.distance <= bound)
+	for i, distance := range metres {
+		points[i].distance, beyond = distance, beyond || !(distance <= bound)
 	}
 	if beyond {
 		return upTo(points, bound)
@@ -162,21 +160,30 @@ func (s *sphere) measure(leaf *storage.Leaf, points []candidate, bound float64) 
 
 // measureRows sets the distances from a point in rows of results, and reports whether
 // all are on the globe.
-func (s *sphere) measureRows(at, words []float64) bool {
+func (s *sphere) measureRows(at, words []float64, n int) bool {
 	s.moveTo(at)
+	metres, aparts, lats := s.room(n)
 	width, sum := 2+len(at), 0.0
-	for i := 1; i < len(words); i += width {
-		words[i] = s.spreadTo(words[i+1+s.lon], words[i+1+s.lat])
+	for i := range metres {
+		aparts[i], lats[i] = s.apart(words[i*width+2+s.lon]), words[i*width+2+s.lat]
 	}
-	for i := 1; i < len(words); i += width {
-		words[i] = metres(words[i])
-		sum += words[i]
+	s.at.Arcs(metres, aparts, lats)
+	for i, distance := range metres {
+		words[i*width+1], sum = distance, sum+distance
 	}
 	return !math.IsNaN(sum)
 }
 
+// room returns the arguments of [kernel.Place.Arcs] for n places.
+func (s *sphere) room(n int) (metres, aparts, lats []float64) {
+	if len(s.arcs) < 3*(n+3) {
+		s.arcs = make([]float64, 6*(n+3))
+	}
+	return s.arcs[:n], s.arcs[n+3:][:n], s.arcs[2*(n+3):][:n]
+}
+
 func (s *sphere) distance(coords []float64) float64 {
-	return metres(s.spreadTo(coords[s.lon], coords[s.lat]))
+	return kernel.Metres(s.spreadTo(coords[s.lon], coords[s.lat]))
 }
 
 // closest finds the nearest meridian of the box, and then the nearest point on that.
@@ -211,12 +218,12 @@ func (s *sphere) farthest(n *node, i int) float64 {
 	case south < -90 || north > 90:
 		return math.NaN()
 	case west == east && south == north:
-		return metres(s.spreadTo(west, south))
+		return kernel.Metres(s.spreadTo(west, south))
 	}
 	// The parallel nearest to the equator is the longest.
 	meridians := s.meridians()
-	spread := s.spread(meridians.Span(west, east), max(s.at.Lat-south, north-s.at.Lat), max(south, -north, 0))
-	return metres(spread*(1/kernel.Shrink)) + leeway
+	spread := s.at.Spread(meridians.Span(west, east), max(s.at.Lat-south, north-s.at.Lat), max(south, -north, 0))
+	return kernel.Metres(spread*(1/kernel.Shrink)) + leeway
 }
 
 // spreadTo returns the square of the chord to a place, or NaN if that is off the globe.
@@ -224,33 +231,17 @@ func (s *sphere) spreadTo(lon, lat float64) float64 {
 	if math.Abs(lat) > 90 {
 		return math.NaN()
 	}
+	return s.at.Spread(s.apart(lon), lat-s.at.Lat, lat)
+}
+
+// apart returns the degrees to a longitude, the short way round.
+func (s *sphere) apart(lon float64) float64 {
 	apart := math.Abs(reduce(lon) - s.at.Lon)
 	if apart > 180 {
-		apart = 360 - apart
+		return 360 - apart
 	}
-	return s.spread(apart, lat-s.at.Lat, lat)
+	return apart
 }
-
-// spread returns the square of the chord to a place at latitude lat, which is so
-// many degrees of longitude and of latitude away.
-func (s *sphere) spread(lonApart, latApart, lat float64) float64 {
-	return haversine(latApart) + float64(s.at.CosLat*cosLatitude(lat)*haversine(lonApart))
-}
-
-func metres(spread float64) float64 {
-	if spread > 1 {
-		spread = 1
-	}
-	return 2 * earthRadius * math.Atan(math.Sqrt(spread)/math.Sqrt(1-spread))
-}
-
-func haversine(degrees float64) float64 {
-	sin := math.Sin(degrees * (degree / 2))
-	return float64(sin * sin)
-}
-
-// cosLatitude is exactly 0 at the poles, where all longitudes must tie.
-func cosLatitude(lat float64) float64 { return math.Sin((90 - math.Abs(lat)) * degree) }
 
 // reduce brings a longitude into -180 to 180, exactly.
 func reduce(lon float64) float64 {

@@ -168,12 +168,6 @@ func TestSphereKernelsMatchTwins(t *testing.T) {
 		var got, want Keys
 		require.Equal(t, chordsPlain(&node[0], &node[1], &from, live, &want), Chords(&node[0], &node[1], &from, live, &got))
 		require.Equal(t, want, got)
-
-		columns, limit := tr.columns(), tr.Float64()
-		lons, lats := columns[:tr.n], columns[tr.n:]
-		tr.requireSameTotals(t,
-			func(mask Mask, totals []float64) { Spreads(lons, lats, &from, limit, mask, totals) },
-			func(mask Mask, totals []float64) { spreadsPlain(lons, lats, &from, limit, mask, totals) })
 	})
 }
 

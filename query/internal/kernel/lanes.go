@@ -21,8 +21,11 @@ const (
 // do, unless those are within half a percent.
 type LaneKeys [Lanes]int32
 
-// Vacant is the key of a slot that has no point. It is above any square's.
-const Vacant = 0x7ffe0000
+// vacant is the key of a slot that has no point. It is above any square's.
+const vacant = 0x7ffe0000
+
+// NoPoints is what each slot of [Packet.Best] starts as.
+var NoPoints = LaneKeys{vacant, vacant, vacant, vacant, vacant, vacant, vacant, vacant}
 
 // LaneKey returns the key of a square.
 func LaneKey(square float64) int32 { return int32(math.Float64bits(square)>>32) & math.MaxInt32 }

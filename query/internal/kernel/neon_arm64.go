@@ -16,3 +16,6 @@ var sphereConstants = [...]float64{
 func arrangeVector(node []Sides, box, n int, terms []Term, unit float64, lookups []Lookup) {
 	arrangePlain(node, box, n, terms, unit, lookups)
 }
+
+// gatherVector has no NEON version: two values at a time gain nothing on one.
+func gatherVector(dst, column []uint64, mask Mask) int { return gatherPlain(dst, column, mask) }

@@ -15,7 +15,7 @@ var (
 	chordsVector    = chordsPlain
 	totalsVector    = totalsPlain
 	allTotalsVector func(columns []float64, n int, norm Norm, terms []Term, totals []float64) // its twin is totalsPlain
-	spreadsVector   = spreadsPlain
+	gatherVector    = gatherPlain
 	afterVector     = afterPlain
 	upToVector      = upToPlain
 	rankVector      = rankPlain

@@ -45,11 +45,6 @@ func BenchmarkKernels(b *testing.B) {
 			func() { totalsPlain(columns, tr.n, Squares, terms, math.Inf(1), mask, totals) },
 		},
 		{"chords", func() { Chords(&node[0], &node[1], &Place{}, live, &keys) }, func() { chordsPlain(&node[0], &node[1], &Place{}, live, &keys) }},
-		{
-			"spreads",
-			func() { Spreads(columns[:tr.n], columns[tr.n:], &Place{}, 1, mask, totals) },
-			func() { spreadsPlain(columns[:tr.n], columns[tr.n:], &Place{}, 1, mask, totals) },
-		},
 		{"after", func() { keys[0] = keys.After(5) }, func() { keys[0] = afterPlain(&keys, 5) }},
 		{"rank", func() { Rank(&few, &ranks, 16) }, func() { rankPlain(&few, &ranks, 16) }},
 		{"keep", func() { Keep(totals, 1, mask) }, func() { keepPlain(totals, 1, mask) }},

@@ -66,31 +66,6 @@ func (p *Place) meridians() Term {
 	return Term{At: p.Lon, Weight: degree / 2, Period: 360, Turns: 1.0 / 360}
 }
 
-// Spreads is [Totals] on the sphere, where a total is the square of the chord to a
-// point, or up to two parts in ten million less. A point beyond the poles is taken
-// to be on one. lons and lats have the capacity for 3 more values.
-func Spreads(lons, lats []float64, from *Place, limit float64, mask Mask, totals []float64) {
-	if vector {
-		spreadsVector(lons[:len(lons)+3], lats[:len(lats)+3], from, limit, mask, totals[:64*len(mask)])
-		return
-	}
-	spreadsPlain(lons, lats, from, limit, mask, totals)
-}
-
-func spreadsPlain(lons, lats []float64, from *Place, limit float64, mask Mask, totals []float64) {
-	meridians := from.meridians()
-	for w, word := range mask {
-		for ; word != 0; word &= word - 1 {
-			i := 64*w + bits.TrailingZeros64(word)
-			d, lat := lons[i]-meridians.At, min(max(lats[i], -90), 90)
-			gap := math.Abs(d-meridians.Shift(d)) - float64(math.Abs(d)*wrapError)
-			across, along := Sine(greater(gap, 0)*meridians.Weight), Sine((lat-from.Lat)*(degree/2))
-			totals[i] = float64(along*along) + float64(Cosine(lat)*float64(float64(across*across)*from.CosLat))
-		}
-	}
-	keepPlain(totals, limit, mask)
-}
-
 // Sinc returns sin(x)/x for x from -π/2 to π/2, or up to 4e-8 less. It is the
 // Taylor series, cut off after a negative term so that it errs on the low side.
 func Sinc(x float64) float64 {

@@ -26,9 +26,6 @@ func totalsVector(columns []float64, n int, norm Norm, terms []Term, limit float
 func allTotalsVector(columns []float64, n int, norm Norm, terms []Term, totals []float64)
 
 //go:noescape
-func spreadsVector(lons, lats []float64, from *Place, limit float64, mask Mask, totals []float64)
-
-//go:noescape
 func afterVector(keys *Keys, key uint64) uint64
 
 //go:noescape

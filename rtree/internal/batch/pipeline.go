@@ -26,6 +26,7 @@ const (
 // A pipeline is one run of a Job.
 type pipeline struct {
 	*Job
+	*memory
 	ctx         context.Context
 	self        bool
 	axes, width int   // of a query, and the words in the row of a result
@@ -39,10 +40,18 @@ type pipeline struct {
 
 	workers   []*worker
 	group     sync.WaitGroup
-	sorter    sorter
 	neighbors []query.Neighbor
 	payloads  []byte
 }
+
+// memory is what one batch leaves to the next, which would otherwise spend a third of
+// its time in having the system supply it.
+type memory struct {
+	stretches [2]stretch
+	sorter    sorter
+}
+
+var memories = sync.Pool{New: func() any { return new(memory) }}
 
 func (j *Job) start(ctx context.Context, self bool) (*pipeline, error) {
 	if j.Workers < 0 {
@@ -65,7 +74,9 @@ func (j *Job) start(ctx context.Context, self bool) (*pipeline, error) {
 			p.counted[1] = 1
 		}
 	}
-	p.filling, p.running = &stretch{axes: p.axes}, &stretch{axes: p.axes}
+	p.memory = memories.Get().(*memory)
+	p.filling, p.running = &p.stretches[0], &p.stretches[1]
+	p.filling.axes, p.running.axes = p.axes, p.axes
 	p.workers = make([]*worker, min(cmp.Or(j.Workers, runtime.GOMAXPROCS(0)), firstStretch))
 	return p, ctx.Err()
 }
@@ -197,6 +208,9 @@ func (p *pipeline) stop() {
 	p.running.overflowed.Store(true)
 	p.filling.overflowed.Store(true)
 	p.group.Wait()
+	p.running.reset()
+	p.filling.reset()
+	memories.Put(p.memory)
 }
 
 // emit hands out the answered queries of a stretch, and learns from them how long

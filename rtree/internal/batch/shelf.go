@@ -3,7 +3,6 @@ package batch
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/hortree/hortree/query"
 )
@@ -12,23 +11,13 @@ import (
 type shelf struct {
 	query.Rows
 	text []byte
+	size int // at so many bytes, a worker takes another for its next query
 }
 
-// A worker takes a new shelf for its next query once it has put shelfBytes on one.
-const shelfBytes = 128 << 10
-
-var shelves = sync.Pool{New: func() any { return new(shelf) }}
+const smallestShelf, largestShelf = 32 << 10, 6 << 20
 
 func (sh *shelf) bytes() int {
 	return 8*len(sh.Words) + 24*len(sh.Payloads) + len(sh.text)
-}
-
-func (sh *shelf) recycle() {
-	if 8*cap(sh.Words)+cap(sh.text) <= 3*shelfBytes {
-		clear(sh.Payloads[:cap(sh.Payloads)])
-		sh.Words, sh.Payloads, sh.Sources, sh.text = sh.Words[:0], sh.Payloads[:0], nil, sh.text[:0]
-		shelves.Put(sh)
-	}
 }
 
 // neighbors returns n of the rows, from the first on, as views in dst's memory.

@@ -1,8 +1,6 @@
 package batch
 
 import (
-	"slices"
-
 	"github.com/hortree/hortree/curve"
 )
 
@@ -16,14 +14,14 @@ func (s *sorter) sort(dst []uint32, order *curve.Order, rows []float64, n int) [
 		keyBits, digitBits, digits = 34, 11, 3
 		numberBits                 = 64 - digits*digitBits
 	)
-	dst = slices.Grow(dst[:0], n)[:n]
+	dst = withRoom(dst[:0], n)[:n]
 	if order == nil || n < 1<<digitBits/16 {
 		for i := range dst {
 			dst[i] = uint32(i)
 		}
 		return dst
 	}
-	s.keys, s.spare = slices.Grow(s.keys[:0], n)[:n], slices.Grow(s.spare[:0], n)[:n]
+	s.keys, s.spare = withRoom(s.keys[:0], n)[:n], withRoom(s.spare[:0], n)[:n]
 	keys, spare := s.keys, s.spare
 	order.Keys(keys, rows, keyBits)
 	var starts [digits][1 << digitBits]uint32

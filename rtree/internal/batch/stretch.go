@@ -36,6 +36,7 @@ type stretch struct {
 
 	mu      sync.Mutex
 	shelves []*shelf
+	used    int // how many of them
 	failure error
 }
 
@@ -57,7 +58,7 @@ const queryOverhead, formBytes = 60, 200
 
 func (s *stretch) add(q *query.Query) {
 	if n := len(s.queries); n == cap(s.queries) { // growing by steps would touch five times the memory
-		s.queries, s.places = slices.Grow(s.queries, 3*n+1), slices.Grow(s.places, (3*n+1)*s.axes)
+		s.queries, s.places = withRoom(s.queries, 4*n+1), withRoom(s.places, (4*n+1)*s.axes)
 	}
 	s.queryBytes += queryOverhead + 8*s.axes + len(q.Payload) + q.Size
 	if n := len(s.forms); n == 0 || !alike(q, &s.forms[n-1]) {
@@ -130,11 +131,8 @@ func (s *stretch) reset() {
 // begin makes room for the answers to the queries in s.order.
 func (s *stretch) begin(from, workers int) {
 	s.from, s.shareSize = from, min(len(s.order)/(4*workers)+1, 512)
-	s.answers = slices.Grow(s.answers[:0], len(s.queries))[:len(s.queries)]
-	for _, sh := range s.shelves {
-		sh.recycle()
-	}
-	s.shelves = slices.Delete(s.shelves, 0, len(s.shelves))
+	s.answers = withRoom(s.answers[:0], len(s.queries))[:len(s.queries)]
+	s.shelves, s.used = slices.DeleteFunc(s.shelves, func(sh *shelf) bool { return 8*cap(sh.Words)+cap(sh.text) > 2*largestShelf }), 0
 	s.taken.Store(0)
 	s.answered.Store(0)
 	s.resultBytes.Store(0)
@@ -144,12 +142,21 @@ func (s *stretch) begin(from, workers int) {
 
 func (s *stretch) shares() int { return (len(s.order) + s.shareSize - 1) / max(s.shareSize, 1) }
 
-// newShelf returns an empty shelf, and its number.
-func (s *stretch) newShelf() (*shelf, uint32) {
+// newShelf returns an empty shelf, and its number. Each is about as large as all before it.
+func (s *stretch) newShelf(text bool) (*shelf, uint32) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.shelves = append(s.shelves, shelves.Get().(*shelf))
-	return s.shelves[len(s.shelves)-1], uint32(len(s.shelves) - 1)
+	if s.used++; s.used > len(s.shelves) {
+		s.shelves = append(s.shelves, &shelf{size: min(max(int(s.resultBytes.Load()), smallestShelf), largestShelf)})
+	}
+	sh := s.shelves[s.used-1]
+	sh.Words, sh.Payloads, sh.text = sh.Words[:0], sh.Payloads[:0], sh.text[:0]
+	if room := sh.size + sh.size/16; text {
+		sh.text = withRoom(sh.text, room)
+	} else {
+		sh.Words = withRoom(sh.Words, room/8)
+	}
+	return sh, uint32(s.used - 1)
 }
 
 // charge counts bytes of results, and reports whether they fit. Those of a single

@@ -23,6 +23,7 @@ type worker struct {
 	stretch  *stretch
 	places   []float64 // those of the share
 	forms    []uint32
+	answers  []answer
 	shelf    *shelf
 	number   uint32 // of the shelf
 	charged  int    // bytes of the shelf
@@ -69,11 +70,14 @@ func (w *worker) work(s *stretch) (err error) {
 	w.takeShelf()
 	for share := int(s.taken.Add(1)) - 1; share < s.shares(); share = int(s.taken.Add(1)) - 1 {
 		order := s.order[share*s.shareSize : min((share+1)*s.shareSize, len(s.order))]
-		for w.gather(order); len(order) > 0; {
+		for w.gather(order); len(w.answers) < len(order); {
 			if s.overflowed.Load() || w.ctx.Err() != nil {
 				return nil
 			}
-			order = order[w.answerSome(order, len(w.forms)-len(order)):]
+			w.answerSome(order[len(w.answers):], len(w.answers))
+		}
+		for j, i := range order {
+			s.answers[s.from+int(i)] = w.answers[j]
 		}
 		w.charge()
 	}
@@ -81,13 +85,9 @@ func (w *worker) work(s *stretch) (err error) {
 }
 
 func (w *worker) takeShelf() {
-	const room = shelfBytes + shelfBytes/16
-	w.shelf, w.number = w.stretch.newShelf()
-	switch w.rows, w.charged, w.settled = &w.scratch, 0, 0; {
-	case w.report != nil:
-		w.shelf.text = slices.Grow(w.shelf.text, room)
-	case !w.CountOnly:
-		w.rows, w.shelf.Words, w.shelf.Sources = &w.shelf.Rows, slices.Grow(w.shelf.Words, room/8), w.scratch.Sources
+	w.shelf, w.number = w.stretch.newShelf(w.report != nil)
+	if w.rows, w.charged, w.settled = &w.scratch, 0, 0; w.report == nil && !w.CountOnly {
+		w.rows, w.shelf.Sources = &w.shelf.Rows, w.scratch.Sources
 	}
 }
 
@@ -96,6 +96,7 @@ func (w *worker) takeShelf() {
 func (w *worker) gather(order []uint32) {
 	s, n := w.stretch, len(order)
 	w.places, w.forms = slices.Grow(w.places[:0], n*w.axes)[:n*w.axes], slices.Grow(w.forms[:0], n)[:n]
+	w.answers = w.answers[:0]
 	for j, i := range order {
 		from, to := s.places[(s.from+int(i))*w.axes:][:w.axes], w.places[j*w.axes:][:w.axes]
 		for axis, x := range from {
@@ -108,8 +109,8 @@ func (w *worker) gather(order []uint32) {
 }
 
 // answerSome answers the first of the queries, which is that far into the share, and
-// those that can go with it. It returns their number.
-func (w *worker) answerSome(order []uint32, at int) int {
+// those that can go with it.
+func (w *worker) answerSome(order []uint32, at int) {
 	var (
 		forms  [query.MaxLanes]*query.Query
 		places [query.MaxLanes][]float64
@@ -125,6 +126,7 @@ func (w *worker) answerSome(order []uint32, at int) int {
 	together := w.lanes != nil && plain(forms[0]) && w.lanes.Search(forms[:n], places[:n])
 	for lane, i := range order[:n] {
 		if !w.begin(w.stretch.from+int(i), forms[lane]) {
+			w.answers = append(w.answers, answer{})
 			continue
 		}
 		me := own{source: query.NoSource}
@@ -136,14 +138,14 @@ func (w *worker) answerSome(order []uint32, at int) int {
 		}
 		w.end()
 	}
-	return n
 }
 
 // begin starts on query i, and reports whether it is still wanted.
 func (w *worker) begin(i int, form *query.Query) bool {
-	if w.shelf.bytes() >= shelfBytes {
-		w.charge()
-		w.takeShelf()
+	if bytes := w.shelf.bytes(); bytes >= min(w.shelf.size, w.charged+smallestShelf) {
+		if w.charge(); bytes >= w.shelf.size {
+			w.takeShelf()
+		}
 	}
 	w.index, w.form, w.err, w.answer.Count, w.first = i, form, nil, 0, w.settled
 	w.textFrom = len(w.shelf.text)
@@ -261,20 +263,16 @@ func (w *worker) tell(last bool) {
 
 // end completes the answer to the query.
 func (w *worker) end() {
-	s := w.stretch
+	from, to := w.first, 0
 	if w.report != nil {
 		w.tell(true)
+		from, to = w.textFrom, len(w.shelf.text)
 	}
-	switch {
-	case w.err != nil:
-		s.fail(w.index, w.err)
+	if w.err != nil {
+		w.stretch.fail(w.index, w.err)
 		truncate(w.rows, w.settled, w.width)
-	case w.report != nil:
-		s.answers[w.index] = answer{w.answer.Count, w.number, uint32(w.textFrom), uint32(len(w.shelf.text))}
-	default:
-		s.answers[w.index] = answer{count: w.answer.Count, shelf: w.number, from: uint32(w.first)}
 	}
-	w.answered++
+	w.answers, w.answered = append(w.answers, answer{w.answer.Count, w.number, uint32(from), uint32(to)}), w.answered+1
 }
 
 // charge counts what the shelf has gained, and reports whether it fits.
