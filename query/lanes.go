@@ -13,12 +13,12 @@ import (
 // leaves the query to a [Searcher]. It is for one goroutine, which must have called
 // [storage.Snapshot.Recover].
 type Lanes struct {
-	searcher   Searcher
-	sphere     *sphere // nil if the metric is flat
-	unweighted bool
-	packet     kernel.Packet
-	queries    [MaxLanes]*Query
-	at         [MaxLanes][]float64
+	searcher Searcher
+	sphere   *sphere // nil if the metric is flat
+	plain    bool    // whether the distance is Euclidean, without weights
+	packet   kernel.Packet
+	queries  [MaxLanes]*Query
+	at       [MaxLanes][]float64
 
 	gaps   []*kernel.LaneGaps // for each level of the descent
 	runs   []run              // those that have been scanned, in the order of their tags
@@ -61,8 +61,8 @@ type run struct {
 	origin
 }
 
-// NewLanes returns nil unless the distance is Euclidean without periods, or
-// great-circle, and the tree holds points in leaves of up to 256.
+// NewLanes returns nil if the distance has periods, or the tree holds boxes, or its leaves
+// hold more than 256 points.
 func NewLanes(t *Tree, options *Options) *Lanes {
 	l := &Lanes{credit: mostWork}
 	s := &l.searcher
@@ -74,13 +74,13 @@ func NewLanes(t *Tree, options *Options) *Lanes {
 	terms, floor := s.rulers.flat.terms, kernel.MinSquare
 	if s.options.Metric == GreatCircle {
 		l.sphere, terms, floor = &s.rulers.sphere, s.rulers.sphere.vector[:], 1e-20
-	} else if s.options.Metric != Euclidean || len(terms) == 0 || slices.ContainsFunc(s.options.Periods, func(p float64) bool { return p != 0 }) {
+	} else if l.packet.Norm = s.rulers.flat.norm; len(terms) == 0 || slices.ContainsFunc(s.options.Periods, func(p float64) bool { return p != 0 }) {
 		return nil
 	}
 	for _, t := range terms {
 		l.packet.Terms = append(l.packet.Terms, kernel.LaneTerm{Axis: t.Axis, Weight: t.Weight})
 	}
-	l.unweighted = l.sphere == nil && len(s.options.Weights) == 0
+	l.plain = s.options.Metric == Euclidean && len(s.options.Weights) == 0
 	l.packet.Floor = kernel.Beyond(kernel.LaneKey(floor))
 	return l
 }
@@ -114,7 +114,7 @@ func (l *Lanes) Search(queries []*Query, at [][]float64) bool {
 	return complete
 }
 
-// largest is a square that leaves the keys room above it.
+// largest is a total that leaves the keys room above it.
 const largest = 0x1p1000
 
 // load puts the queries in the lanes, unless one is not valid. The last takes those

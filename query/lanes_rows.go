@@ -25,7 +25,7 @@ func (l *Lanes) Collect(lane int, own uint64, rows *Rows) int {
 	if q.Limit == 0 {
 		l.most, crowded = max(l.most, len(tags)), crowded || len(tags) >= k
 	}
-	// More may also lie where squares overflow.
+	// More may also lie where totals overflow.
 	if crowded || len(tags) < k && l.sphere == nil && p.Last[lane] >= kernel.LaneKey(largest) {
 		return -1
 	}
@@ -92,14 +92,14 @@ func (l *Lanes) measure(lane int, tags []uint16, words []float64) bool {
 			coords[axis], total = x, total+float64((x-at[axis])*(x-at[axis]))
 		}
 		row[0], row[1] = math.Float64frombits(r.ids[i]), math.Sqrt(total)
-		if total < kernel.MinSquare && l.unweighted {
+		if total < kernel.MinSquare && l.plain {
 			sure = sure && slices.Equal(coords, at)
 		}
 	}
 	switch {
 	case l.sphere != nil:
 		return l.sphere.measureRows(at, words, len(tags))
-	case !l.unweighted:
+	case !l.plain:
 		f := &l.searcher.rulers.flat
 		for j := range f.terms {
 			f.terms[j].At = at[f.terms[j].Axis]

@@ -32,8 +32,8 @@ func TestJoinKeepsTheOrderOverManyStretches(t *testing.T) {
 	}
 }
 
-// Queries that lie close together are answered from one copy of the points around
-// them, which must hold every result whatever the metric.
+// Queries that lie close together go through the tree together, and equal ones share
+// an answer.
 func TestCrowdedQueriesShareReads(t *testing.T) {
 	inf, band := math.Inf(1), rtree.Box{Min: []float64{-180, 72}, Max: []float64{180, 88}}
 	for name, c := range map[string]struct {

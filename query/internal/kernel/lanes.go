@@ -16,25 +16,25 @@ const (
 	Tags = 1 << 12
 )
 
-// LaneKeys has a key for each lane. That is the upper half of the bits of a squared
-// distance, with a number in place of its lowest few. So keys sort as their squares
+// LaneKeys has a key for each lane. That is the upper half of the bits of a total,
+// with a number in place of its lowest few. So keys sort as their totals
 // do, unless those are within half a percent.
 type LaneKeys [Lanes]int32
 
-// vacant is the key of a slot that has no point. It is above any square's.
+// vacant is the key of a slot that has no point. It is above any total's.
 const vacant = 0x7ffe0000
 
 // NoPoints is what each slot of [Packet.Best] starts as.
 var NoPoints = LaneKeys{vacant, vacant, vacant, vacant, vacant, vacant, vacant, vacant}
 
-// LaneKey returns the key of a square.
-func LaneKey(square float64) int32 { return int32(math.Float64bits(square)>>32) & math.MaxInt32 }
+// LaneKey returns the key of a total.
+func LaneKey(total float64) int32 { return int32(math.Float64bits(total)>>32) & math.MaxInt32 }
 
 // Beyond returns the last key that a point can have if, but for rounding, it is no
 // farther than one with the given key.
 func Beyond(key int32) int32 { return key | (Tags - 1) + Tags }
 
-// A LaneTerm is one axis of a Euclidean distance, from each of the queries.
+// A LaneTerm is one axis of a distance, from each of the queries.
 type LaneTerm struct {
 	At     [Lanes]float64
 	Axis   int
@@ -44,12 +44,21 @@ type LaneTerm struct {
 // A Packet is eight queries, and the nearest points that each has met.
 type Packet struct {
 	Last  LaneKeys // the last key that each wants
+	Norm  Norm
 	Terms []LaneTerm
 	// Best has the least keys in order: K, and some more that show whether others tie
 	// with the last of those.
 	Best  []LaneKeys
 	K     int
 	Floor int32 // Last does not fall below it
+}
+
+// combine is [Norm.Combine], but rounds only once.
+func (p *Packet) combine(total, difference float64) float64 {
+	if p.Norm == Squares {
+		return math.FMA(difference, difference, total)
+	}
+	return p.Norm.Combine(total, math.Abs(difference))
 }
 
 // LaneGaps has the keys of a node's boxes, each with its number.
@@ -67,17 +76,17 @@ func (p *Packet) Boxes(node []Sides, live uint32, gaps *LaneGaps) {
 
 func laneBoxesPlain(p *Packet, node []Sides, live uint32, gaps *LaneGaps) {
 	for i := range gaps {
-		var squares [Lanes]float64
+		var totals [Lanes]float64
 		for j := 0; j < len(p.Terms) && live>>i&1 != 0; j++ {
 			t := &p.Terms[j]
 			low, high := node[t.Axis].Low[i], node[t.Axis].High[i]
 			for lane, x := range &t.At {
 				d := float64(greater(greater(low-x, x-high), 0) * t.Weight)
-				squares[lane] = math.FMA(d, d, squares[lane])
+				totals[lane] = p.combine(totals[lane], d)
 			}
 		}
-		for lane, square := range &squares {
-			gaps[i][lane] = LaneKey(square)&^(Fanout-1) | int32(i) | int32(live>>i&1-1)&math.MaxInt32
+		for lane, total := range &totals {
+			gaps[i][lane] = LaneKey(total)&^(Fanout-1) | int32(i) | int32(live>>i&1-1)&math.MaxInt32
 		}
 	}
 }
@@ -121,19 +130,19 @@ func (p *Packet) Scan(columns []float64, n int, live uint32, tag int) {
 func laneScanPlain(p *Packet, columns []float64, n int, live uint32, tag int) {
 	for ; live != 0; live &= live - 1 {
 		i := bits.TrailingZeros32(live)
-		var squares [Lanes]float64
+		var totals [Lanes]float64
 		for j := range p.Terms {
 			t := &p.Terms[j]
 			x := columns[t.Axis*n+i]
 			for lane, at := range &t.At {
 				d := float64((at - x) * t.Weight)
-				squares[lane] = math.FMA(d, d, squares[lane])
+				totals[lane] = p.combine(totals[lane], d)
 			}
 		}
 		// The assembly passes a point down all lanes if any wants it, which leaves other
 		// keys above Last in Best. Those mean nothing.
-		for lane, square := range &squares {
-			key := LaneKey(square)&^(Tags-1) | int32(tag+i)
+		for lane, total := range &totals {
+			key := LaneKey(total)&^(Tags-1) | int32(tag+i)
 			for j := 0; key <= p.Last[lane] && j < len(p.Best); j++ {
 				best := &p.Best[j][lane]
 				*best, key = min(*best, key), max(*best, key)

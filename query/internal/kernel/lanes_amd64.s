@@ -3,7 +3,8 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-#define ONE $0x3ff0000000000000
+DATA magnitude<>+0(SB)/8, $0x7fffffffffffffff
+GLOBL magnitude<>(SB), RODATA|NOPTR, $8
 
 // EVERY sets each of the eight keys of a register to a value, by way of AX.
 #define EVERY(value, x, y) \
@@ -11,7 +12,7 @@
 	VMOVD        AX, x     \
 	VPBROADCASTD x, y
 
-// FIRST_TERM starts the sums of the squares to four boxes or points. Those of each take
+// FIRST_TERM starts the totals to four boxes or points. Those of each take
 // two of Y0 to Y7.
 #define FIRST_TERM \
 	MOVQ   Packet_Terms(DI), SI     \
@@ -25,7 +26,7 @@
 	VXORPD Y6, Y6, Y6               \
 	VXORPD Y7, Y7, Y7
 
-// TERMS adds every term to those sums. DIFFERENCES sets Y10 and Y11 for one of the four,
+// TERMS adds every term to those totals. DIFFERENCES sets Y10 and Y11 for one of the four,
 // from the queries in Y8 and Y9 and the axis at DX. That is stride bytes for each axis
 // from base. R12 is the weight 1, by which nothing need be multiplied.
 #define TERMS(DIFFERENCES, base, stride) \
@@ -36,25 +37,30 @@ term:                                        \
 	ADDQ         base, DX                    \
 	VMOVUPD      LaneTerm_At(SI), Y8         \
 	VMOVUPD      (LaneTerm_At+32)(SI), Y9    \
+	CMPQ         Packet_Norm(DI), $const_Sum \
+	JE           sum                         \
+	JA           largest                     \
 	CMPQ         LaneTerm_Weight(SI), R12    \
 	JNE          weighted                    \
-	DIFFERENCES(0); SQUARE(Y0, Y1)           \
-	DIFFERENCES(1); SQUARE(Y2, Y3)           \
-	DIFFERENCES(2); SQUARE(Y4, Y5)           \
-	DIFFERENCES(3); SQUARE(Y6, Y7)           \
-	ADDQ         $LaneTerm__size, SI         \
-	DECQ         BX                          \
-	JNZ          term                        \
-	JMP          summed                      \
+	EACH(DIFFERENCES, SQUARE)                \
 weighted:                                    \
-	DIFFERENCES(0); WEIGH; SQUARE(Y0, Y1)    \
-	DIFFERENCES(1); WEIGH; SQUARE(Y2, Y3)    \
-	DIFFERENCES(2); WEIGH; SQUARE(Y4, Y5)    \
-	DIFFERENCES(3); WEIGH; SQUARE(Y6, Y7)    \
-	ADDQ         $LaneTerm__size, SI         \
-	DECQ         BX                          \
-	JNZ          term                        \
+	EACH(DIFFERENCES, WEIGHED_SQUARE)        \
+sum:                                         \
+	EACH(DIFFERENCES, SUM)                   \
+largest:                                     \
+	EACH(DIFFERENCES, LARGEST)               \
 summed:
+
+// EACH takes one term into the four totals, and goes on to the next.
+#define EACH(DIFFERENCES, COMBINE) \
+	DIFFERENCES(0); COMBINE(Y0, Y1) \
+	DIFFERENCES(1); COMBINE(Y2, Y3) \
+	DIFFERENCES(2); COMBINE(Y4, Y5) \
+	DIFFERENCES(3); COMBINE(Y6, Y7) \
+	ADDQ $LaneTerm__size, SI        \
+	DECQ BX                         \
+	JNZ  term                       \
+	JMP  summed
 
 #define WEIGH \
 	VBROADCASTSD LaneTerm_Weight(SI), Y12 \
@@ -65,8 +71,17 @@ summed:
 	VFMADD231PD Y10, Y10, a \
 	VFMADD231PD Y11, Y11, b
 
-// KEYS turns the squares in a and b into keys in a. Y13 has the bits that come from
-// the squares, and Y14 the number, which then goes up by one. Y15 is all ones.
+#define UNSIGN \
+	VBROADCASTSD magnitude<>(SB), Y12 \
+	VANDPD       Y12, Y10, Y10        \
+	VANDPD       Y12, Y11, Y11
+
+#define WEIGHED_SQUARE(a, b) WEIGH; SQUARE(a, b)
+#define SUM(a, b) WEIGH; UNSIGN; VADDPD Y10, a, a; VADDPD Y11, b, b
+#define LARGEST(a, b) WEIGH; UNSIGN; VMAXPD Y10, a, a; VMAXPD Y11, b, b
+
+// KEYS turns the totals in a and b into keys in a. Y13 has the bits that come from
+// the totals, and Y14 the number, which then goes up by one. Y15 is all ones.
 #define KEYS(a, b) \
 	VSHUFPS $0xdd, b, a, a \
 	VPERMQ  $0xd8, a, a    \
@@ -91,7 +106,7 @@ TEXT ·laneBoxesVector(SB), NOSPLIT, $0-48
 	MOVL     live+32(FP), R9
 	MOVQ     gaps+40(FP), R10
 	MOVQ     R10, R11
-	MOVQ     ONE, R12
+	MOVQ     $0x3ff0000000000000, R12
 	EVERY($0x7ffffff0, X13, Y13)
 	VPXOR    Y14, Y14, Y14
 	VPCMPEQD Y15, Y15, Y15
@@ -203,7 +218,7 @@ TEXT ·laneScanVector(SB), NOSPLIT, $640-56
 	SHLQ     $3, R9
 	MOVL     live+40(FP), CX
 	MOVQ     SP, R11
-	MOVQ     ONE, R12
+	MOVQ     $0x3ff0000000000000, R12
 	EVERY($(0x80000000-const_Tags), X13, Y13)
 	MOVQ     tag+48(FP), BX
 	EVERY(BX, X14, Y14)

@@ -4,12 +4,12 @@
 #include "textflag.h"
 #include "neon_arm64.h"
 
-// Eight keys take two registers, and eight squares four.
+// Eight keys take two registers, and eight totals four.
 
-// SQUARES sets V0 to V3 to the squares to one box or point, for the Packet at R0.
+// TOTALS sets V0 to V3 to the totals to one box or point, for the Packet at R0.
 // DIFFERENCES turns the queries in V4 to V7 into their differences on the axis at R7.
 // That is stride bytes for each axis from base.
-#define SQUARES(DIFFERENCES, base, stride) \
+#define TOTALS(DIFFERENCES, base, stride) \
 	MOVD   Packet_Terms(R0), R5                  \
 	MOVD   (Packet_Terms+8)(R0), R6              \
 	FILL4(0, V0, V1, V2, V3)                     \
@@ -19,17 +19,28 @@ term:                                            \
 	VLD1R.P 8(R5), [V10.D2]                      \
 	MADD   stride, base, R7, R7                  \
 	DIFFERENCES                                  \
-	SQUARE(4, 0); SQUARE(5, 1)                   \
-	SQUARE(6, 2); SQUARE(7, 3)                   \
+	MOVD   Packet_Norm(R0), R7                   \
+	CMP    $const_Sum, R7                        \
+	BEQ    sum                                   \
+	BGT    largest                               \
+	FOUR(SQUARE)                                 \
+sum:                                             \
+	FOUR(SUM)                                    \
+largest:                                         \
+	FOUR(LARGEST)                                \
+combined:                                        \
 	SUB    $1, R6                                \
 	CBNZ   R6, term
 
-#define SQUARE(difference, sum) \
-	FMUL_D(10, difference, difference) \
-	FMLA_D(difference, difference, sum)
+// FOUR takes the differences into the totals. V10 has their weight.
+#define FOUR(TAKE) TAKE(4, 0); TAKE(5, 1); TAKE(6, 2); TAKE(7, 3); B combined
 
-// KEYS turns those squares into keys in V0 and V1. V30 has the bits that come from the
-// squares.
+#define SQUARE(d, total)  FMUL_D(10, d, d); FMLA_D(d, d, total)
+#define SUM(d, total)     FMUL_D(10, d, d); FABS_D(d, d); FADD_D(d, total, total)
+#define LARGEST(d, total) FMUL_D(10, d, d); FABS_D(d, d); FMAX_D(d, total, total)
+
+// KEYS turns those totals into keys in V0 and V1. V30 has the bits that come from the
+// totals.
 #define KEYS(number) \
 	VUZP2 V1.S4, V0.S4, V0.S4     \
 	VUZP2 V3.S4, V2.S4, V1.S4     \
@@ -69,7 +80,7 @@ box:
 	VMOV V31.B16, V0.B16
 	VMOV V31.B16, V1.B16
 	TBZ  $0, R2, store
-	SQUARES(TO_BOX, R1, R4)
+	TOTALS(TO_BOX, R1, R4)
 	KEYS(R8)
 
 store:
@@ -143,7 +154,7 @@ TEXT ·laneScanVector(SB), NOSPLIT, $0-56
 
 point:
 	TBZ $0, R2, next
-	SQUARES(TO_POINT, R1, R4)
+	TOTALS(TO_POINT, R1, R4)
 	KEYS(R8)
 	CMGT_S(28, 0, 2)
 	CMGT_S(29, 1, 3)

@@ -9,7 +9,7 @@ import (
 )
 
 func (tr trial) packet() *Packet {
-	p := &Packet{K: 1 + tr.IntN(12), Floor: Beyond(LaneKey(MinSquare))}
+	p := &Packet{Norm: tr.norm(), K: 1 + tr.IntN(12), Floor: Beyond(LaneKey(MinSquare))}
 	for axis := range tr.dims {
 		if axis == 0 || tr.IntN(4) > 0 {
 			t := LaneTerm{Axis: axis, Weight: []float64{1, 1, 0.3}[tr.IntN(3)]}

@@ -58,7 +58,8 @@ const queryOverhead, formBytes = 60, 200
 
 func (s *stretch) add(q *query.Query) {
 	if n := len(s.queries); n == cap(s.queries) { // growing by steps would touch five times the memory
-		s.queries, s.places = withRoom(s.queries, 4*n+1), withRoom(s.places, (4*n+1)*s.axes)
+		room := max(min(4*n, queryBudget/(queryOverhead+8*s.axes)), n) + 1
+		s.queries, s.places = withRoom(s.queries, room), withRoom(s.places, room*s.axes)
 	}
 	s.queryBytes += queryOverhead + 8*s.axes + len(q.Payload) + q.Size
 	if n := len(s.forms); n == 0 || !alike(q, &s.forms[n-1]) {
@@ -142,19 +143,18 @@ func (s *stretch) begin(from, workers int) {
 
 func (s *stretch) shares() int { return (len(s.order) + s.shareSize - 1) / max(s.shareSize, 1) }
 
-// newShelf returns an empty shelf, and its number. Each is about as large as all before it.
-func (s *stretch) newShelf(text bool) (*shelf, uint32) {
+// newShelf returns an empty shelf, and its number. They grow with what has been put on them.
+func (s *stretch) newShelf(text bool, workers int) (*shelf, uint32) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.used++; s.used > len(s.shelves) {
-		s.shelves = append(s.shelves, &shelf{size: min(max(int(s.resultBytes.Load()), smallestShelf), largestShelf)})
+		s.shelves = append(s.shelves, &shelf{size: min(max(int(s.resultBytes.Load())/workers, smallestShelf), largestShelf)})
 	}
 	sh := s.shelves[s.used-1]
-	sh.Words, sh.Payloads, sh.text = sh.Words[:0], sh.Payloads[:0], sh.text[:0]
 	if room := sh.size + sh.size/16; text {
-		sh.text = withRoom(sh.text, room)
+		sh.Rows, sh.text = query.Rows{}, withRoom(sh.text[:0], room)
 	} else {
-		sh.Words = withRoom(sh.Words, room/8)
+		sh.Rows, sh.text = query.Rows{Words: withRoom(sh.Words[:0], room/8), Payloads: sh.Payloads[:0]}, nil
 	}
 	return sh, uint32(s.used - 1)
 }

@@ -85,7 +85,7 @@ func (w *worker) work(s *stretch) (err error) {
 }
 
 func (w *worker) takeShelf() {
-	w.shelf, w.number = w.stretch.newShelf(w.report != nil)
+	w.shelf, w.number = w.stretch.newShelf(w.report != nil, len(w.workers))
 	if w.rows, w.charged, w.settled = &w.scratch, 0, 0; w.report == nil && !w.CountOnly {
 		w.rows, w.shelf.Sources = &w.shelf.Rows, w.scratch.Sources
 	}
