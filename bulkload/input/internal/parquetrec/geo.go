@@ -75,9 +75,14 @@ func (s *source) layOut(f *stream.File, file *parquet.File, root *node) error {
 		for other, g := range geo.Columns {
 			c.Unkept = c.Unkept || other != name && g.isCoveredBy(name)
 		}
-		if slices.Contains(coordinates, name) {
-			crs, _ := file.Lookup("hortree.crs")
-			c.CRS = cmp.Or(crs, geo.Columns[geo.Primary].crs())
+		if slices.Contains(coordinates, name) || name == geo.Primary {
+			// GeoParquet has no room for a system that is only named, nor for none at all.
+			declared := geo.Columns[geo.Primary].crs()
+			if own, ok := file.Lookup("hortree.crs"); (ok || len(coordinates) > 0) && (declared == "" || declared == geometry.UnknownCRS) {
+				c.CRS = own
+			} else if name != geo.Primary {
+				c.CRS = declared
+			}
 		}
 		if name == geo.Primary {
 			s.head.Primary = name
