@@ -228,7 +228,7 @@ func TestCRS(t *testing.T) {
 	assert.Equal(t, input.CRS("urn:ogc:def:crs:EPSG::32631"), crsOf(utm, input.Options{}))
 	assert.Equal(t, "EPSG:32631", crsOf("SRID=32631;POINT (595000 5634000)\n", input.Options{}).Code())
 	assert.Equal(t, "EPSG:3857", crsOf(`{"spatialReference":{"wkid":102100,"latestWkid":3857},"features":[{"geometry":{"x":1,"y":2}}]}`, input.Options{}).Code())
-	assert.Empty(t, crsOf(strings.Replace(utm, "EPSG::32631", "OGC:1.3:CRS84", 1), input.Options{}))
+	assert.True(t, crsOf(strings.Replace(utm, "EPSG::32631", "OGC:1.3:CRS84", 1), input.Options{}).IsWGS84(), "the names x and y do not say so")
 	assert.Empty(t, crsOf("a,b,g\n1,2,SRID=32631;POINT (3 4)\n", input.Options{Columns: list("a,b")}))
 
 	const metres = "x,y|: 0 [595000 5.634e+06]; 1 [452000 5.412e+06]"

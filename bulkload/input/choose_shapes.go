@@ -158,7 +158,7 @@ func (f *file) planShapes(p *plan, axes []int) []int {
 
 // mustBeShapes reports whether options, the index or an earlier file ask for shapes.
 func (f *file) mustBeShapes() bool {
-	return f.kind == PolygonQueries || f.want != nil && f.want.Shapes || f.want == nil && f.opts.Shapes
+	return f.kind == PolygonQueries || f.want != nil && f.want.Shapes && f.kind != PointQueries || f.want == nil && f.opts.Shapes
 }
 
 // pointsOrShapes decides how to read a geometry, whose first axis is c, when

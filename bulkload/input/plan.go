@@ -102,6 +102,9 @@ func (f *file) plan(first *plan) (*plan, error) {
 	f.planCRS(p, axes)
 	f.planColumns(p, axes)
 	p.schema.LAS = f.head.LAS
+	if f.kind == PointQueries && p.geometry != nil {
+		p.schema.Shapes = f.columns[p.geometry[0]].sorts&someExtent != 0
+	}
 	return p, nil
 }
 

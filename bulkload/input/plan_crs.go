@@ -34,10 +34,13 @@ func (f *file) planCRS(p *plan, axes []int) {
 		p.schema.CRS = before.CRS
 	}
 	degrees, known := before.CRS.Degrees()
+	same, isClear := geometry.Same(string(own), string(before.CRS))
 	switch {
 	case own == "" && isLonLat && known && !degrees:
 		f.note("it has longitude and latitude, but the CRS of %s is %s; %s", owner, before.CRS.short(), f.howToConvert(own, before.CRS, at.Axes()))
-	case own == "" || own == UnknownCRS || before.CRS == UnknownCRS || geometry.Same(string(own), string(before.CRS)):
+	case own == "" || own == UnknownCRS || before.CRS == UnknownCRS || same:
+	case before.CRS != "" && !isClear:
+		f.note("its CRS is %s, and that of %s is %s; if those are not the same, %s", own.short(), owner, before.CRS.short(), f.howToConvert(own, before.CRS, axes))
 	case before.CRS != "":
 		f.note("its CRS is %s, but that of %s is %s; %s", own.short(), owner, before.CRS.short(), f.howToConvert(own, before.CRS, axes))
 	case before.Place().Degrees:
@@ -48,7 +51,7 @@ func (f *file) planCRS(p *plan, axes []int) {
 // howToConvert gives the command that takes the file, whose place is in some
 // columns, from its own system, which may be undeclared, to another.
 func (f *file) howToConvert(own, to CRS, axes []int) string {
-	const lead = "coordinates are not converted; to convert the file, run: "
+	lead := "coordinates are not converted; to convert the file, run: "
 	path, target := f.name, cmp.Or(to.Code(), "TARGET.prj")
 	if to.IsWGS84() {
 		target = string(wgs84)
@@ -62,13 +65,17 @@ func (f *file) howToConvert(own, to CRS, axes []int) string {
 	}
 	var how string
 	switch east := &f.columns[axes[0]]; {
-	case f.head.Delimiter != 0 && east.derived:
+	case f.head.Delimiter != 0 && east.derived: // GDAL does not read an SRID in WKT
 		how = " -oo " + shellWord("GEOM_POSSIBLE_NAMES="+east.source) + " -oo KEEP_GEOM_COLUMNS=NO"
+		lead = strings.Replace(lead, "run", "remove any SRID= from its text, and run", 1)
 	case f.head.Delimiter != 0 && len(axes) >= 2:
 		how = " -oo " + shellWord("X_POSSIBLE_NAMES="+east.name) + " -oo " + shellWord("Y_POSSIBLE_NAMES="+f.columns[axes[1]].name) + " -oo KEEP_GEOM_COLUMNS=NO"
 	}
 	if own == "" || f.head.Delimiter != 0 {
 		how += " -s_srs " + cmp.Or(own.Code(), string(wgs84))
+	}
+	if f.opts.Layer != "" {
+		path += " " + shellWord(f.opts.Layer)
 	}
 	return fmt.Sprintf("%sogr2ogr%s -t_srs %s converted.geojson %s", lead, how, target, path)
 }

@@ -82,6 +82,7 @@ type Schema struct {
 	Bounds []Column `json:"bounds,omitempty"`
 
 	// Shapes reports that the records are geometries, on the two axes of Coords.
+	// Of queries it reports that some of the first are.
 	Shapes bool `json:"shapes,omitempty"`
 
 	// ID is the name of the id column, or empty if records are numbered.

@@ -145,9 +145,8 @@ func TestQueriesOfAnyForm(t *testing.T) {
 		{windows, schemaOf("lon,lat"), "1,2,3,4", "0 [1 2 3 4] []"},
 		{windows, schemaOf("lon,lat"), "lat,lon\n2,1", "0 [1 2] []"},
 		{windows, schemaOf("lon,lat"), "n,lon,lat\n7,1,2", "0 [1 2] []"},
-		{windows, schemaOf("lon,lat,time"), "start_time,lon,lat\n7,1,2", "0 [1 2 0] [2]"},
+		{windows, schemaOf("lon,lat,time"), "start_time,lon,lat\n7,1,2", "0 [1 2 7] []"},
 		{windows, schemaOf("lon,lat,time"), "start_time,end_time\n7,8", "0 [-Inf -Inf 7 +Inf +Inf 8] [0 1]"},
-		{windows, schemaOf("x,y"), "x,y,max_x,max_y\n1,2,3,4", "0 [1 2 3 4] []"},
 		{windows, schemaOf("x,y"), "x,y,a,b\n1,2,3,4", "0 [1 2 3 4] []"},
 		{points, schemaOf("x,y"), "x,y,min_x,min_y,max_x,max_y\n5,6,1,2,3,4", "0 [5 6] []"},
 		{windows, schemaOf("lon,lat"), "1,2", "0 [1 2] []"},
@@ -173,6 +172,7 @@ func TestQueriesOfAnyForm(t *testing.T) {
 	carry := opts
 	carry.Keep = list("geometry")
 	check(t, []reading{
+		{name: "a corner is no point", content: "lon,lat,max_lon,max_lat\n1,2,3,4", opts: opts, fails: "by name or in that order"},
 		{name: "four numbers are no point", content: "1,2,3,4", opts: input.Options{Queries: points, Match: schemaOf("x,y"), Shapes: true}, fails: "want 2 columns"},
 		{name: "a bound is missing", content: "min_lon,min_lat,max_lon\n1,2,3", opts: opts, fails: "by name or in that order"},
 		{name: "carried", content: collection(feature(lineJSON, ""), feature(point("5,6"), "")), opts: carry,

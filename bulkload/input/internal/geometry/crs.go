@@ -54,20 +54,43 @@ func Name(crs string) string {
 	return object.Name
 }
 
-// Same reports whether two systems are known to be one: by their codes, or where
-// one has none, as the .prj of a Shapefile does not, by their names.
-func Same(a, b string) bool {
-	if a == b || IsDefault(a) && IsDefault(b) {
-		return true
-	} else if Code(a) != "" && Code(b) != "" {
-		return Code(a) == Code(b)
+// Same reports whether two systems are one, and whether that can be told: by their
+// codes, or where one has none, as the .prj of a Shapefile does not, by their names
+// or the numbers of their projections.
+func Same(a, b string) (same, known bool) {
+	switch {
+	case a == b || IsDefault(a) && IsDefault(b):
+		return true, true
+	case Code(a) != "" && Code(b) != "":
+		return Code(a) == Code(b), true
+	case plainName(a) != "" && plainName(a) == plainName(b):
+		return true, true
+	case len(numbersOf(a)) > 1 && len(numbersOf(b)) > 1:
+		return slices.Equal(numbersOf(a), numbersOf(b)), true
 	}
-	return plainName(a) != "" && plainName(a) == plainName(b)
+	aDegrees, aKnown := Degrees(a)
+	bDegrees, bKnown := Degrees(b)
+	return false, aKnown && bKnown && aDegrees != bDegrees
+}
+
+// crsNumber matches the size of the earth, and each parameter of a projection.
+var crsNumber = regexp.MustCompile(`(?:(?:SPHEROID|ELLIPSOID|PARAMETER)\["[^"]*",|"(?:semi_major_axis|value)":)\s*(-?[\d.]+)`)
+
+// numbersOf returns those numbers, rounded and sorted, but for the zeros and ones
+// that dialects add or leave out.
+func numbersOf(crs string) (numbers []string) {
+	for _, m := range crsNumber.FindAllStringSubmatch(crs, -1) {
+		if x, _ := strconv.ParseFloat(m[1], 64); x != 0 && x != 1 {
+			numbers = append(numbers, strconv.FormatFloat(x, 'e', 7, 64))
+		}
+	}
+	slices.Sort(numbers)
+	return slices.Compact(numbers)
 }
 
 // esriWords turn Esri's way of naming a system into EPSG's.
 var esriWords = strings.NewReplacer("gcs_", "", "wgs_1984", "wgs84", "nad_1983", "nad83", "north_american_1983", "nad83", "etrs_1989", "etrs89",
-	"_", "", " ", "", "/", "", "-", "")
+	"web_mercator_auxiliary_sphere", "pseudomercator", "_", "", " ", "", "/", "", "-", "")
 
 func plainName(crs string) string { return esriWords.Replace(strings.ToLower(Name(crs))) }
 

@@ -154,9 +154,24 @@ func TestDegrees(t *testing.T) {
 		degrees, known := Degrees(crs)
 		assert.Equal(t, []bool{want == "degrees", want != "unknown"}, []bool{degrees, known}, crs)
 	}
-	assert.True(t, Same(geographic, "EPSG:4326"))
-	assert.True(t, Same(`PROJCS["WGS_1984_UTM_Zone_31N"]`, `{"name":"WGS 84 / UTM zone 31N","id":{"authority":"EPSG","code":32631}}`))
-	assert.False(t, Same(`PROJCS["WGS_1984_UTM_Zone_31N"]`, `PROJCS["WGS_1984_UTM_Zone_32N"]`))
+}
+
+func TestSame(t *testing.T) {
+	const esri = `PROJCS["Grid",SPHEROID["a",6377563.396,299],PARAMETER["b",-2.0],PARAMETER["c",0.0]]`
+	for _, c := range []struct {
+		a, b        string
+		same, known bool
+	}{
+		{`GEOGCS["GCS_WGS_1984"]`, "EPSG:4326", true, true},
+		{`PROJCS["WGS_1984_UTM_Zone_31N"]`, `{"name":"WGS 84 / UTM zone 31N","id":{"authority":"EPSG","code":32631}}`, true, true},
+		{esri, `{"semi_major_axis":6377563.396,"parameters":[{"value":-2}]}`, true, true},
+		{esri, `{"semi_major_axis":6377563.396,"parameters":[{"value":3}]}`, false, true},
+		{esri, "EPSG:4326", false, true},
+		{esri, "EPSG:27700", false, false},
+	} {
+		same, known := Same(c.a, c.b)
+		assert.Equal(t, []bool{c.same, c.known}, []bool{same, known}, "%s and %s", c.a, c.b)
+	}
 }
 
 func TestPolygonsInWKT(t *testing.T) {
