@@ -10,7 +10,7 @@ import (
 // A Metric is a way to measure distance.
 type Metric uint8
 
-// The metrics, with the values of [query.Metric].
+// The metrics, with the values of rtree's.
 const (
 	Euclidean Metric = iota
 	Manhattan

@@ -84,7 +84,7 @@ func crossing(a, b, p point) tally {
 // A Side says where a box lies with respect to a shape.
 type Side uint8
 
-// The sides, with the values of [query.Relation].
+// The sides, with the values of rtree's Relation.
 const (
 	Across  Side = iota // the box has a point of an edge
 	Outside             // it has no point of the shape

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 
-	"github.com/hortree/hortree/rtree/shape/internal/edges"
 	"github.com/hortree/hortree/rtree/shape/internal/geometry"
 )
 
@@ -15,10 +14,10 @@ const (
 )
 
 // Straighten returns g with vertices added, so that its edges follow the great
-// circles between the old ones once they go the short way round. g must be valid
-// for [edges.Builder], and so is the result, which has at most limit vertices.
+// circles between the old ones once they go the short way round. g must be valid,
+// and so is the result, which has at most limit more vertices.
 func Straighten(g *geometry.Geometry, limit int) (geometry.Geometry, error) {
-	if !edges.OnGlobe(Bounds(g)) {
+	if !inDegrees(g) {
 		return geometry.Geometry{}, ErrOff
 	}
 	s := straightener{room: limit}

@@ -14,11 +14,9 @@ type point = geometry.Point
 // ErrOff reports a geometry that cannot be in degrees.
 var ErrOff = errors.New("the shape's coordinates are not longitudes and latitudes in degrees")
 
-// Bounds returns the box of g's vertices.
-func Bounds(g *geometry.Geometry) geometry.Box {
-	b := geometry.Nowhere()
-	g.Chains(func(c *geometry.Geometry) bool { b = b.Join(geometry.BoxOf(c.Vertices)); return true })
-	return b
+// inDegrees reports whether all of g is on the globe, and within a few turns of 0.
+func inDegrees(g *geometry.Geometry) bool {
+	return g.Chains(func(c *geometry.Geometry) bool { return edges.OnGlobe(geometry.BoxOf(c.Vertices).Join(geometry.Box{})) })
 }
 
 // closed returns the vertices of a chain, ending where they begin if it is a ring.
@@ -77,7 +75,7 @@ func turns(v []point, i int) float64 {
 // into the turn that starts at west, cutting it where it leaves that. It reports
 // whether there was anything to change. g must be valid for [edges.Builder].
 func Wrap(g *geometry.Geometry, west float64) (wrapped geometry.Geometry, changed bool, err error) {
-	if !edges.OnGlobe(Bounds(g)) {
+	if !inDegrees(g) {
 		return wrapped, false, ErrOff
 	}
 	m := meridians{west, west + 360}
