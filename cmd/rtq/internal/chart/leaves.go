@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"image/color"
+	"math"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -52,7 +53,7 @@ func (s *Scene) Write(ctx context.Context, path string) error {
 		if err != nil {
 			return err
 		}
-		panels, titles = append(panels, second), append(titles, "Close-up of the leaves read")
+		panels, titles = append(panels, second), append(titles, "Close-up")
 	}
 	cell := marginLeft + width + marginRight
 	return Write(path, cell*vg.Length(len(panels)), marginTop+height+marginBottom, func(c draw.Canvas) {
@@ -72,8 +73,8 @@ func (s *Scene) Write(ctx context.Context, path string) error {
 	})
 }
 
-// closeUp returns a view of the leaves that were read, and their box, or nil if
-// the whole shows them well enough.
+// closeUp returns a view of the leaves that were read, or of the boxes or shapes that
+// were found, or nil if the whole shows them well enough. It also returns the leaves' box.
 func (s *Scene) closeUp(whole view, aspect float64, toScale bool) (*view, rtree.Box, error) {
 	if s.Query == nil {
 		return nil, rtree.Box{}, nil
@@ -85,6 +86,14 @@ func (s *Scene) closeUp(whole view, aspect float64, toScale bool) (*view, rtree.
 	var near view
 	for i, axis := range s.Axes {
 		near[i] = span{bounds.Min[axis], bounds.Max[axis]}
+	}
+	if len(s.Query.found) > 0 { // one far-flung shape can make its leaf as large as the whole
+		near = view{{math.Inf(1), math.Inf(-1)}, {math.Inf(1), math.Inf(-1)}}
+		for k := range s.Query.found {
+			for i := range near {
+				near[i] = span{min(near[i].low, k.low[i]), max(near[i].high, k.high[i])}
+			}
+		}
 	}
 	if near = near.widen(0.1); toScale {
 		near = near.reshape(aspect)
