@@ -36,7 +36,6 @@ A file of lines or polygons gives an index of shapes.`,
 		},
 	}
 	in.register(cmd)
-	in.registerExtent(cmd)
 	layout.register(cmd)
 	registerMemory(cmd, &layout.options.Memory)
 	cmd.Flags().BoolVar(&layout.options.Replace, "force", false, "replace an existing index, atomically")

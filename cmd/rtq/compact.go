@@ -7,11 +7,9 @@ import (
 )
 
 func newCompactCommand() *cobra.Command {
-	var (
-		options rtree.CompactOptions
-		scale   rtree.Scale
-		open    *rtree.OpenOptions
-	)
+	var options rtree.CompactOptions
+	var scale rtree.Scale
+	open := &rtree.OpenOptions{Writable: true}
 	cmd := &cobra.Command{
 		Use:   "compact INDEX",
 		Short: "Repack an index and give back its free space",
@@ -34,7 +32,7 @@ another scale, rtq prints the command to run.`,
 		},
 	}
 	registerMemory(cmd, &options.Memory)
-	open = registerWait(cmd)
+	registerWait(cmd, &open.Wait)
 	textFlag(cmd, &scale, "scale", "new `units` of the axes: auto, same, spread or u1,u2,... (default: keep the index's setting)", "auto", "same", "spread")
 	cmd.Flags().Lookup("scale").DefValue = ""
 	return cmd

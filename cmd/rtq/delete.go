@@ -1,10 +1,14 @@
 package main
 
 import (
+	"fmt"
 	"iter"
+	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table"
 )
@@ -13,12 +17,13 @@ type deleteCommand struct {
 	ids    idFlags
 	ask    questionFlags
 	out    outputFlags
-	open   *rtree.OpenOptions
+	wait   time.Duration
 	dryRun bool
 
-	// One of these says which rows go.
+	// One of these says which rows go, of a table with these columns.
 	list      *table.List
 	selection *table.Selection
+	columns   []input.Column
 }
 
 func newDeleteCommand() *cobra.Command {
@@ -42,17 +47,17 @@ columns of the index, as the results of a query do, it means just those records.
 			}
 			// The lock for writing comes only once the input is read, since that may
 			// come through a pipe from a query on the same index.
-			err := withIndex(args[0], forReading, func(ix *openIndex) error { return d.choose(cmd, ix) })
-			if err != nil || d.dryRun {
+			reading, writing := &rtree.OpenOptions{Share: true, Wait: d.wait}, &rtree.OpenOptions{Writable: true, Wait: d.wait}
+			if err := awaitIndex(cmd.Context(), args[0], reading, func(ix *openIndex) error { return d.choose(cmd, ix) }); err != nil || d.dryRun {
 				return err
 			}
-			return awaitIndex(cmd.Context(), args[0], d.open, func(ix *openIndex) error { return d.remove(cmd, ix) })
+			return awaitIndex(cmd.Context(), args[0], writing, func(ix *openIndex) error { return d.remove(cmd, ix) })
 		},
 	}
 	d.ids.register(cmd, "remove")
 	d.ask.registerWindow(cmd)
 	d.out.register(cmd)
-	d.open = registerWait(cmd)
+	registerWait(cmd, &d.wait)
 	cmd.Flags().BoolVar(&d.dryRun, "dry-run", false, "print what would go, as window would, and change nothing")
 	return cmd
 }
@@ -79,11 +84,15 @@ func (d *deleteCommand) choose(cmd *cobra.Command, ix *openIndex) error {
 		q.Read.Notify = q.Notify
 		d.list, err = d.ids.list(cmd, ix, q.Read)
 	}
-	if err != nil || !d.dryRun {
+	if d.columns = slices.Concat(ix.schema.Coords, ix.schema.Kept); err != nil || !d.dryRun {
 		return err
 	}
 	d.out.read = []string{d.ids.path, d.ask.path()}
-	n, err := writeRows(cmd, ix, &d.out, d.rows(ix))
+	var n int64
+	err = d.out.write(cmd, ix, table.WriteOptions{}, func(w *table.Writer) (err error) {
+		n, err = w.WriteRows(cmd.Context(), d.rows(ix))
+		return err
+	})
 	if err == nil {
 		d.note(cmd, "would delete %s; %s would have %d", ix, n)
 	}
@@ -98,6 +107,9 @@ func (d *deleteCommand) rows(ix *openIndex) iter.Seq2[rtree.Point, error] {
 }
 
 func (d *deleteCommand) remove(cmd *cobra.Command, ix *openIndex) error {
+	if !slices.Equal(d.columns, slices.Concat(ix.schema.Coords, ix.schema.Kept)) {
+		return fmt.Errorf("%s has just been built again with other columns, so nothing is deleted", ix.path)
+	}
 	var deleted int64
 	err := ix.Edit(cmd.Context(), func(tx *table.Tx) (err error) {
 		deleted, err = tx.DeleteRows(d.rows(ix))
@@ -112,6 +124,6 @@ func (d *deleteCommand) remove(cmd *cobra.Command, ix *openIndex) error {
 func (d *deleteCommand) note(cmd *cobra.Command, format string, ix *openIndex, n int64) {
 	notef(cmd, format, records(&ix.info, n), ix.path, ix.info.Points-n)
 	if d.list != nil && len(d.list.Absent()) > 0 {
-		notef(cmd, "not every id was found in the index; the first is %s", quoteKey(d.list.Absent()[0]))
+		notef(cmd, "not every id was found in the index; the first is %s", d.list.Absent()[0])
 	}
 }

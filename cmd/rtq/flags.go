@@ -23,15 +23,10 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&o.ID, "id", "", "`column` of ids, which may be text, or none (default: a column id of numbers, else the record number)")
 	flags.StringSliceVar(&o.Keep, "keep", nil, "other `columns` to store, or all or none (default: all; none for point clouds)")
 	flags.BoolVar(&o.SkipBad, "skip-bad", false, "skip records with a missing or unreadable coordinate or shape, and report how many")
-	f.registerSyntax(cmd)
-}
-
-// registerExtent adds the flags for records that are not points.
-func (f *inputFlags) registerExtent(cmd *cobra.Command) {
-	o, flags := &f.options, cmd.Flags()
 	flags.StringSliceVar(&o.Boxes, "boxes", nil, "read boxes: the `columns` of the minima, then those of the maxima")
 	flags.BoolVar(&o.Shapes, "shapes", false, "read shapes, even from a file of points; --columns picks the geometry")
 	flags.BoolVar(&o.Wrap, "wrap", false, "let each edge of a shape in degrees go the short way round the globe")
+	f.registerSyntax(cmd)
 }
 
 // registerSyntax adds only the flags that say how a file was saved.
@@ -77,17 +72,14 @@ func noteSkipped(cmd *cobra.Command, n int64) {
 	}
 }
 
-// registerWait adds --wait, and returns the options that open an index for writing.
-func registerWait(cmd *cobra.Command) *rtree.OpenOptions {
-	options := &rtree.OpenOptions{Writable: true}
-	cmd.Flags().Func("wait", "how long to wait for another writer, as a `duration` such as 30s (default 1s)", func(text string) error {
-		wait, err := time.ParseDuration(text)
-		if options.Wait = max(wait, time.Nanosecond); err != nil || wait < 0 {
+func registerWait(cmd *cobra.Command, wait *time.Duration) {
+	cmd.Flags().Func("wait", "how long to wait for another writer, as a `duration` such as 30s (default 1s)", func(text string) (err error) {
+		if *wait, err = time.ParseDuration(text); err != nil || *wait < 0 {
 			return errors.New("want a duration such as 30s or 5m")
 		}
+		*wait = max(*wait, time.Nanosecond) // 0 would be the default
 		return nil
 	})
-	return options
 }
 
 // buildFlags say how to lay out an index.

@@ -1,10 +1,9 @@
 package main
 
 import (
-	"strconv"
-	"strings"
-
 	"github.com/spf13/cobra"
+
+	"github.com/hortree/hortree/rtree/table"
 )
 
 func newGetCommand() *cobra.Command {
@@ -34,13 +33,14 @@ One run reads the whole index once, however many ids it is given.`,
 				if err != nil {
 					return err
 				}
-				if _, err := writeRows(cmd, ix, &out, list.All(ix.Table)); err != nil {
+				err = out.write(cmd, ix, table.WriteOptions{}, func(w *table.Writer) error {
+					_, err := w.WriteRows(cmd.Context(), list.All(ix.Table))
 					return err
+				})
+				if absent := list.Absent(); err == nil && len(absent) > 0 {
+					notef(cmd, "%s not in the index; the first is %s", plural(len(absent), "id is", "ids are"), absent[0])
 				}
-				if absent := list.Absent(); len(absent) > 0 {
-					notef(cmd, "%s not in the index; the first is %s", plural(len(absent), "id is", "ids are"), quoteKey(absent[0]))
-				}
-				return nil
+				return err
 			})
 		},
 	}
@@ -48,12 +48,4 @@ One run reads the whole index once, however many ids it is given.`,
 	in.registerSyntax(cmd)
 	out.register(cmd)
 	return cmd
-}
-
-// quoteKey puts quotes round a key unless it has only digits.
-func quoteKey(key string) string {
-	if key == "" || strings.Trim(key, "0123456789") != "" {
-		return strconv.Quote(key)
-	}
-	return key
 }

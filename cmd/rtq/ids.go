@@ -1,13 +1,9 @@
 package main
 
 import (
-	"cmp"
-	"iter"
-
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bulkload/input"
-	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table"
 )
 
@@ -46,25 +42,4 @@ func (f *idFlags) list(cmd *cobra.Command, ix *openIndex, read *input.Options) (
 		return nil, usagef("no ids are given")
 	}
 	return ix.NewList(f.texts...)
-}
-
-// writeRows writes some rows of the index, and counts them.
-func writeRows(cmd *cobra.Command, ix *openIndex, out *outputFlags, rows iter.Seq2[rtree.Point, error]) (n int64, _ error) {
-	err := out.write(cmd, ix, table.WriteOptions{}, func(w *table.Writer) error {
-		var text []byte
-		for p, err := range rows {
-			if err := cmp.Or(err, cmd.Context().Err()); err != nil {
-				return err
-			}
-			if text, err = w.Append(text[:0], &table.Row{Result: &rtree.Neighbor{Point: p}}); err != nil {
-				return err
-			}
-			if _, err := w.Write(text); err != nil {
-				return err
-			}
-			n++
-		}
-		return nil
-	})
-	return n, err
 }

@@ -14,7 +14,7 @@ import (
 func newInsertCommand() *cobra.Command {
 	var in inputFlags
 	var options table.InsertOptions
-	var open *rtree.OpenOptions
+	open := &rtree.OpenOptions{Writable: true}
 	cmd := &cobra.Command{
 		Use:   "insert INDEX [INPUT...]",
 		Short: "Add records to an index, or replace or update them by id",
@@ -37,9 +37,8 @@ columns that the input lacks keep their values, which is how to move a point.`,
 		},
 	}
 	in.register(cmd)
-	in.registerExtent(cmd)
 	registerMemory(cmd, &options.Memory)
-	open = registerWait(cmd)
+	registerWait(cmd, &open.Wait)
 	cmd.Flags().BoolVar(&options.Replace, "replace", false, "let each record take the place of every one with its id")
 	cmd.Flags().BoolVar(&options.Update, "update", false, "as --replace, but the columns that the input lacks keep their values")
 	return cmd

@@ -163,9 +163,10 @@ func (in *insertion) combine(points, added []rtree.Point) ([]rtree.Point, error)
 		tag := binary.LittleEndian.Uint32(p.Payload[end:])
 		p.Payload = p.Payload[:end]
 		g, further := &in.gaps[tag>>1], tag&1 != 0
-		same, others := split(&in.schema, points, &p)
-		if further { // it joins the points before it, and fills its gaps from the last of them
-			same, others = same[max(len(same)-1, 0):], points
+		// A further point joins those before it, and fills its gaps from the last.
+		same, others := points[max(len(points)-1, 0):], points
+		if !further {
+			same, others = split(&in.schema, points, &p)
 		}
 		after := []rtree.Point{p}
 		if !in.Update {

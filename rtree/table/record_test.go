@@ -1,10 +1,12 @@
 package table_test
 
 import (
+	"fmt"
 	"io"
 	"iter"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -206,4 +208,48 @@ func TestDeleteRowsNeedsPayloads(t *testing.T) {
 		_, err := tx.DeleteRows(rows.Index.Window(rtree.Everywhere(2), nil))
 		return err
 	}), rtree.ErrInvalid)
+}
+
+func TestDeletingFromACrowdSparesTheRest(t *testing.T) {
+	text, want := "id,x,y,n\n", []string{}
+	for i := range 600 {
+		line := fmt.Sprintf("%d,%d,0,n%d", i%2, i%3, i%5)
+		if text += line + "\n"; i%5 > 1 {
+			want = append(want, line)
+		}
+	}
+	rows := open(t, from(text))
+	options, err := rows.Options(rtree.Euclidean, "n in (n0,n1)")
+	require.NoError(t, err)
+	deleted, err := rows.Delete(t.Context(), rtree.Everywhere(2), options)
+	require.NoError(t, err)
+	require.EqualValues(t, 240, deleted)
+	require.ElementsMatch(t, want, lines(t, rows))
+}
+
+func TestAMultiPointUpdatesAsOneRow(t *testing.T) {
+	rows := open(t, from("id,lon,lat,name\n2,5,5,a\n"))
+	insertText(t, rows, `{"type":"Feature","id":2,"properties":{},"geometry":{"type":"MultiPoint","coordinates":[[0,0],[1,1]]}}`, table.InsertOptions{Update: true})
+	require.Equal(t, []string{"2,0,0,a", "2,1,1,a"}, lines(t, rows))
+}
+
+func TestAnUpdateBeyondTheBudgetIsAllOrNothing(t *testing.T) {
+	const n = 20_000
+	var first, moves strings.Builder
+	var want []string
+	for i := range n {
+		fmt.Fprintf(&first, "van-%d,%d,0,n%[1]d\n", i, i%100)
+		fmt.Fprintf(&moves, "van-%d,%d,1\n", i, i%77)
+		want = append(want, fmt.Sprintf("van-%d,%d,1,n%[1]d", i, i%77))
+	}
+	rows, options := open(t, keyed("id,x,y,name\n"+first.String())), table.InsertOptions{Update: true, Memory: 1 << 20}
+	before := lines(t, rows)
+	_, err := rows.Insert(t.Context(), nil, from("id,x,y\n"+moves.String()+"van-0,oops,1\n"), &options)
+	require.ErrorIs(t, err, input.ErrData)
+	require.Equal(t, before, lines(t, rows))
+
+	insertText(t, rows, "id,x,y\n"+moves.String(), options)
+	slices.Sort(want)
+	require.Equal(t, want, lines(t, rows))
+	require.NoError(t, rows.Check(t.Context()))
 }

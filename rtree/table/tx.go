@@ -1,12 +1,9 @@
 package table
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"iter"
-	"slices"
 
 	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table/internal/schema"
@@ -153,65 +150,4 @@ func (tx *Tx) get(ids []uint64) iter.Seq2[rtree.Point, error] {
 		return func(yield func(rtree.Point, error) bool) { yield(rtree.Point{}, err) }
 	}
 	return rtree.Points(points)
-}
-
-// Delete removes every row that has one of the keys, and returns how many there were.
-func (tx *Tx) Delete(keys ...string) (int64, error) {
-	return tx.DeleteRows(tx.table.withKeys(keys, tx.get))
-}
-
-// DeleteRows removes just the rows that a query on the table finds, and returns
-// how many there were. The query must read payloads, as one with the options from
-// [Table.Options] does. A row that is gone already is passed over.
-func (tx *Tx) DeleteRows(rows iter.Seq2[rtree.Point, error]) (deleted int64, _ error) {
-	for p, err := range rows {
-		if err != nil {
-			return deleted, err
-		}
-		switch err := tx.points.DeleteExact(p); {
-		case err == nil:
-			deleted++
-		case !errors.Is(err, rtree.ErrNotFound):
-			return deleted, err
-		case len(p.Payload) == 0 && tx.table.lacksPayload(p):
-			return deleted, invalidf("the row with the id %d came without its payload; query with the options from Table.Options", p.ID)
-		}
-	}
-	return deleted, nil
-}
-
-// lacksPayload reports whether p, which has no payload, stands for a row that has one.
-func (t *Table) lacksPayload(p rtree.Point) bool {
-	dims, alike := len(t.schema.Coords), false
-	if t.schema.Shapes {
-		return true
-	}
-	for q, err := range t.Index.Window(rtree.Box{Min: p.Coords[:dims], Max: p.Coords[:dims]}, &rtree.QueryOptions{Payloads: true}) {
-		if err == nil && q.ID == p.ID && slices.Equal(q.Coords, p.Coords) {
-			if alike = true; len(q.Payload) == 0 {
-				return false
-			}
-		}
-	}
-	return alike
-}
-
-// Delete removes, in one transaction, the rows that [rtree.Index.Window] finds
-// with the same arguments, and returns how many there were. With options from
-// [Table.Options], those are the rows in the box that meet the conditions.
-func (t *Table) Delete(ctx context.Context, box rtree.Box, options *rtree.QueryOptions) (deleted int64, err error) {
-	o := *cmp.Or(options, &rtree.QueryOptions{})
-	o.Payloads = true
-	err = t.Edit(ctx, func(tx *Tx) (err error) {
-		if o.Filter == nil && o.Region == nil && !t.schema.Shapes {
-			deleted, err = tx.points.DeleteWindow(box)
-		} else {
-			deleted, err = tx.DeleteRows(t.Window(box, &o))
-		}
-		return err
-	})
-	if err != nil {
-		return 0, err
-	}
-	return deleted, nil
 }

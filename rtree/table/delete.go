@@ -1,0 +1,126 @@
+package table
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"iter"
+	"slices"
+
+	"github.com/hortree/hortree/rtree"
+)
+
+// Delete removes every row that has one of the keys, and returns how many there were.
+func (tx *Tx) Delete(keys ...string) (int64, error) {
+	return tx.DeleteRows(tx.table.withKeys(keys, tx.get))
+}
+
+// DeleteRows removes just the rows that a query on the table finds, and returns
+// how many there were. The query must read payloads, as one with the options from
+// [Table.Options] does. A row that is gone already is passed over.
+func (tx *Tx) DeleteRows(rows iter.Seq2[rtree.Point, error]) (int64, error) {
+	d := deletion{Tx: tx, crowd: map[string]int{}}
+	for p, err := range rows {
+		if err == nil {
+			err = d.add(p)
+		}
+		if err != nil {
+			return d.deleted, err
+		}
+	}
+	err := d.leave()
+	return d.deleted, err
+}
+
+// A deletion removes rows one by one. To find a row may take a look at all others in
+// the same place, so where many come from one place, they go together.
+type deletion struct {
+	*Tx
+	deleted int64
+	at      []float64
+	seen    int            // rows from that place
+	crowd   map[string]int // how many of each are still to go
+	room    []byte
+}
+
+func (d *deletion) add(p rtree.Point) error {
+	const few = 8
+	if !slices.Equal(p.Coords, d.at) {
+		if err := d.leave(); err != nil {
+			return err
+		}
+		d.at, d.seen = append(d.at[:0], p.Coords...), 0
+	}
+	if d.seen++; d.seen > few {
+		d.crowd[string(d.identity(p))]++
+		return nil
+	}
+	switch err := d.points.DeleteExact(p); {
+	case err == nil:
+		d.deleted++
+	case !errors.Is(err, rtree.ErrNotFound):
+		return err
+	case len(p.Payload) == 0 && d.table.lacksPayload(p):
+		return invalidf("the row with the id %d came without its payload; query with the options from Table.Options", p.ID)
+	}
+	return nil
+}
+
+func (d *deletion) identity(p rtree.Point) []byte {
+	d.room = append(binary.LittleEndian.AppendUint64(d.room[:0], p.ID), p.Payload...)
+	return d.room
+}
+
+// leave removes the rest of the rows from the current place.
+func (d *deletion) leave() error {
+	if len(d.crowd) == 0 {
+		return nil
+	}
+	corner := d.at[:len(d.table.schema.Coords)]
+	n, err := d.points.DeleteFunc(rtree.Box{Min: corner, Max: corner}, func(p rtree.Point) bool {
+		if !slices.Equal(p.Coords, d.at) || d.crowd[string(d.identity(p))] == 0 {
+			return false
+		}
+		d.crowd[string(d.room)]--
+		return true
+	})
+	d.deleted, d.crowd = d.deleted+n, map[string]int{}
+	return err
+}
+
+// lacksPayload reports whether p, which has no payload, stands for a row that has one.
+func (t *Table) lacksPayload(p rtree.Point) bool {
+	dims, alike := len(t.schema.Coords), false
+	if t.schema.Shapes {
+		return true
+	}
+	for q, err := range t.Index.Window(rtree.Box{Min: p.Coords[:dims], Max: p.Coords[:dims]}, &rtree.QueryOptions{Payloads: true}) {
+		if err == nil && q.ID == p.ID && slices.Equal(q.Coords, p.Coords) {
+			if alike = true; len(q.Payload) == 0 {
+				return false
+			}
+		}
+	}
+	return alike
+}
+
+// Delete removes, in one transaction, the rows that [rtree.Index.Window] finds
+// with the same arguments, and returns how many there were. With options from
+// [Table.Options], those are the rows in the box that meet the conditions.
+func (t *Table) Delete(ctx context.Context, box rtree.Box, options *rtree.QueryOptions) (deleted int64, err error) {
+	o := *cmp.Or(options, &rtree.QueryOptions{})
+	o.Payloads = true
+	err = t.Edit(ctx, func(tx *Tx) (err error) {
+		if o.Filter == nil && o.Region == nil && !t.schema.Shapes {
+			deleted, err = tx.points.DeleteWindow(box)
+		} else {
+			deleted, err = tx.DeleteRows(t.Window(box, &o))
+		}
+		return err
+	})
+	if err != nil {
+		return 0, err
+	}
+	return deleted, nil
+}
