@@ -1,11 +1,14 @@
 package main
 
 import (
+	"context"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -60,4 +63,25 @@ func TestJoinsEqualBruteForce(t *testing.T) {
 		require.True(t, slices.Equal(sorted(others), sorted(ask("--self", "--unmatched"))), "--self")
 		require.True(t, slices.Equal(sorted(pairs), sorted(ask("--self", "--pairs"))), "--pairs")
 	}
+}
+
+func TestASelfJoinOfThousandsOfColumns(t *testing.T) {
+	index := filepath.Join(t.TempDir(), "index")
+	allocations := func(columns int) float64 {
+		header := "x,y"
+		for i := range columns {
+			header += fmt.Sprint(",c", i)
+		}
+		values := strings.Repeat(",v", columns)
+		rtq(t, header+"\n0,0"+values+"\n1,1"+values+"\n", "build", index, "--force")
+		return testing.AllocsPerRun(1, func() {
+			lines := strings.Fields(rtq(t, "", "nearest", index, "--self", "--carry", "all"))
+			require.Equal(t, 2*(columns+2)+2, strings.Count(lines[2], ","))
+		})
+	}
+	require.Less(t, allocations(4000), 12*allocations(400), "the work grows no faster than the columns")
+
+	interrupted, cancel := context.WithCancelCause(t.Context())
+	cancel(interruption(syscall.SIGTERM))
+	require.Equal(t, exitSignal+int(syscall.SIGTERM), run(interrupted, []string{"nearest", index, "--self", "--carry", "all"}, nil, io.Discard, io.Discard))
 }

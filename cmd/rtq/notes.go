@@ -17,12 +17,6 @@ import (
 // flags in place of the library's options.
 func notef(cmd *cobra.Command, format string, args ...any) {
 	text := message.Spell(message.Errorf(format, args...), func(o message.Option) string { return flagOf(cmd, o) })
-	text = optionOrQuote.ReplaceAllStringFunc(text, func(found string) string {
-		if found[0] == '"' {
-			return found
-		}
-		return flagOf(cmd, message.Option(found))
-	})
 	cmd.PrintErrln("rtq:", table.Printable(text))
 }
 
@@ -30,14 +24,6 @@ func notef(cmd *cobra.Command, format string, args ...any) {
 func notifyTo(cmd *cobra.Command) func(error) {
 	return func(warning error) { notef(cmd, "%v", warning) }
 }
-
-// warnTo is notifyTo for warnings that are text.
-func warnTo(cmd *cobra.Command) func(string) {
-	return func(message string) { notef(cmd, "%s", message) }
-}
-
-// optionOrQuote finds the options that are still named in text.
-var optionOrQuote = regexp.MustCompile(`\b\w*Options\.[A-Z]\w*|"(?:[^"\\]|\\.)*"`)
 
 // flagOf returns the flag that sets an option. Most have the words of its name.
 func flagOf(cmd *cobra.Command, option message.Option) string {

@@ -200,7 +200,9 @@ func (m *queryMaker) complete(made *rtree.Query, q *Query) error {
 		m.sample.add(made, &m.box)
 	}
 	if question.Trace != nil {
-		question.Trace(*q, &m.options)
+		traced := *q
+		traced.Radius = new(made.Radius)
+		question.Trace(traced, &m.options)
 	}
 	return nil
 }
@@ -289,9 +291,6 @@ func (m *queryMaker) fromGeometry(made *rtree.Query, wkb []byte) error {
 	s, err := encoder.Shape(wkb)
 	if err != nil {
 		return err
-	}
-	if kind := s.Type(); m.question.In != "" && (strings.HasSuffix(kind, "Point") || strings.HasSuffix(kind, "LineString")) {
-		return refuse("want a polygon, but found a %q; %v takes shapes of any kind", kind, optionQueries)
 	}
 	m.shape(made, s)
 	made.Size = 2 * len(wkb)

@@ -75,8 +75,8 @@ type Question struct {
 	Notify func(warning error)
 	// Progress, if set, is told now and then how many queries are answered.
 	Progress func(queries int64)
-	// Trace, if set, is shown each query as it is read, with a value for every axis,
-	// and the options with which it runs. OnRead is as in [rtree.QueryOptions].
+	// Trace, if set, is shown each query as it is read, with a value for every axis
+	// and its radius, and the options with which it runs. OnRead is as in [rtree.QueryOptions].
 	Trace  func(Query, *rtree.QueryOptions)
 	OnRead func(leaf int)
 }

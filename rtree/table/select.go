@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"hash/maphash"
 	"iter"
-	"math"
 	"slices"
 	"sync"
 
@@ -51,15 +50,16 @@ func (s *Selection) collect(ctx context.Context) error {
 	a, dims := s.answer, s.answer.info.Dims
 	s.marks, s.seeds = []mark{}, [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}
 	var mu sync.Mutex
-	var reaches []*boxTree // one box for each worker
+	var reaches []*[]float64 // the box round the rows of each worker
 	err := a.run(ctx, &markWriter{s: s}, needs{payloads: a.schema.HasPayloads()}, func() rowEncoder {
 		mu.Lock()
 		defer mu.Unlock()
-		reach, room := &boxTree{dims: dims, run: math.MaxInt, levels: make([][]float64, 1)}, []byte(nil)
-		reaches = append(reaches, reach)
+		var reach []float64
+		var room []byte
+		reaches = append(reaches, &reach)
 		return func(dst []byte, row *Row) ([]byte, error) {
 			p := &row.Result.Point
-			reach.add(p.Coords[:dims], p.Coords[len(p.Coords)-dims:])
+			reach = putBox(reach, reach == nil, p.Coords[:dims], p.Coords[len(p.Coords)-dims:])
 			m := s.markOf(p, &room)
 			return binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(dst, m[0]), m[1]), nil
 		}
@@ -67,8 +67,8 @@ func (s *Selection) collect(ctx context.Context) error {
 	s.settle()
 	var all []float64
 	for _, reach := range reaches {
-		if box := reach.levels[0]; box != nil {
-			all = reach.put(all, all == nil, box[:dims], box[dims:])
+		if box := *reach; box != nil {
+			all = putBox(all, all == nil, box[:dims], box[dims:])
 		}
 	}
 	if all != nil {

@@ -39,7 +39,7 @@ func sift(ctx context.Context, view *rtree.Index, options rtree.QueryOptions) (r
 	s := &sieve{region: options.Region, filter: options.Filter, rows: info.Points}
 	whole := rtree.QueryOptions{Region: options.Region, Payloads: options.Payloads}
 	s.scan = func() *boxTree {
-		tree := &boxTree{dims: info.Dims, run: 1, levels: make([][]float64, 1)}
+		tree := newBoxTree(info.Dims)
 		for n, err := range view.Search(everything(info.Dims), &whole) {
 			if err != nil || ctx.Err() != nil { // the queries report damage, if they meet it
 				return nil
@@ -104,22 +104,24 @@ type boxTree struct {
 	run, added int         // the boxes that each of the first level stands for, and all of them
 }
 
+func newBoxTree(dims int) *boxTree { return &boxTree{dims: dims, run: 1, levels: make([][]float64, 1)} }
+
 func (t *boxTree) add(low, high []float64) {
 	if len(t.levels[0]) >= sieveNumbers && t.added%(2*t.run) == 0 {
 		t.levels[0], t.run = t.merge(t.levels[0][:0], t.levels[0], 2), 2*t.run
 	}
-	t.levels[0] = t.put(t.levels[0], t.added%t.run == 0, low, high)
+	t.levels[0] = putBox(t.levels[0], t.added%t.run == 0, low, high)
 	t.added++
 }
 
-// put appends a box if it is the first of its run, and else widens the last to hold it.
-func (t *boxTree) put(boxes []float64, first bool, low, high []float64) []float64 {
+// putBox appends a box if it is the first of its run, and else widens the last to hold it.
+func putBox(boxes []float64, first bool, low, high []float64) []float64 {
 	if first {
 		return append(append(boxes, low...), high...)
 	}
-	last := boxes[len(boxes)-2*t.dims:]
-	for axis := range t.dims {
-		last[axis], last[t.dims+axis] = min(last[axis], low[axis]), max(last[t.dims+axis], high[axis])
+	last := boxes[len(boxes)-2*len(low):]
+	for axis := range low {
+		last[axis], last[len(low)+axis] = min(last[axis], low[axis]), max(last[len(low)+axis], high[axis])
 	}
 	return boxes
 }
@@ -127,7 +129,7 @@ func (t *boxTree) put(boxes []float64, first bool, low, high []float64) []float6
 // merge appends a box round every n of boxes to dst, which may be their start.
 func (t *boxTree) merge(dst, boxes []float64, n int) []float64 {
 	for i := 0; len(boxes) > 0; i, boxes = i+1, boxes[2*t.dims:] {
-		dst = t.put(dst, i%n == 0, boxes[:t.dims], boxes[t.dims:2*t.dims])
+		dst = putBox(dst, i%n == 0, boxes[:t.dims], boxes[t.dims:2*t.dims])
 	}
 	return dst
 }

@@ -60,34 +60,39 @@ func (t *Table) newWhere(ctx context.Context, conditions []string, read *input.O
 	return w, nil
 }
 
+// add takes the longest name that is a column's. Only the shortest may be another word
+// for an axis, or "lat>" would be one.
 func (w *where) add(ctx context.Context, text string, read *input.Options) error {
-	t, s, unknown := w.table, w.schema, refuse("%w", condition.ErrForm)
-	results := s.ResultNames()
-	for clause := range condition.Clauses(text) {
+	t, s, results := w.table, w.schema, w.schema.ResultNames()
+	clauses := slices.Collect(condition.Clauses(text))
+	if len(clauses) == 0 {
+		return refuse("%w", condition.ErrForm)
+	}
+	for n, clause := range clauses {
+		name := strings.TrimSpace(clause.Name)
 		if i := max(find(results[:len(s.Bounds)], clause.Name), find(input.Schema{Coords: s.Bounds}.Names(), clause.Name)); i >= 0 {
 			return w.test(clause, inCoords, i, w.coordinate(s.Bounds[i], i))
 		}
-		if axis, err := t.Axis(clause.Name); err == nil {
+		_, isAxis := t.axes.Find(clause.Name)
+		i, isKept := t.keptColumn(clause.Name)
+		isKey := find([]string{"id", s.ID}, clause.Name) >= 0 && name != ""
+		axis, err := t.Axis(clause.Name)
+		switch {
+		case err == nil && (isAxis || n == len(clauses)-1) && (!isKept || s.Holds == rtree.HoldsPoints): // results show no other axes
 			return w.bound(clause, axis)
-		}
-		isKey := find([]string{"id", s.ID}, clause.Name) >= 0 && clause.Name != ""
-		if i, ok := t.keptColumn(clause.Name); ok {
+		case isKept:
 			if shown := results[len(results)-len(s.Kept)+i]; isKey && shown != s.Kept[i].Name {
-				w.doubts = append(w.doubts, fmt.Errorf("%s is taken for the kept column, which results call %s", clause.Name, shown))
+				w.doubts = append(w.doubts, fmt.Errorf("%s is taken for the kept column, which results call %s", name, shown))
 			}
 			return w.testKept(ctx, clause, i, read)
+		case isKey && s.TextKeys:
+			return w.test(clause, inKey, 0, &condition.Column{Name: name, Type: input.Type{Kind: input.Text}, Respell: s.Respell})
+		case isKey:
+			return w.test(clause, inKey, 0, &condition.Column{Name: name, Type: input.Type{Kind: input.Integer}, Respell: s.Respell})
 		}
-		if isKey {
-			key := &condition.Column{Name: strings.TrimSpace(clause.Name), Type: input.Type{Kind: input.Integer}, Respell: s.Respell}
-			if s.TextKeys {
-				key.Type.Kind = input.Text
-			}
-			return w.test(clause, inKey, 0, key)
-		}
-		unknown = refuse("there is no coordinate %q, and no such kept column; the coordinates are %s, and %s",
-			strings.TrimSpace(clause.Name), strings.Join(s.Names(), ", "), t.describeKept())
 	}
-	return unknown
+	return refuse("there is no coordinate %q, and no such kept column; the coordinates are %s, and %s",
+		strings.TrimSpace(clauses[len(clauses)-1].Name), strings.Join(s.Names(), ", "), t.describeKept())
 }
 
 func (w *where) axis(axis int) *condition.Column { return w.coordinate(w.schema.Coords[axis], axis) }

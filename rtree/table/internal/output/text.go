@@ -12,8 +12,13 @@ func (w *Writer) appendText(dst []byte, row *Row, s *scratch) (_ []byte, err err
 	if row.Result == nil && t.unmatched != nil {
 		t = t.unmatched
 	}
-	for i := range t.columns {
-		c := &t.columns[i]
+	dst, err = w.appendColumns(dst, t.columns, row, s)
+	return append(dst, t.end...), err
+}
+
+func (w *Writer) appendColumns(dst []byte, columns []Column, row *Row, s *scratch) (_ []byte, err error) {
+	for i := range columns {
+		c := &columns[i]
 		if len(c.before) == 1 { // a delimiter, which is not worth a call to copy
 			dst = append(dst, c.before[0])
 		} else {
@@ -34,7 +39,7 @@ func (w *Writer) appendText(dst []byte, row *Row, s *scratch) (_ []byte, err err
 			}
 		}
 	}
-	return append(dst, t.end...), nil
+	return dst, nil
 }
 
 func (w *Writer) appendFloat(dst []byte, kind input.Kind, x float64) []byte {
