@@ -42,8 +42,8 @@ func (s *sample) add(q *rtree.Query, box *rtree.Box) {
 }
 
 // Advice returns a scale under which the queries would have read far fewer leaves, and
-// false if it finds none. Call it once the rows have been taken. It runs a sample of
-// the queries again, which adds at most about half to their time.
+// false if it finds none. Call it once the rows have been taken. It runs some of the
+// queries again, if they have read enough for that to be worth while.
 func (a *Answer) Advice(ctx context.Context) (rtree.Advice, bool) {
 	s, reads := &a.sample, float64(a.totals.BlockReads)
 	least := max(float64(s.seen), float64(a.totals.Results)/float64(a.info.LeafSize)) // under any scale
@@ -52,8 +52,10 @@ func (a *Answer) Advice(ctx context.Context) (rtree.Advice, bool) {
 	}
 	// Studying a query costs as much as running several.
 	samples := s.kept[:min(len(s.kept), int(min(max(s.seen/8, 16), adviceSamples)))]
+	options := a.options
+	options.Filter, options.Payloads = nil, false // alone, each might test every row
 	for i := range samples {
-		samples[i].Options = &a.options
+		samples[i].Options = &options
 	}
 	advice, err := a.table.SuggestScale(ctx, samples)
 	if err != nil { // the queries have their answers, so this is no reason to fail them
