@@ -130,6 +130,7 @@ func (a *Answer) settleOptions(context.Context) (err error) {
 		if err := a.checkBox(box); err != nil {
 			return err
 		}
+		a.doubtBox(box)
 	}
 	if a.one != nil {
 		if err := (&queryMaker{Answer: a}).locate(new(rtree.Query), a.one); err != nil {

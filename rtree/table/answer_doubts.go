@@ -86,12 +86,17 @@ func (t *Table) offGlobe(info *rtree.Info) (warning, err error) {
 // nobody has asked for them.
 func (a *Answer) doubtGuessedAxes() {
 	q, p := &a.question, a.table.place
-	if p.Assumed || q.At.Given() || q.Weights.Given() || a.hasShapes() && q.Each == nil {
+	if p.Assumed || q.At.Given() || q.Weights.Given() && q.Weights.Names == nil || a.hasShapes() && q.Each == nil {
 		return
+	}
+	settled := append([]int{p.East, p.North, p.Height}, a.absent...)
+	for _, name := range q.Weights.Names {
+		axis, _ := a.table.Axis(name) // it has been found before
+		settled = append(settled, axis)
 	}
 	var names []string
 	for axis, c := range a.schema.Coords {
-		if axis != p.East && axis != p.North && axis != p.Height && slices.Contains(a.schema.Guessed, c.Name) && !slices.Contains(a.absent, axis) {
+		if slices.Contains(a.schema.Guessed, c.Name) && !slices.Contains(settled, axis) {
 			names = append(names, c.Name)
 		}
 	}

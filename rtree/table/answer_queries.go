@@ -241,7 +241,11 @@ func (m *queryMaker) place(made *rtree.Query, at []float64) {
 
 func (m *queryMaker) fromBox(made *rtree.Query, bounds []float64) error {
 	m.extent(made, bounds)
-	return cmp.Or(m.checkBox(m.box), m.validate(made))
+	err := cmp.Or(m.checkBox(m.box), m.validate(made))
+	if err == nil && !m.question.byDistance() {
+		m.doubtBox(m.box)
+	}
+	return err
 }
 
 // extent makes the search for a box, or from it.
@@ -257,7 +261,7 @@ func (m *queryMaker) extent(made *rtree.Query, bounds []float64) {
 	}
 }
 
-// checkBox says what is wrong with a box, and warns if it is likely a mistake.
+// checkBox says what is wrong with a box.
 func (a *Answer) checkBox(box rtree.Box) error {
 	for axis, c := range a.schema.Coords {
 		if low, high := box.Min[axis], box.Max[axis]; low > high && !box.Wrap {
@@ -265,7 +269,6 @@ func (a *Answer) checkBox(box rtree.Box) error {
 				c.Name, FormatCoordinate(c.Kind, low), FormatCoordinate(c.Kind, high), optionWrap)
 		}
 	}
-	a.doubtBox(box)
 	return nil
 }
 

@@ -36,6 +36,9 @@ type sieve struct {
 // sift returns options that give the same answers on view, which must not change.
 func sift(ctx context.Context, view *rtree.Index, options rtree.QueryOptions) (rtree.QueryOptions, error) {
 	info, err := view.Info()
+	if err != nil || boundsColumns(options.Region, info.Dims) {
+		return options, err
+	}
 	s := &sieve{region: options.Region, filter: options.Filter, rows: info.Points}
 	whole := rtree.QueryOptions{Region: options.Region, Payloads: options.Payloads}
 	s.scan = func() *boxTree {
@@ -51,7 +54,17 @@ func sift(ctx context.Context, view *rtree.Index, options rtree.QueryOptions) (r
 		return tree.finish()
 	}
 	options.Region, options.Filter = s, s.passes
-	return options, err
+	return options, nil
+}
+
+// boundsColumns reports whether a region is a box on the minima and maxima of records,
+// which only the search itself can test.
+func boundsColumns(region rtree.Region, dims int) bool {
+	if box, ok := region.(*rtree.Box); ok {
+		return box == nil || len(box.Min) != dims
+	}
+	box, ok := region.(rtree.Box)
+	return ok && len(box.Min) != dims
 }
 
 // everything returns the query that finds every row.
