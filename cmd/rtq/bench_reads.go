@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bench"
-	"github.com/hortree/hortree/cmd/rtq/internal/chart"
+	"github.com/hortree/hortree/bench/chart"
 )
 
 // benchReads is the command "bench reads".
@@ -78,10 +78,7 @@ Workloads, centred on random points; a number is the results aimed for:
 
 func (b *benchReads) run(cmd *cobra.Command, paths []string) error {
 	if cmd.Flags().Changed("plot") {
-		if chart.Format(b.plot) == "" {
-			return usagef("--plot needs a file that ends in .svg or .png, not %q", b.plot)
-		}
-		if err := refuseOverwrite(cmd, b.plot, paths...); err != nil {
+		if err := cmp.Or(checkPicture("plot", b.plot), refuseOverwrite(cmd, b.plot, paths...)); err != nil {
 			return err
 		}
 	}
@@ -92,7 +89,7 @@ func (b *benchReads) run(cmd *cobra.Command, paths []string) error {
 	// Neither output is given up for a fault of the other.
 	var chartErr error
 	if b.plot != "" {
-		chartErr = writeReadsChart(b.plot, reports)
+		chartErr = chart.Write(b.plot, reports)
 	}
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	if b.json {
@@ -100,7 +97,7 @@ func (b *benchReads) run(cmd *cobra.Command, paths []string) error {
 		encoder.SetIndent("", "  ")
 		err = encoder.Encode(reports)
 	} else {
-		printReads(out, reports, b.summary)
+		_, err = out.WriteString(bench.Text(reports, b.summary))
 	}
 	return cmp.Or(chartErr, err, out.Flush())
 }

@@ -2,18 +2,14 @@ package main
 
 import (
 	"cmp"
-	"errors"
-	"math"
 	"path/filepath"
 	"slices"
-	"sync"
+	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/cmd/rtq/internal/chart"
 	"github.com/hortree/hortree/rtree"
-	shapes "github.com/hortree/hortree/rtree/shape"
-	"github.com/hortree/hortree/rtree/table"
+	"github.com/hortree/hortree/rtree/plot"
 )
 
 type plotCommand struct {
@@ -36,7 +32,7 @@ query reads and the records that it finds. --at alone finds the 10 nearest.`,
   rtq plot cloud.rtq -o side.png --axes x,z --at 1,2,3 -k 100`,
 		Args: indexOnly,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := cmp.Or(p.check(cmd), refuseOverwrite(cmd, p.path, args[0], p.ask.path())); err != nil {
+			if err := cmp.Or(checkPicture("output", p.path), p.check(cmd), refuseOverwrite(cmd, p.path, args[0], p.ask.path())); err != nil {
 				return err
 			}
 			return withIndex(args[0], forReading, func(ix *openIndex) error { return p.draw(cmd, ix) })
@@ -56,8 +52,6 @@ func (p *plotCommand) check(cmd *cobra.Command) error {
 	changed := cmd.Flags().Changed
 	byDistance := slices.ContainsFunc([]string{"neighbors", "radius", "metric", "weights", "period"}, changed)
 	switch {
-	case chart.Format(p.path) == "":
-		return usagef("--output needs a file that ends in .svg or .png, not %q", p.path)
 	case changed("axes") && len(p.axes) != 2:
 		return usagef("--axes needs two axes, as in x,z")
 	case byDistance && !changed("at") && p.ask.path() == "":
@@ -68,88 +62,27 @@ func (p *plotCommand) check(cmd *cobra.Command) error {
 	return nil
 }
 
-func (p *plotCommand) draw(cmd *cobra.Command, ix *openIndex) (err error) {
-	scene := &chart.Scene{Name: filepath.Base(ix.path), Index: ix.Index, Info: &ix.info, Columns: ix.schema.Coords}
-	scene.Axes = [2]int{ix.place.East, max(ix.place.North, 0)}
-	for i, name := range p.axes {
-		if scene.Axes[i], err = ix.Axis(name); err != nil {
-			return usagef("--axes: %v", err)
-		}
-	}
-	question, err := p.ask.question(cmd)
-	if err == nil && p.ask.given() {
-		err = trace(cmd, ix, scene, question)
-	}
-	if err != nil {
-		return err
-	}
-	if q := scene.Query; q != nil {
-		one := [...]string{rtree.HoldsPoints: "point", rtree.HoldsBoxes: "box", rtree.HoldsShapes: "shape"}[ix.info.Holds]
-		notef(cmd, "the query read %d of %s, and found %s",
-			len(q.Read), plural(ix.info.Leaves, "leaf", "leaves"), plural(q.Results, one, ix.info.Holds.String()))
-	}
-	return scene.Write(cmd.Context(), p.path)
-}
-
-// trace asks a question, and adds its outlines, reads and results to the scene.
-func trace(cmd *cobra.Command, ix *openIndex, scene *chart.Scene, question *table.Question) error {
-	q := &chart.Query{Read: map[int]bool{}}
-	var reading sync.Mutex
-	question.OnRead = func(leaf int) {
-		reading.Lock()
-		defer reading.Unlock()
-		q.Read[leaf] = true
-	}
-	var centre []float64
-	var radius *float64
-	var options rtree.QueryOptions
-	question.Trace = func(query table.Query, o *rtree.QueryOptions) {
-		q.Outlines = append(q.Outlines, outlines(ix, scene, query, question.Wrap)...)
-		centre, radius, options = slices.Clone(query.Coords), query.Radius, *o
-	}
-	scene.Query = q
-	if question.K == 0 && question.Radius == nil || !question.At.Given() {
-		return traceRows(cmd, ix, scene, question)
-	}
-	answer, err := askIndex(cmd, ix, question)
-	if err != nil {
-		return err
-	}
-	var farthest float64
-	for row, err := range answer.Rows(cmd.Context()) {
-		if err != nil {
-			return errors.Join(err, answer.Close())
-		}
-		scene.AddResult(row.Result.Point)
-		farthest = row.Result.Distance
-	}
-	if radius != nil && !math.IsInf(*radius, 1) && (question.K == 0 || q.Results < int64(question.K)) {
-		farthest = *radius
-	}
-	q.Centre, q.Outlines = new(scene.Project(centre)), scene.BallOutlines(centre, farthest, &options)
-	return answer.Close()
-}
-
-// traceRows adds each record that any query finds, once.
-func traceRows(cmd *cobra.Command, ix *openIndex, scene *chart.Scene, question *table.Question) error {
-	selection, err := ix.Select(cmd.Context(), question)
-	if err != nil {
-		return err
-	}
-	for record, err := range selection.Rows(ix.Index) {
-		if err := cmp.Or(err, cmd.Context().Err()); err != nil {
-			return err
-		}
-		scene.AddResult(record)
+// checkPicture refuses a flag's path before any work is done for it.
+func checkPicture(flag, path string) error {
+	if ext := strings.ToLower(filepath.Ext(path)); ext != ".svg" && ext != ".png" {
+		return usagef("--%s needs a file that ends in .svg or .png, not %q", flag, path)
 	}
 	return nil
 }
 
-// outlines returns those of a query that is a place, a box or a shape.
-func outlines(ix *openIndex, scene *chart.Scene, query table.Query, wrap bool) [][]chart.XY {
-	if dims := ix.info.Dims; len(query.Coords) > 0 {
-		return scene.WindowOutlines(rtree.Box{Min: query.Coords[:dims], Max: query.Coords[len(query.Coords)-dims:]})
+func (p *plotCommand) draw(cmd *cobra.Command, ix *openIndex) error {
+	question, err := p.ask.question(cmd)
+	if err != nil {
+		return err
 	}
-	s, _ := (&shapes.Encoder{Wrap: wrap}).Shape(query.Geometry) // the search reports a bad one
-	return scene.ShapeOutlines(s, [2]int{ix.place.East, ix.place.North})
+	options := &plot.Options{Name: filepath.Base(ix.path), Axes: p.axes}
+	if p.ask.given() {
+		options.Question = question
+	}
+	r, err := plot.Write(cmd.Context(), p.path, ix.Table, options)
+	if holds := ix.info.Holds; err == nil && p.ask.given() {
+		one := [...]string{rtree.HoldsPoints: "point", rtree.HoldsBoxes: "box", rtree.HoldsShapes: "shape"}[holds]
+		notef(cmd, "the query read %d of %s, and found %s", r.Read, plural(ix.info.Leaves, "leaf", "leaves"), plural(r.Results, one, holds.String()))
+	}
+	return err
 }

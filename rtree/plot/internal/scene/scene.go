@@ -1,4 +1,4 @@
-package chart
+package scene
 
 import (
 	"cmp"

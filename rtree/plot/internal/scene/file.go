@@ -1,8 +1,8 @@
-// Package chart draws rtq's pictures, as SVG or PNG.
-package chart
+package scene
 
 import (
 	"bytes"
+	"fmt"
 	"image/color"
 	"io"
 	"path/filepath"
@@ -17,17 +17,13 @@ import (
 	"github.com/hortree/hortree/storage"
 )
 
-// Format returns "svg" or "png", or "" if the path asks for neither.
-func Format(path string) string {
-	if ext := strings.ToLower(filepath.Ext(path)); ext == ".svg" || ext == ".png" {
-		return ext[1:]
+// Save makes a file of what paint draws on a white canvas.
+func Save(path string, width, height vg.Length, paint func(draw.Canvas)) error {
+	format := strings.TrimPrefix(strings.ToLower(filepath.Ext(path)), ".")
+	if format != "svg" && format != "png" {
+		return fmt.Errorf("%w: the name of a picture ends in .svg or .png, unlike %q", storage.ErrInvalid, path)
 	}
-	return ""
-}
-
-// Write makes a file of what paint draws on a white canvas.
-func Write(path string, width, height vg.Length, paint func(draw.Canvas)) error {
-	canvas, err := draw.NewFormattedCanvas(width, height, Format(path))
+	canvas, err := draw.NewFormattedCanvas(width, height, format)
 	if err != nil {
 		return err
 	}
@@ -40,8 +36,8 @@ func Write(path string, width, height vg.Length, paint func(draw.Canvas)) error 
 		return err
 	}
 	return storage.WriteFile(path, func(w io.Writer) (err error) {
-		if Format(path) == "svg" {
-			_, err = fontFallback.WriteString(w, content.String())
+		if format == "svg" {
+			_, err = fontFallback.WriteString(w, strings.Map(forXML, content.String()))
 		} else {
 			_, err = content.WriteTo(w)
 		}
@@ -53,15 +49,15 @@ func Write(path string, width, height vg.Length, paint func(draw.Canvas)) error 
 // with which the text was laid out.
 var fontFallback = strings.NewReplacer(`style="font-family:Liberation Sans;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)
 
-// Label makes a user's text short, and free of what XML cannot hold. The SVG
-// canvas escapes markup itself.
-func Label(text string) string {
-	return runewidth.Truncate(strings.Map(func(r rune) rune {
-		if !unicode.IsGraphic(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, table.Printable(text)), 40, "...")
+// label makes a user's text short and printable. The SVG canvas escapes markup itself.
+func label(text string) string { return runewidth.Truncate(table.Printable(text), 40, "...") }
+
+// forXML replaces what XML cannot hold.
+func forXML(r rune) rune {
+	if !unicode.IsGraphic(r) && r != '\n' && r != '\t' {
+		return unicode.ReplacementChar
+	}
+	return r
 }
 
 func setFont(size vg.Length, styles ...*draw.TextStyle) {

@@ -1,14 +1,12 @@
-package main
+package bench
 
 import (
-	"bufio"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/mattn/go-runewidth"
 
-	"github.com/hortree/hortree/bench"
 	"github.com/hortree/hortree/curve"
 	"github.com/hortree/hortree/rtree/table"
 )
@@ -18,22 +16,22 @@ const readsLegend = `Figures are leaves read by a query. The floor is the leaves
 ± is its 95% confidence interval over the seeds. Every answer was cross-checked.
 `
 
-// printReads prints each report in full, unless brief is set, and then a
-// summary if that helps. Errors are left for out.Flush.
-func printReads(out *bufio.Writer, reports []*bench.Report, brief bool) {
+// Text returns reports as tables for people to read: each in full, unless brief is
+// set, and then a summary if that helps. They must come from the same options.
+func Text(reports []*Report, brief bool) string {
 	var text strings.Builder
 	if !brief {
 		for _, r := range reports {
 			printReport(&text, r)
 		}
 	}
-	if brief || len(reports) > 1 {
+	if brief && len(reports) > 0 || len(reports) > 1 {
 		printSummary(&text, reports)
 	}
-	_, _ = out.WriteString(text.String() + readsLegend)
+	return text.String() + readsLegend
 }
 
-func printReport(w *strings.Builder, r *bench.Report) {
+func printReport(w *strings.Builder, r *Report) {
 	one, many := "point", "points"
 	if r.Boxes {
 		one, many = "box", "boxes"
@@ -70,7 +68,7 @@ func printReport(w *strings.Builder, r *bench.Report) {
 }
 
 // printSummary sets the first order of the reports beside Butz's.
-func printSummary(w *strings.Builder, reports []*bench.Report) {
+func printSummary(w *strings.Builder, reports []*Report) {
 	width := 0
 	for _, r := range reports {
 		width = max(width, runewidth.StringWidth(setName(r)))
@@ -90,16 +88,16 @@ func printSummary(w *strings.Builder, reports []*bench.Report) {
 	w.WriteByte('\n')
 }
 
-func setName(r *bench.Report) string {
+func setName(r *Report) string {
 	return fmt.Sprintf("%s, d=%d", table.Printable(r.Data), r.Dims)
 }
 
 // byWorkload returns the rows of each workload.
-func byWorkload(r *bench.Report) [][]bench.Row {
+func byWorkload(r *Report) [][]Row {
 	return slices.Collect(slices.Chunk(r.Rows, 2*len(r.Volumes)))
 }
 
-func ratioText(r *bench.Ratio) string {
+func ratioText(r *Ratio) string {
 	if r == nil {
 		return "-"
 	}
@@ -107,7 +105,7 @@ func ratioText(r *bench.Ratio) string {
 }
 
 // verdict calls it a tie unless the whole confidence interval is on one side of 1.
-func verdict(r *bench.Ratio) string {
+func verdict(r *Ratio) string {
 	switch {
 	case r == nil:
 		return ""
@@ -117,4 +115,11 @@ func verdict(r *bench.Ratio) string {
 		return "loses"
 	}
 	return "ties"
+}
+
+func plural(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprint(n, " ", many)
 }

@@ -11,24 +11,24 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// A DotPanel shows series of dots on numbered lines, from the top down, against
+// A dotPanel shows series of dots on numbered lines, from the top down, against
 // a logarithmic axis with a mark at 1.
-type DotPanel struct{ series []*dotSeries }
+type dotPanel struct{ series []*dotSeries }
 
 type dotSeries struct {
 	name  string
 	style draw.GlyphStyle
-	dots  []Dot
+	dots  []dot
 }
 
-// A Dot has a bar from Low to High, unless they are equal.
-type Dot struct {
+// A dot has a bar from Low to High, unless they are equal.
+type dot struct {
 	Line         int
 	X, Low, High float64
 }
 
 // Add adds a dot to the named series, unless it is 0 and has no logarithm.
-func (d *DotPanel) Add(name string, style draw.GlyphStyle, value Dot) {
+func (d *dotPanel) Add(name string, style draw.GlyphStyle, value dot) {
 	i := slices.IndexFunc(d.series, func(s *dotSeries) bool { return s.name == name })
 	if i < 0 {
 		i, d.series = len(d.series), append(d.series, &dotSeries{name: name, style: style})
@@ -39,7 +39,7 @@ func (d *DotPanel) Add(name string, style draw.GlyphStyle, value Dot) {
 }
 
 // Framed returns the panel as a plot with a label for each line.
-func (d *DotPanel) Framed(title, axis string, labels []string) *plot.Plot {
+func (d *dotPanel) Framed(title, axis string, labels []string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.Title.Padding, p.X.Label.Text = title, 4, axis
 	setFont(11, &p.Title.TextStyle)
@@ -84,7 +84,7 @@ func roundLogTicks(low, high float64) []plot.Tick {
 }
 
 // Plot makes the panel a [plot.Plotter].
-func (d *DotPanel) Plot(c draw.Canvas, p *plot.Plot) {
+func (d *dotPanel) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
 	for top := p.Y.Max; top > p.Y.Min; top -= 2 {
 		c.SetColor(color.Gray{0xf1})
@@ -111,7 +111,7 @@ func (d *DotPanel) Plot(c draw.Canvas, p *plot.Plot) {
 }
 
 // DrawLegend names the series.
-func (d *DotPanel) DrawLegend(c draw.Canvas) {
+func (d *dotPanel) DrawLegend(c draw.Canvas) {
 	legend := plot.NewLegend()
 	legend.Top, legend.Left, legend.Padding = true, true, 2
 	setFont(9, &legend.TextStyle)
@@ -123,3 +123,9 @@ func (d *DotPanel) DrawLegend(c draw.Canvas) {
 
 // Thumbnail makes the series a [plot.Thumbnailer].
 func (s *dotSeries) Thumbnail(c *draw.Canvas) { c.DrawGlyph(s.style, c.Center()) }
+
+func setFont(size vg.Length, styles ...*draw.TextStyle) {
+	for _, style := range styles {
+		style.Font.Variant, style.Font.Size = "Sans", size
+	}
+}

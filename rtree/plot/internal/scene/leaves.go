@@ -1,4 +1,4 @@
-package chart
+package scene
 
 import (
 	"context"
@@ -56,7 +56,7 @@ func (s *Scene) Write(ctx context.Context, path string) error {
 		panels, titles = append(panels, second), append(titles, "Close-up")
 	}
 	cell := marginLeft + width + marginRight
-	return Write(path, cell*vg.Length(len(panels)), marginTop+height+marginBottom, func(c draw.Canvas) {
+	return Save(path, cell*vg.Length(len(panels)), marginTop+height+marginBottom, func(c draw.Canvas) {
 		for i, p := range panels {
 			corner := vg.Point{X: cell*vg.Length(i) + marginLeft, Y: marginBottom}
 			p.draw(c, vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: width, Y: height})}, titles[i])
@@ -114,7 +114,7 @@ func (p *panel) draw(c draw.Canvas, area vg.Rectangle, title string) {
 	for i, axis := range []*plot.Axis{&axes.X, &axes.Y} {
 		column := p.scene.Columns[p.scene.Axes[i]]
 		axis.Min, axis.Max, axis.Padding = 0, 1, 0
-		axis.Label.Text, axis.Tick.Marker = Label(column.Name), p.view[i].ticks(column.Kind)
+		axis.Label.Text, axis.Tick.Marker = label(column.Name), p.view[i].ticks(column.Kind)
 		setFont(10, &axis.Label.TextStyle, &axis.Tick.Label)
 	}
 	axes.Add(p)
@@ -125,7 +125,7 @@ func (p *panel) draw(c draw.Canvas, area vg.Rectangle, title string) {
 }
 
 func (s *Scene) title() string {
-	title := fmt.Sprintf("%s: %d %v in %d leaves", Label(s.Name), s.Info.Points, s.Info.Holds, s.Info.Leaves)
+	title := fmt.Sprintf("%s: %d %v in %d leaves", label(s.Name), s.Info.Points, s.Info.Holds, s.Info.Leaves)
 	if s.Info.Ordered {
 		title += fmt.Sprintf(", %v order", s.Info.Curve)
 	}

@@ -1,0 +1,2 @@
+// Package chart draws the reports of package bench.
+package chart
