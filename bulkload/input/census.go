@@ -118,8 +118,7 @@ func example(text []byte) string {
 
 // addNumber counts a JSON number, as most values are.
 func (c *Census) addNumber(v Value) {
-	text, f := v.Text, whole
-	n, digits := len(text), len(text)
+	text, n, f := v.Text, len(v.Text), whole
 	if v.Kind == Number {
 		if f = fraction; n >= 5 && n <= 8 && text[n-4] == '.' && scalar.MayBeThousands(text) {
 			f = thousandths
@@ -130,8 +129,10 @@ func (c *Census) addNumber(v Value) {
 	if c.count(f, text); n < 8 {
 		return
 	}
+	digits := n
 	if v.Kind == Number {
-		digits = bytes.IndexByte(text, '.')
+		before, _, _ := bytes.Cut(text, []byte{'.'})
+		digits = len(before)
 	}
 	if text[0] == '-' {
 		digits--

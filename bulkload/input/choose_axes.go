@@ -31,6 +31,7 @@ func (f *file) chooseAxes() ([]int, error) {
 	case len(opts.Columns) > 0:
 		return f.resolve(option.Columns, opts.Columns)
 	}
+	f.markKept()
 	axes, err := f.defaultAxes()
 	axes = f.dropKept(axes)
 	f.markGuesses(axes)
@@ -81,11 +82,16 @@ func (f *file) dropKept(axes []int) []int {
 	return left
 }
 
-func (f *file) isNamedInKeep(i int) bool {
-	return slices.ContainsFunc(f.opts.Keep, func(name string) bool {
-		return name != "all" && name != "none" && slices.Equal(f.lookup(name), []int{i})
-	})
+// markKept marks the columns that Keep names.
+func (f *file) markKept() {
+	for _, name := range f.opts.Keep {
+		if found := f.lookup(name); len(found) == 1 && name != "all" && name != "none" {
+			f.columns[found[0]].isKept = true
+		}
+	}
 }
+
+func (f *file) isNamedInKeep(i int) bool { return f.columns[i].isKept }
 
 // ofResults matches the columns that a query adds to its results.
 var ofResults = regexp.MustCompile(`^((id|query|distance)(_\d+)?|closest_(lon|lat|x|y))$`)

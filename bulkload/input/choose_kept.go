@@ -82,10 +82,7 @@ func (f *file) isSpent(c *column, p *plan, axes []int) bool {
 	embeds := func(e embedding) bool {
 		return e.source == c.index && !e.Partial && (len(e.point) == e.axes || isWhole)
 	}
-	if p.queries && f.kind != PolygonQueries || !p.queries && f.keeps(c.name) {
-		return false
-	}
-	return slices.ContainsFunc(f.embeddingsOf(axes), embeds)
+	return slices.ContainsFunc(f.embeddingsOf(axes), embeds) && (f.kind == PolygonQueries || !p.queries && !f.keeps(c.name))
 }
 
 // keptAs returns a column as a kept one of some kind.

@@ -105,19 +105,16 @@ func (f *file) shapeAxes() ([]int, error) {
 		if axes, _ = f.resolve(option.Columns, f.opts.Columns); len(axes) != 2 {
 			return nil, table.Usagef("%v must name a geometry, or the two columns of a point; %s", option.Columns, f.describe())
 		}
-	}
-	p, isPlaced := f.namedPlace()
-	if axes != nil {
-		p, isPlaced = f.placeOf(axes)
-	}
-	switch {
-	case f.opts.Partial && axes == nil: // columns such as lon and lat are kept ones
-		return []int{-1, -1}, nil
-	case isPlaced && f.keeps(f.columns[p.East].name) && axes == nil:
-	case isPlaced:
-		return []int{p.East, p.North}, nil
-	case axes != nil:
+		if p, isPlaced := f.placeOf(axes); isPlaced {
+			return []int{p.East, p.North}, nil
+		}
 		return axes, nil
+	}
+	// Neither the corner of a box nor the centre that an index keeps is the shape.
+	if p, isPlaced := f.namedPlace(); isPlaced && !isExtreme(f.columns[p.East].name) && !f.keeps(f.columns[p.East].name) {
+		return []int{p.East, p.North}, nil
+	} else if f.opts.Partial {
+		return []int{-1, -1}, nil
 	}
 	return nil, table.Errorf("found no geometry as GeoJSON, WKT or WKB; %s", f.describe())
 }

@@ -15,6 +15,7 @@ type column struct {
 	field
 	table.Column
 	derived bool // it is an axis of an embedding
+	isKept  bool // Options.Keep names it
 
 	numbers, times, words int     // missing values are none of these
 	wholes, notWholes     int     // values that can be ids, and that cannot

@@ -226,6 +226,8 @@ func parseOptions(opts *Options) (*settings, error) {
 		return nil, table.Usagef("queries need the schema of their index")
 	case s.Boxes != nil && (s.Shapes || len(s.Columns) > 0 || s.Queries != NoQueries):
 		return nil, table.Usagef("%v names all the coordinates, so it cannot go with %v, %v or queries", option.Boxes, option.Columns, option.Shapes)
+	case s.Boxes != nil && s.Match != nil && s.Match.Bounds == nil:
+		return nil, table.Usagef("%v is set, but the index does not hold boxes", option.Boxes)
 	case s.Shapes && s.Queries == NoQueries && s.Match != nil && !s.Match.Shapes:
 		return nil, table.Usagef("%v is set, but the index does not hold shapes", option.Shapes)
 	case s.Match != nil && s.Match.Shapes && len(s.Match.Coords) != 2, s.Match != nil && s.Match.Bounds != nil && len(s.Match.Bounds) != 2*len(s.Match.Coords):

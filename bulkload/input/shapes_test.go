@@ -50,6 +50,8 @@ func TestShapes(t *testing.T) {
 		{name: "empty", content: lineWKT + "\nPOLYGON EMPTY", fails: "line 2: the Polygon is empty"},
 		{name: "not finite", content: "LINESTRING (1 2, NaN 4)", fails: "a vertex of the linestring is not finite"},
 		{name: "a curve", content: "n;g\n1;CIRCULARSTRING (0 0, 1 1, 2 0)", fails: "CONVERT_TO_LINEAR"},
+		{name: "a name", content: "a,n\n1,Triangle (Virginia)\n", want: `a|n: 0 [1] text:"Triangle (Virginia)"`},
+		{name: "a corner", content: "min_x,min_y,max_x,max_y\n1,2,3,4", opts: input.Options{Match: shapesOf("x,y")}, fails: "found no geometry"},
 		{name: "no geometry", content: "a,b\n1,2\n", opts: shapes, fails: "found no geometry"},
 		{name: "into shapes", content: "lon;lat;g\n1;2;" + lineWKT, opts: input.Options{Match: shapesOf("x,y")}, want: "x,y|: 0 " + lineWKT, warns: `left out "lon", "lat"`},
 		{name: "a point into shapes", content: "lat,lon\n2,1", opts: input.Options{Match: shapesOf("lon,lat")}, want: "lon,lat|: 0 POINT (1 2)"},

@@ -132,6 +132,9 @@ func TestNumbersAsTimes(t *testing.T) {
 		assert.Equal(t, want, got, text)
 		assert.Equal(t, unit, strings.Fields(census.Type(nil).Unit())[0])
 	}
+	var floats input.Census
+	floats.Add(input.Value{Kind: input.Number, Text: []byte("1710113400000")})
+	assert.Equal(t, "milliseconds since 1970", floats.Type(nil).Unit())
 	assert.Equal(t, []time.Duration{time.Second, time.Millisecond, time.Nanosecond}, []time.Duration{input.Tick(1.7e9), input.Tick(1.7e12), input.Tick(1.7e18)})
 }
 

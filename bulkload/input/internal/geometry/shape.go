@@ -50,8 +50,17 @@ func TypeOf(text []byte) Type {
 		return typeOfJSON(text)
 	}
 	_, text = cutSRID(text)
-	t, _, _ := cutType(text)
-	return t
+	t, _, rest := cutType(text)
+	if rest = bytes.TrimLeft(rest, "( \t\r\n"); t == NoType || len(rest) == 0 {
+		return NoType
+	}
+	// Words in brackets, as in "Triangle (Virginia)", are a name.
+	_, isEmpty := cutFold(rest, "EMPTY")
+	_, _, isNumber := cutNumber(rest)
+	if part, _, _ := cutType(rest); isEmpty || isNumber || part != NoType {
+		return t
+	}
+	return NoType
 }
 
 var (

@@ -202,7 +202,7 @@ func IsText(text []byte) bool {
 		return false
 	}
 	_, text = cutSRID(text)
-	if t, _, rest := cutType(text); !t.HasExtent() || rest[0] != '(' {
+	if t, _, rest := cutType(text); !TypeOf(text).HasExtent() || t == NoType || rest[0] != '(' {
 		return TypeOf(text) != NoType && s.Parse(text) == nil
 	}
 	depth := 0

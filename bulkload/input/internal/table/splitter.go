@@ -20,7 +20,7 @@ type Splitter struct {
 func NewSplitter(r io.Reader, limit int) *Splitter { return &Splitter{Limit: limit, r: r, line: 1} }
 
 // shapeStart matches the start of a line or polygon in GeoJSON, WKT or hexadecimal.
-var shapeStart = regexp.MustCompile(`(?i)coordinates\\?"+\s*:\s*\[|(point|linestring|polygon)[ zm]*\(|(0[01]0[2-7]|01[e-f][9a-f]0|01[bd][7-9a-f]0|00[0248ace]0000)[0-9a-f]{64}`)
+var shapeStart = regexp.MustCompile(`(?i)coordinates\\?"+\s*:\s*\[|(point|linestring|polygon)[ zm]*\(|(\b|x)0[01][0-9a-f]{64}`)
 
 // LimitFor returns the limit on the record at the start of text, which is higher
 // if it holds a geometry.
