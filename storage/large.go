@@ -3,6 +3,7 @@ package storage
 import (
 	"cmp"
 	"fmt"
+	"hash/crc32"
 	"maps"
 	"math"
 	"slices"
@@ -87,7 +88,13 @@ func (r *Reader) large(step uint32, recent *recentLeaf, stub stub) ([]byte, erro
 	if err != nil {
 		return nil, err
 	}
-	if r.ahead[largeKind-sketchKind].note(s, step, value); len(value) == 0 || stub.key().checksum(value) != stub.sum {
+	var sum uint32
+	s.prefetch(value[:min(len(value), sweepStart)])
+	for part := range slices.Chunk(value, adviceUnit) { // a long one is a sweep in itself
+		r.ahead[largeKind-sketchKind].note(s, step, part)
+		sum = crc32.Update(sum, castagnoli, part)
+	}
+	if len(value) == 0 || stub.key().seal(sum) != stub.sum {
 		return nil, s.corrupt(stub.key(), errChecksum)
 	}
 	s.verified.set(largeKind, stub.number, &value[0])

@@ -1,5 +1,10 @@
 package storage
 
+import (
+	"github.com/hortree/hortree/storage/internal/osfile"
+	"github.com/hortree/hortree/storage/internal/pages"
+)
+
 // A Reader fetches values from a snapshot for one goroutine. A value's first
 // use looks it up and verifies its checksum; later uses cost a few nanoseconds,
 // also in later snapshots, until a checkpoint moves it. When leaves are read in
@@ -101,13 +106,30 @@ func (r *Reader) value(k kind, ref *Ref, size int) (value []byte, err error) {
 		}
 		s.verified.set(k, ref.ID, &value[0])
 	}
-	r.ahead[k-sketchKind].note(s, ref.ID, value)
+	if k == payloadKind && s.root.Holds == HoldsShapes { // one such value is no sweep, however long
+		size = min(size, sweepStart/4)
+	}
+	r.ahead[k-sketchKind].note(s, ref.ID, value[:size])
 	return value, nil
+}
+
+// prefetch asks for all of a value that spans many pages, which the system would
+// otherwise read one by one.
+func (s *Snapshot) prefetch(value []byte) {
+	const many = 8 * pages.Size
+	offset := address(value) - address(s.file)
+	if len(value) < many || offset >= uintptr(len(s.file)) {
+		return
+	}
+	for at := int(offset) &^ (adviceUnit - 1); at < int(offset)+len(value); at += adviceUnit {
+		osfile.Prefetch(s.file[at:min(at+adviceUnit, len(s.file))])
+	}
 }
 
 func (s *Snapshot) verify(k kind, ref *Ref, size int) ([]byte, error) {
 	key := k.key(ref.ID)
 	value, err := s.value(key, size)
+	s.prefetch(value)
 	switch {
 	case err != nil:
 		return nil, err
