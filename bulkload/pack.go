@@ -18,7 +18,7 @@ import (
 func Pack(ctx context.Context, draft *storage.Draft, points iter.Seq2[storage.Point, error], options Options) error {
 	p := &packer{ctx: ctx, draft: draft, options: &options}
 	defer p.stop()
-	if _, err := drain(ctx, points, &options, p); err != nil {
+	if err := drain(ctx, points, &options, p); err != nil {
 		return err
 	}
 	if _, err := options.describe(p.header); err != nil {

@@ -33,7 +33,7 @@ func Sort(ctx context.Context, draft *storage.Draft, points iter.Seq2[storage.Po
 
 // read takes the whole stream, and completes the header but for its order.
 func (l *loader) read(points iter.Seq2[storage.Point, error]) error {
-	if _, err := drain(l.ctx, points, l.options, l); err != nil {
+	if err := drain(l.ctx, points, l.options, l); err != nil {
 		return err
 	}
 	d, err := l.options.describe(l.header)

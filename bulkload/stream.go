@@ -20,11 +20,12 @@ type sink interface {
 // reportEvery is how many points are read between reports of progress.
 const reportEvery = 4096
 
-// drain checks each point and hands it to the sink. It returns their number.
-func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Options, to sink) (count int64, err error) {
+// drain checks each point and hands it to the sink.
+func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Options, to sink) (err error) {
 	var (
 		h     *storage.Header
 		boxes boxer
+		count int64
 		point storage.Point // outside the loop, or each would be allocated
 	)
 	start := func(dims int) (err error) {
@@ -36,7 +37,7 @@ func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Optio
 	}
 	if o.axes() != 0 {
 		if err := start(0); err != nil {
-			return 0, err
+			return err
 		}
 	}
 	for point, err = range points {
@@ -50,10 +51,10 @@ func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Optio
 			err = ctx.Err()
 		}
 		if err != nil {
-			return 0, err
+			return err
 		}
 		if err := h.ValidateRecord(&point); err != nil {
-			return 0, fmt.Errorf("record %d: %w", count, err)
+			return fmt.Errorf("record %d: %w", count, err)
 		}
 		h.Reserve(point.ID)
 		sortable, err := boxes.sortable(&point)
@@ -61,12 +62,12 @@ func drain(ctx context.Context, points iter.Seq2[storage.Point, error], o *Optio
 			err = to.add(sortable)
 		}
 		if err != nil {
-			return 0, err
+			return err
 		}
 		count++
 	}
 	if h == nil {
-		return 0, fmt.Errorf("%w: there are no points, and no number of dimensions is given", storage.ErrInvalid)
+		return fmt.Errorf("%w: there are no points, and no number of dimensions is given", storage.ErrInvalid)
 	}
-	return count, ctx.Err()
+	return ctx.Err()
 }

@@ -43,7 +43,7 @@ type BuildOptions struct {
 	// Memory is the budget in bytes, at least 1 MiB; the default is 256 MiB.
 	// Points beyond it are spilled to a temporary file beside the index. A leaf
 	// is written in one piece, so with very large payloads a build may exceed the
-	// budget, by up to 64 MiB.
+	// budget, by up to 64 MiB. Large shapes are written as they come, and never held.
 	Memory int64
 	// Replace allows an existing file to be replaced, unless it is open for
 	// writing. The new file keeps its owner, group and permissions, as far as
@@ -70,7 +70,7 @@ func Build(ctx context.Context, path string, points iter.Seq2[Point, error], opt
 	err = bulkload.Sort(ctx, draft, points, bulkload.Options{
 		Holds: o.Holds, Dims: o.Dims, Columns: o.Columns, Metadata: o.Metadata, LeafSize: o.LeafSize, Sketch: o.Sketch,
 		Curve: o.Curve, Scale: o.Scale, Memory: o.Memory, Progress: o.Progress,
-		Describe: Description{Metadata: o.Metadata}.unless(o.Describe),
+		Describe: Description{Metadata: o.Metadata}.forBuild(o.Describe),
 	})
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return err

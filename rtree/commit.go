@@ -74,9 +74,15 @@ func (p *planner) plan() (_ *commit, err error) {
 
 // needsRefit reports whether to lay the index out afresh: if the transaction
 // adds as many points as there were, or a small index has doubled since then.
+// That writes the large payloads again, so it must also add as many bytes as those have.
 func (p *planner) needsRefit() bool {
 	before, more := p.tx.before.tree.Points(), int64(len(p.added))
-	return more > 0 && (more >= before || before <= smallIndex && p.points >= 2*p.change.Header().Fitted)
+	due := more > 0 && (more >= before || before <= smallIndex && p.points >= 2*p.change.Header().Fitted)
+	large := p.tx.before.snapshot.LargeBytes()
+	for i := 0; due && large > 0 && i < len(p.added); i++ {
+		large -= int64(len(p.added[i].Payload))
+	}
+	return due && large <= 0
 }
 
 // refit fits the curve to all points, old and added, and rewrites every leaf.

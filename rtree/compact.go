@@ -59,7 +59,7 @@ func (ix *Index) rebuild(ctx context.Context, draft *storage.Draft, options *Com
 func optionsLike(h *storage.Header, order *curve.Order, later func() (Description, error)) bulkload.Options {
 	same := bulkload.Options{
 		Holds: h.Holds, Dims: h.Axes(), Columns: h.Columns, NextID: h.NextID, LeafSize: h.LeafSize, Sketch: SketchOff,
-		Describe: describe(h).unless(later),
+		Describe: describe(h).forBuild(later),
 	}
 	if h.Sketches {
 		same.Sketch = SketchOn

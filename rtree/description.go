@@ -20,8 +20,9 @@ type Description struct {
 
 func describe(h *storage.Header) Description { return Description{h.Metadata, h.MetadataRequired} }
 
-// unless returns, as package bulkload takes it, d or else what later gives.
-func (d Description) unless(later func() (Description, error)) func() (bulkload.Description, error) {
+// forBuild returns what package bulkload calls after the last point. That gives d or,
+// if later is not nil, what later does.
+func (d Description) forBuild(later func() (Description, error)) func() (bulkload.Description, error) {
 	return func() (_ bulkload.Description, err error) {
 		if later != nil {
 			d, err = later()

@@ -168,7 +168,7 @@ func TestCommitsLeaveLargePayloadsAlone(t *testing.T) {
 		fn    func(*rtree.Tx) error
 		added int
 	}{
-		{inserting(smallBoxes(100, 3, 2)...), 0},
+		{inserting(smallBoxes(100, 9, 2)...), 0},
 		{inserting(large(200, 1)...), size},
 		{deleting(stored[3]), 0},
 		{inserting(large(300, 1)...), size},

@@ -59,7 +59,8 @@ func init() {
 func keepShelving(way string, memory int64) func(context.Context, string) error {
 	return func(ctx context.Context, path string) error {
 		ix, err := rtree.Open(path, &rtree.OpenOptions{Writable: true, Memory: memory})
-		for n := 0; err == nil; {
+		for err == nil {
+			var n int
 			if n, err = shelfCommits(ix); err == nil {
 				_, err = fmt.Println(n)
 			}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/hortree/hortree/bulkload"
@@ -30,10 +31,10 @@ type MergeOptions struct {
 	Progress func(Progress)
 }
 
-// Merge adds a stream of points as one transaction, within a memory budget whatever
-// the sizes of the stream and the index. It stops at the stream's first error, and
-// returns that; nothing has changed then. The stream may reuse its slices, and may
-// query the index, which is as it was before.
+// Merge adds a stream of points as one transaction. Besides what the open index takes,
+// it stays within a memory budget whatever the sizes of the two. It stops at the stream's
+// first error, and returns that; nothing has changed then. The stream may reuse its
+// slices, and may query the index, which is as it was before.
 //
 // If the leaves that change fit in the budget, that is a commit like those of
 // [Index.Update]. Otherwise Merge sorts the points, merges them with the stored ones
@@ -71,9 +72,6 @@ type merger struct {
 // heldShare is the part of the budget for each of the points that are read ahead, and
 // the stored ones that they meet. The garbage collector may double them.
 const heldShare = 8
-
-// heapSize returns about how much memory a point takes in a transaction.
-func heapSize(coords, payload int) int64 { return int64(128 + 8*coords + payload) }
 
 func (m *merger) merge(tx *Tx, points iter.Seq2[Point, error]) error {
 	next, stop := iter.Pull2(func(yield func(Point, error) bool) {
@@ -144,14 +142,7 @@ func (m *merger) addAll(tx *Tx, points []Point) error {
 	for i, p := range points {
 		ids[i] = p.ID
 	}
-	room := m.Memory / heldShare
-	stored, err := tx.before.findAtMost(int(room/heapSize(0, 0)), ids, tx.read)
-	for _, at := range stored {
-		room -= heapSize(tx.header().Dims, len(tx.payload(&at.leaf, at.position)))
-	}
-	if err = cmp.Or(err, tx.err); err == nil && room < 0 {
-		err = errTooMany
-	}
+	stored, err := m.findStored(tx, ids)
 	if err != nil {
 		return err
 	}
@@ -167,6 +158,29 @@ func (m *merger) addAll(tx *Tx, points []Point) error {
 		tx.remove(at.leaf.ID, at.position)
 	}
 	return err
+}
+
+// findStored returns the stored points that have the ids, or errTooMany if they or
+// their leaves are too many for a commit.
+func (m *merger) findStored(tx *Tx, ids []uint64) ([]spot, error) {
+	room := m.Memory / heldShare
+	stored, err := tx.before.findAtMost(int(room/heapSize(0, 0)), ids, tx.read)
+	if err != nil {
+		return nil, err
+	}
+	leaves := map[uint32]bool{}
+	for _, at := range stored {
+		leaves[at.leaf.ID] = true
+	}
+	if tx.costOfChanging(maps.Keys(leaves)) > m.Memory {
+		return nil, errTooMany
+	}
+	for _, at := range stored {
+		if room -= heapSize(tx.header().Dims, len(tx.payload(&at.leaf, at.position))); room < 0 {
+			return nil, errTooMany
+		}
+	}
+	return stored, tx.err
 }
 
 // combine adds what comes of the points of one id.
@@ -215,33 +229,4 @@ func (m *merger) rebuild(tx *Tx, base bulkload.Base, later func() (Description, 
 	options := optionsLike(tx.header(), tx.before.order, later)
 	options.Memory, options.Progress = max(m.Memory-2*m.Memory/heldShare, bulkload.MinMemory), m.Progress
 	return bulkload.Rebuild(tx.ctx, m.draft, base, points, options)
-}
-
-// cost returns about how much memory the commit would take, if it were a checkpoint. It
-// may set p.tx.err.
-//
-// A leaf that changes is often cut afresh with a neighbour, bbolt copies the results
-// and their neighbours once more, and the garbage collector needs room too.
-func (p *planner) cost() int64 {
-	const perTouched, perStored, perRefitted = 10, 4, 12
-	h, before := p.change.Header(), &p.tx.before
-	var added, touched int64
-	for _, point := range p.added {
-		added += perStored * heapSize(h.Dims, len(point.Payload))
-	}
-	pointSize := int64(8 * (h.Dims + 1))
-	_, sketches, payloads := before.tree.Sizes()
-	whole := before.tree.Points()*pointSize + sketches + payloads
-	if p.needsRefit() {
-		return added + perRefitted*whole
-	}
-	if p.tx.err = cmp.Or(p.tx.err, p.distribute()); p.tx.err != nil {
-		return 0
-	}
-	for _, id := range p.changed() {
-		ref := p.leaves.boxes.Ref(id)
-		sketch, payloads := before.snapshot.Sizes(&ref)
-		touched += int64(ref.Count)*pointSize + int64(sketch+payloads)
-	}
-	return added + min(perTouched*touched, perStored*whole)
 }

@@ -123,7 +123,8 @@ func TestMergeIsAllOrNothing(t *testing.T) {
 						return
 					}
 				}
-				yield(last())
+				p, err := last()
+				yield(p, err)
 			}
 		}
 		giving := func(p rtree.Point, err error) func(_, _ []rtree.Point) ([]rtree.Point, error) {

@@ -89,8 +89,10 @@ func (tx *Tx) DeleteWindow(box Box) (deleted int64, err error) {
 	if err := tx.usable(); err != nil {
 		return 0, err
 	}
-	if all := Everywhere(len(box.Min)); tx.header().Holds == HoldsShapes && !(slices.Equal(box.Min, all.Min) && slices.Equal(box.Max, all.Max)) {
-		return 0, fmt.Errorf("%w: a window would delete shapes by their boxes; find them with a query, or use DeleteFunc", ErrInvalid)
+	if tx.header().Holds == HoldsShapes {
+		if all := Everywhere(len(box.Min)); !slices.Equal(box.Min, all.Min) || !slices.Equal(box.Max, all.Max) {
+			return 0, fmt.Errorf("%w: a window would delete shapes by their boxes; find them with a query, or use DeleteFunc", ErrInvalid)
+		}
 	}
 	return tx.DeleteFunc(box, nil)
 }
