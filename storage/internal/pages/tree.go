@@ -142,20 +142,30 @@ func (n node) value(key uint64) ([]byte, error) {
 }
 
 // Rewritten reports each key whose value is not where it was in old, an earlier
-// tree of the same file whose transaction is still open. It reads only the nodes
-// that the two do not share, and old's branches.
+// tree of the same file whose transaction is still open. It may report others near
+// those too, and reports none twice. It reads only nodes that the two do not share, and
+// old's branches.
 func (t *Tree) Rewritten(old *Tree, report func(key uint64)) error {
 	return t.rewritten(old, t.root, 0, report)
 }
+
+// fewKeys are cheaper to report than to look for in a node that may have to be fetched.
+const fewKeys = 64
 
 func (t *Tree) rewritten(old *Tree, n node, depth int, report func(key uint64)) error {
 	if depth == maxDepth {
 		return damaged(n.id(), "part of a cycle")
 	}
 	for i := range n.count() {
-		if n.flags() == leafNode {
-			report(keyOf(n, i))
-		} else if !old.passes(keyOf(n, i), n.child(i)) {
+		switch first := keyOf(n, i); {
+		case n.flags() == leafNode:
+			report(first)
+		case old.passes(first, n.child(i)):
+		case i+1 < n.count() && keyOf(n, i+1)-first-1 < fewKeys:
+			for key := first; key < keyOf(n, i+1); key++ {
+				report(key)
+			}
+		default:
 			child, err := t.node(n.child(i))
 			if err == nil {
 				err = t.rewritten(old, child, depth+1, report)
