@@ -123,6 +123,19 @@ func TestABatchFindsTheRowsOfARareConditionOnce(t *testing.T) {
 	require.Less(t, tested.Load(), int64(60*points))
 }
 
+func TestARareConditionOnShapesIsFoundOnceToo(t *testing.T) {
+	text := "name,wkt\n"
+	for i := range 4000 {
+		text += fmt.Sprintf("p%d,\"LINESTRING (%d %d, %[2]d.5 %[3]d.5)\"\n", i, i%80, i/80)
+	}
+	rows := open(t, from(text))
+	info, err := rows.Info()
+	require.NoError(t, err)
+	got, totals := answer(t, rows, &table.Question{Queries: "-", Read: from(strings.Repeat("79,49\n", 200)), K: 1, Where: []string{"name=p0", "y<=49"}, Count: true, Workers: 1})
+	require.Equal(t, "199 count 1", got[199])
+	require.Less(t, totals.BlockReads, int64(2*info.Leaves+400))
+}
+
 func TestAJoinAllocatesNothingForARow(t *testing.T) {
 	text, _ := scatter(20000, 1000, 2)
 	rows := open(t, from(text))
@@ -265,5 +278,39 @@ func TestABadQuestionIsInvalid(t *testing.T) {
 		_, err := rows.Ask(t.Context(), &q)
 		require.ErrorIs(t, err, rtree.ErrInvalid, want)
 		require.ErrorContains(t, err, want)
+	}
+}
+
+// A worker remembers the text of results, which must not pass for that of others.
+func TestWrittenRowsAreThoseOfAPlainWriter(t *testing.T) {
+	text := "id,x,y,name\n7,0,0,a\n7,-0,0,b\n7,0,1e-300,=c\n"
+	for i := range 3000 {
+		text += fmt.Sprintf("%d,%d,%v,p%d\n", i%5, i%3, float64(i)/7e9, i)
+	}
+	rows := open(t, from(text))
+	for _, options := range []table.WriteOptions{{}, {Format: "geojson"}, {Format: "jsonl", Select: []string{"name", "y", "id", "query", "x"}}} {
+		write := func(rowsTo func(*table.Answer, *table.Writer)) string {
+			a, err := rows.Ask(t.Context(), &table.Question{Self: true, K: 3, Carry: []string{"name"}})
+			require.NoError(t, err)
+			var out strings.Builder
+			o := a.WriteOptions()
+			o.Format, o.Select = options.Format, options.Select
+			w, err := rows.NewWriter(&out, &o)
+			require.NoError(t, err)
+			rowsTo(a, w)
+			require.NoError(t, w.Close())
+			return out.String()
+		}
+		want := write(func(a *table.Answer, w *table.Writer) {
+			for row, err := range a.Rows(t.Context()) {
+				require.NoError(t, err)
+				line, err := w.Append(nil, row)
+				require.NoError(t, err)
+				_, err = w.Write(line)
+				require.NoError(t, err)
+			}
+		})
+		require.Greater(t, strings.Count(want, "\n"), 9000)
+		require.True(t, want == write(func(a *table.Answer, w *table.Writer) { require.NoError(t, a.Write(t.Context(), w)) }), options.Format)
 	}
 }

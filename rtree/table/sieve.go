@@ -17,8 +17,8 @@ const (
 )
 
 // A sieve spares a batch from testing the same rows against a rare filter over and
-// over. Once the filter has refused as many rows as the table has, one pass costs no
-// more than was spent already. That pass draws boxes round the rows that pass, and
+// over. Once the filter has refused a quarter as many rows as the table has, searches
+// have spent about what one pass costs. That pass draws boxes round the rows that pass, and
 // from then on the sieve is a region that leaves out everything else.
 type sieve struct {
 	region rtree.Region // the batch's own, or nil
@@ -41,6 +41,9 @@ func sift(ctx context.Context, view *rtree.Index, options rtree.QueryOptions) (r
 	}
 	s := &sieve{region: options.Region, filter: options.Filter, rows: info.Points}
 	whole := rtree.QueryOptions{Region: options.Region, Payloads: options.Payloads}
+	if info.Holds == rtree.HoldsShapes { // which can be listed only as a whole
+		whole.Region = nil
+	}
 	s.scan = func() *boxTree {
 		tree := newBoxTree(info.Dims)
 		for n, err := range view.Search(everything(info.Dims), &whole) {
@@ -78,7 +81,7 @@ func (s *sieve) passes(p rtree.Point) bool {
 	case passes:
 		s.passed.Add(sampled)
 	default:
-		if n := s.refused.Add(sampled); n > s.rows && n > rarity*s.passed.Load() && !s.started.Swap(true) {
+		if n := s.refused.Add(sampled); n > s.rows/4 && n > rarity*s.passed.Load() && !s.started.Swap(true) {
 			s.boxes.Store(s.scan())
 		}
 	}
