@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table"
 )
 
@@ -91,11 +90,15 @@ func (f *questionFlags) question(cmd *cobra.Command) (_ *table.Question, err err
 
 // askIndex puts the question to an index. The caller closes the answer.
 func askIndex(cmd *cobra.Command, ix *openIndex, q *table.Question) (*table.Answer, error) {
-	answer, err := ix.Ask(cmd.Context(), q)
+	noteDegrees(cmd, ix, q)
+	return ix.Ask(cmd.Context(), q)
+}
+
+// noteDegrees warns of a distance in degrees that nobody has asked for.
+func noteDegrees(cmd *cobra.Command, ix *openIndex, q *table.Question) {
 	byDistance := q.K > 0 || q.Radius != nil || q.RadiusColumn != ""
-	if p := ix.place; err == nil && byDistance && p.Degrees && q.Metric == rtree.Euclidean && !cmd.Flags().Changed("metric") {
+	if p := ix.place; byDistance && p.Degrees && !cmd.Flags().Changed("metric") {
 		notef(cmd, "%s and %s look like longitude and latitude, but distances are Euclidean, in degrees; --metric great-circle gives metres",
 			ix.schema.Coords[p.East].Name, ix.schema.Coords[p.North].Name)
 	}
-	return answer, err
 }
