@@ -1,14 +1,12 @@
 package main
 
 import (
-	"fmt"
+	"context"
 	"iter"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table"
 )
@@ -20,10 +18,10 @@ type deleteCommand struct {
 	wait   time.Duration
 	dryRun bool
 
-	// One of these says which rows go, of a table with these columns.
-	list      *table.List
-	selection *table.Selection
-	columns   []input.Column
+	list   *table.List // nil unless the rows go by id
+	chosen interface {
+		Delete(context.Context, *table.Table) (int64, error)
+	}
 }
 
 func newDeleteCommand() *cobra.Command {
@@ -76,21 +74,26 @@ func (d *deleteCommand) check(cmd *cobra.Command) error {
 
 func (d *deleteCommand) choose(cmd *cobra.Command, ix *openIndex) error {
 	q, err := d.ask.question(cmd)
-	switch {
-	case err != nil:
-	case d.ask.given():
-		d.selection, err = ix.Select(cmd.Context(), q)
-	default:
-		q.Read.Notify = q.Notify
-		d.list, err = d.ids.list(cmd, ix, q.Read)
-	}
-	if d.columns = slices.Concat(ix.schema.Coords, ix.schema.Kept); err != nil || !d.dryRun {
+	if err != nil {
 		return err
 	}
-	d.out.read = []string{d.ids.path, d.ask.path()}
+	var rows iter.Seq2[rtree.Point, error]
+	if d.ask.given() {
+		selection, err := ix.Select(cmd.Context(), q)
+		if err != nil {
+			return err
+		}
+		d.chosen, rows = selection, selection.Rows(ix.Index)
+	} else if d.list, err = d.ids.list(cmd, ix, q.Read); err == nil {
+		d.chosen, rows = d.list, d.list.Rows(ix.Table)
+	}
+	if err != nil || !d.dryRun {
+		return err
+	}
 	var n int64
+	d.out.read = []string{d.ids.path, d.ask.path()}
 	err = d.out.write(cmd, ix, table.WriteOptions{}, func(w *table.Writer) (err error) {
-		n, err = w.WriteRows(cmd.Context(), d.rows(ix))
+		n, err = w.WriteRows(cmd.Context(), rows)
 		return err
 	})
 	if err == nil {
@@ -99,24 +102,10 @@ func (d *deleteCommand) choose(cmd *cobra.Command, ix *openIndex) error {
 	return err
 }
 
-func (d *deleteCommand) rows(ix *openIndex) iter.Seq2[rtree.Point, error] {
-	if d.list != nil {
-		return d.list.Rows(ix.Table)
-	}
-	return d.selection.Rows(ix.Index)
-}
-
 func (d *deleteCommand) remove(cmd *cobra.Command, ix *openIndex) error {
-	if !slices.Equal(d.columns, slices.Concat(ix.schema.Coords, ix.schema.Kept)) {
-		return fmt.Errorf("%s has just been built again with other columns, so nothing is deleted", ix.path)
-	}
-	var deleted int64
-	err := ix.Edit(cmd.Context(), func(tx *table.Tx) (err error) {
-		deleted, err = tx.DeleteRows(d.rows(ix))
-		return err
-	})
+	n, err := d.chosen.Delete(cmd.Context(), ix.Table)
 	if err == nil {
-		d.note(cmd, "deleted %s; %s has %d", ix, deleted)
+		d.note(cmd, "deleted %s; %s has %d", ix, n)
 	}
 	return err
 }

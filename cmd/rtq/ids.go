@@ -33,7 +33,7 @@ func (f *idFlags) ways(cmd *cobra.Command) (n int) {
 
 // list returns the ids. read says how the file of --ids-from was saved.
 func (f *idFlags) list(cmd *cobra.Command, ix *openIndex, read *input.Options) (*table.List, error) {
-	switch read.ID = f.column; {
+	switch read.ID, read.Notify = f.column, notifyTo(cmd); {
 	case f.path != "":
 		return ix.ReadList(cmd.Context(), f.path, read)
 	case cmd.Flags().Changed("id"):

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table/internal/schema"
 )
 
 // Delete removes every row that has one of the keys, and returns how many there were.
@@ -108,15 +109,58 @@ func (t *Table) lacksPayload(p rtree.Point) bool {
 // Delete removes, in one transaction, the rows that [rtree.Index.Window] finds
 // with the same arguments, and returns how many there were. With options from
 // [Table.Options], those are the rows in the box that meet the conditions.
-func (t *Table) Delete(ctx context.Context, box rtree.Box, options *rtree.QueryOptions) (deleted int64, err error) {
+func (t *Table) Delete(ctx context.Context, box rtree.Box, options *rtree.QueryOptions) (int64, error) {
 	o := *cmp.Or(options, &rtree.QueryOptions{})
 	o.Payloads = true
-	err = t.Edit(ctx, func(tx *Tx) (err error) {
+	return t.remove(ctx, t.schema, func(tx *Tx) (int64, error) {
 		if o.Filter == nil && o.Region == nil && !t.schema.Shapes {
-			deleted, err = tx.points.DeleteWindow(box)
-		} else {
-			deleted, err = tx.DeleteRows(t.Window(box, &o))
+			return tx.points.DeleteWindow(box)
 		}
+		return tx.DeleteRows(t.Window(box, &o))
+	})
+}
+
+// Delete removes the list's [List.Rows] from t, in one transaction, and returns how
+// many there were.
+func (l *List) Delete(ctx context.Context, t *Table) (int64, error) {
+	return t.remove(ctx, l.schema, func(tx *Tx) (int64, error) { return tx.DeleteRows(l.Rows(t)) })
+}
+
+// Delete removes the selected rows, in one transaction, and returns how many there
+// were. t is the table that selected them, or that file opened again.
+func (s *Selection) Delete(ctx context.Context, t *Table) (int64, error) {
+	return t.remove(ctx, s.answer.schema, func(tx *Tx) (int64, error) {
+		if box, ok := s.plainBox(); ok {
+			return tx.points.DeleteWindow(box)
+		}
+		return tx.DeleteRows(s.Rows(t.Index))
+	})
+}
+
+// plainBox returns the box if the selection is just the points in one. Those can be
+// deleted without looking for each.
+func (s *Selection) plainBox() (rtree.Box, bool) {
+	o, dims := &s.answer.options, len(s.answer.schema.Coords)
+	window, ok := s.query.Region.(*rtree.Box)
+	if !ok || s.marks != nil || s.answer.schema.Holds != rtree.HoldsPoints ||
+		s.query.Refiner != nil || s.query.Predicate != rtree.Intersects || s.query.Limit != 0 || o.Filter != nil {
+		return rtree.Box{}, false
+	}
+	if o.Region == nil {
+		return *window, true
+	}
+	conditions, ok := o.Region.(rtree.Box)
+	all := rtree.Everywhere(dims)
+	return conditions, ok && slices.Equal(window.Min, all.Min) && slices.Equal(window.Max, all.Max)
+}
+
+// remove runs a transaction that deletes rows, which were chosen under some schema.
+func (t *Table) remove(ctx context.Context, chosen *schema.Schema, fn func(*Tx) (int64, error)) (deleted int64, err error) {
+	if !chosen.HasColumnsOf(t.schema) {
+		return 0, errRebuilt
+	}
+	err = t.Edit(ctx, func(tx *Tx) (err error) {
+		deleted, err = fn(tx)
 		return err
 	})
 	if err != nil {

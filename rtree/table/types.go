@@ -65,12 +65,14 @@ func (t *Table) describe() (*described, state, error) {
 	return d, state{info.Points, info.PayloadBytes, info.NextID}, nil
 }
 
+var errRebuilt = errors.New("the index has been built again with other columns; open it again")
+
 // schemaOf returns the schema of a later state of the index, which may be another
 // file if the table follows a writer.
 func (t *Table) schemaOf(info *rtree.Info) (*schema.Schema, error) {
 	s, err := schema.Of(info)
 	if err == nil && !s.HasColumnsOf(t.schema) {
-		return nil, errors.New("the index has been built again with other columns; open it again")
+		return nil, errRebuilt
 	}
 	return s, err
 }
