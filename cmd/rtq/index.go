@@ -17,8 +17,6 @@ type openIndex struct {
 	info   rtree.Info
 	schema input.Schema
 	place  input.Place
-
-	longitudeChecks int // made by noteOtherLongitudes
 }
 
 // forReading opens an index without keeping a writer out.

@@ -46,7 +46,7 @@ func Build(ctx context.Context, path string, files []string, read *input.Options
 		if err := rtree.Build(ctx, path, l.points(), o); err != nil {
 			return err
 		}
-		l.conclude(&rtree.Info{}, r.Censuses())
+		l.conclude(0, r.Censuses())
 		return nil
 	})
 }

@@ -52,7 +52,7 @@ func (t *Table) Insert(ctx context.Context, files []string, read *input.Options,
 		return 0, err
 	}
 	t.refresh()
-	in.conclude(&in.revision.info, in.revision.censuses)
+	in.conclude(in.revision.info.Points, in.revision.censuses)
 	in.warnOfBlanks()
 	return in.rows, nil
 }

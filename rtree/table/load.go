@@ -131,13 +131,13 @@ func (l *loader) progress(report func(rtree.Progress)) func(rtree.Progress) {
 	}
 }
 
-// conclude gives the warnings about the records as a whole. before is what the
-// index was, and censuses are what it has now.
-func (l *loader) conclude(before *rtree.Info, censuses []input.Census) {
+// conclude gives the warnings about the records as a whole. The table had so many
+// rows before, and has the censuses now.
+func (l *loader) conclude(before int64, censuses []input.Census) {
 	if n := l.reader.Skipped(); n > 0 {
 		l.warnf("skipped %s", amount(n, "bad record", "bad records"))
 	}
-	if l.textKeys > 0 && !before.MetadataRequired && l.textKeys < before.Points+l.rows { // the first among numbers
+	if l.textKeys > 0 && !l.schema.TextIDs && l.textKeys < before+l.rows { // they came among numbers
 		l.warnf("%s text and not a plain number, such as %q; ids are compared as they are spelled", amount(l.textKeys, "id is", "ids are"), l.firstTextKey)
 	}
 	if l.padded != "" {

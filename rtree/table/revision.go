@@ -86,7 +86,11 @@ func (r *revision) add(ctx context.Context, added []input.Census) (shows bool, _
 // Compact is [rtree.Index.Compact], but first decides the type of each kept
 // column anew, from the rows that there are now, and stores it.
 func (t *Table) Compact(ctx context.Context, options *rtree.CompactOptions) error {
-	if len(t.schema.Kept) > 0 && !t.schema.IsForeign() {
+	info, err := t.Info()
+	if err != nil {
+		return err
+	}
+	if info.Ordered && len(t.schema.Kept) > 0 && !t.schema.IsForeign() {
 		if err := t.Update(ctx, func(tx *rtree.Tx) error { return t.recount(ctx, tx) }); err != nil {
 			return err
 		}
