@@ -96,7 +96,7 @@ func (t *Table) lacksPayload(p rtree.Point) bool {
 	if t.schema.Shapes {
 		return true
 	}
-	for q, err := range t.Index.Window(rtree.Box{Min: p.Coords[:dims], Max: p.Coords[:dims]}, &rtree.QueryOptions{Payloads: true}) {
+	for q, err := range t.Window(rtree.Box{Min: p.Coords[:dims], Max: p.Coords[:dims]}, &rtree.QueryOptions{Payloads: true}) {
 		if err == nil && q.ID == p.ID && slices.Equal(q.Coords, p.Coords) {
 			if alike = true; len(q.Payload) == 0 {
 				return false
@@ -106,7 +106,7 @@ func (t *Table) lacksPayload(p rtree.Point) bool {
 	return alike
 }
 
-// Delete removes, in one transaction, the rows that [rtree.Index.Window] finds
+// Delete removes, in one transaction, the rows that [rtree.Window] finds
 // with the same arguments, and returns how many there were. With options from
 // [Table.Options], those are the rows in the box that meet the conditions.
 func (t *Table) Delete(ctx context.Context, box rtree.Box, options *rtree.QueryOptions) (int64, error) {

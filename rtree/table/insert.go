@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -208,4 +207,4 @@ func (in *insertion) warnOfBlanks() {
 type dataError struct{ error }
 
 func (e dataError) Unwrap() error        { return e.error }
-func (e dataError) Is(target error) bool { return errors.Is(input.ErrData, target) }
+func (e dataError) Is(target error) bool { return target == input.ErrData }

@@ -52,7 +52,7 @@ func (l *loader) points() iter.Seq2[rtree.Point, error] {
 			}
 			if len(d.coords) == 0 {
 				if err := l.readShape(&d, record.Geometry); err != nil {
-					if err = l.reader.Reject(err); err == nil {
+					if err = l.reader.Reject(dataError{err}); err == nil {
 						continue
 					}
 					yield(rtree.Point{}, err)

@@ -205,7 +205,7 @@ func TestCheckFindsGeometryThatDoesNotMatchItsBox(t *testing.T) {
 func TestDeleteRowsNeedsPayloads(t *testing.T) {
 	rows := open(t, from("x,y,name\n0,0,a\n"))
 	require.ErrorIs(t, rows.Edit(t.Context(), func(tx *table.Tx) error {
-		_, err := tx.DeleteRows(rows.Index.Window(rtree.Everywhere(2), nil))
+		_, err := tx.DeleteRows(rows.Window(rtree.Everywhere(2), nil))
 		return err
 	}), rtree.ErrInvalid)
 }

@@ -154,7 +154,7 @@ func (t *Table) countValues(ctx context.Context, censuses []input.Census, wanted
 // all returns every row, with its payload.
 func (t *Table) all(ctx context.Context) iter.Seq2[rtree.Point, error] {
 	return func(yield func(rtree.Point, error) bool) {
-		for p, err := range t.Index.Window(rtree.Everywhere(len(t.schema.Coords)), &rtree.QueryOptions{Payloads: true}) {
+		for p, err := range t.Window(rtree.Everywhere(len(t.schema.Coords)), &rtree.QueryOptions{Payloads: true}) {
 			if err = cmp.Or(err, ctx.Err()); !yield(p, err) || err != nil {
 				return
 			}
