@@ -74,7 +74,7 @@ func chooseFiles(root, want string, likely, possible []entry) ([]entry, error) {
 	case len(likely) == 0:
 		return possible, nil
 	case len(possible) > 0:
-		likely[0].notes = []error{fmt.Errorf("files in %q that lack the extension of a data format are left out: %d, such as %q", root, len(possible), possible[0].path)}
+		likely[0].notes = []error{fmt.Errorf("files in %q whose names are not those of data are left out: %d, such as %q", root, len(possible), possible[0].path)}
 	}
 	// Other programs take each Shapefile in a folder for a layer.
 	if len(likely) > 1 && slices.ContainsFunc(likely, func(e entry) bool { return extension(e.path) == "shp" }) {

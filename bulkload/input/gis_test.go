@@ -188,6 +188,7 @@ func TestFolders(t *testing.T) {
 			opts: input.Options{Keep: list("k,late")}, want: append(slices.Repeat(rows("[1 2] k=a"), 30000), "[1 2] k=a late=3"),
 		},
 		{name: "other files", files: files{"a.csv": oneTown, "b.txt": twoTowns}, want: rows("[10 59] name=Oslo"), warns: "are left out: 1"},
+		{name: "a part that cannot be read", files: files{"spread_mean.csv": oneTown, "b.csv.bz2": "BZh"}, want: rows("[10 59] name=Oslo"), warns: "b.csv.bz2"},
 		{name: "one by name", files: files{"a.csv": oneTown, "b.csv": twoTowns}, opts: layerNamed("a"), want: rows("[10 59] name=Oslo")},
 		{name: "no data", files: files{"_SUCCESS": ""}, fails: "no data files"},
 		{name: "Delta Lake", files: files{"_delta_log/0.json": "{}", "a.csv": oneTown}, fails: "Delta Lake"},

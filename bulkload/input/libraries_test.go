@@ -72,6 +72,7 @@ func TestGeoPackage(t *testing.T) {
 	checkTrials(t, []trial{
 		{name: "one layer", files: towns, want: want, crs: crs},
 		{name: "zipped", files: files{"a.zip": towns.zipped(t)}, want: want, crs: crs},
+		{name: "zipped with a log", files: files{"a.zip": towns.with("a.gpkg-wal", "x").zipped(t)}, want: want, crs: crs, warns: "gpkg-wal"},
 		{name: "left in the mode of a log", files: with("PRAGMA journal_mode = WAL"), want: want, crs: crs},
 		{name: "an undefined system", files: with("UPDATE gpkg_spatial_ref_sys SET organization = 'NONE', organization_coordsys_id = -1"), want: want},
 		{name: "beside an empty layer", files: second("features", "CREATE TABLE b (x)"), want: want, crs: crs},
@@ -150,6 +151,7 @@ func TestWorkbook(t *testing.T) {
 		{name: "in an archive", files: files{"a.zip": in(book).zipped(t)}, want: want("2021-03-04")},
 		{name: "two sheets", files: in(workbook("", townSheet, textRow("x,y")+textRow("1,2"))), asks: `"s1", "s2"`},
 		{name: "the second", files: in(workbook("", townSheet, textRow("x,y")+textRow("1,2"))), opts: layerNamed("s2"), want: rows("[1 2]")},
+		{name: "a decimal comma", files: in(book), opts: input.Options{Decimal: "comma"}, asks: "does not apply"},
 		{name: "a line is a row", files: in(workbook("", townSheet+textRow("west,5"))), fails: "line 21"},
 		{name: "a sheet cut short", files: in(book.with(sheet, book[sheet][:strings.Index(book[sheet], `<row r="20"`)])), fails: "cut short"},
 		{name: "a missing sheet", files: in(book.with(sheet, "")), fails: "damaged"},

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hortree/hortree/bulkload/input/internal/delimited"
 	"github.com/hortree/hortree/bulkload/input/internal/layer"
+	"github.com/hortree/hortree/bulkload/input/internal/option"
 	"github.com/hortree/hortree/bulkload/input/internal/plugin"
 	"github.com/hortree/hortree/bulkload/input/internal/stream"
 	"github.com/hortree/hortree/bulkload/input/internal/table"
@@ -21,28 +22,33 @@ const geodatabaseMark = "a00000001.gdbtable"
 var (
 	dataExtensions = strings.Fields(`csv tsv xyz pts json jsonl ndjson geojson geojsonl geojsons parquet geoparquet pq npy
 		las laz ply shp gpkg gpx kml kmz xlsx xlsm fgb topojson osm pbf zip`)
-	textExtensions = []string{"", "txt", "tab", "dat", "data", "asc", "psv", "wkt"}
+	// otherExtensions may hold data too, so such files are not left out in silence.
+	otherExtensions = append(strings.Fields("txt tab dat data asc psv wkt xls ods orc avro bz2 xz 7z lz4 snappy deflate"), "")
 	// paperwork matches the names of what comes with data, whatever its extension.
-	paperwork = regexp.MustCompile(`(?i)^(.*read_?me.*|licen[cs]e|copying|changelog|notice|(.*[._-])?metadata|manifest|datapackage|.*\.version|~\$.*)$`)
+	paperwork = regexp.MustCompile(`(?i)^((.*[._ -])?(read_?me|metadata)([._ -].*)?|licen[cs]e|copying|changelog|notice|manifest|datapackage)$`)
 )
 
 // isHidden reports whether the name of a file or folder marks it as no part of
-// the data, as those of _SUCCESS, .part-0.crc and __MACOSX do.
+// the data, as those of _SUCCESS, .part-0.crc, __MACOSX and Excel's locks do.
 func isHidden(name string) bool {
-	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_") && !strings.Contains(name, "=")
+	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || strings.HasPrefix(name, "_") && !strings.Contains(name, "=")
 }
 
 // rankMember says, by its path, whether a file in a folder or archive holds data.
 func rankMember(name string) layer.Rank {
-	switch stem, extension := stream.SplitName(path.Base(name)); {
-	case slices.ContainsFunc(strings.Split(name, "/"), isHidden), paperwork.MatchString(stem):
-		return layer.Unlikely
+	stem, extension := stream.SplitName(path.Base(name))
+	var rank layer.Rank
+	switch {
+	case slices.ContainsFunc(strings.Split(name, "/"), isHidden):
 	case slices.Contains(dataExtensions, extension), path.Base(name) == geodatabaseMark:
-		return layer.Likely
-	case slices.Contains(textExtensions, extension):
-		return layer.Possible
+		rank = layer.Likely
+	case slices.Contains(otherExtensions, extension):
+		rank = layer.Possible
 	}
-	return layer.Unlikely
+	if rank > layer.Unlikely && paperwork.MatchString(stem) {
+		rank--
+	}
+	return rank
 }
 
 // openArchive opens a workbook, or else one member of a zip archive.
@@ -135,6 +141,9 @@ func findMember(members []layer.Layer, want string) (name, inner string) {
 func openWorkbook(f *stream.File, a *stream.Archive, sheet string, s *settings) (table.Source, error) {
 	if plugin.Workbook == nil {
 		return nil, plugin.Missing("an Excel workbook", "xlsx")
+	}
+	if s.notation.Decimal == ',' { // which would take the point in 1.234 for a mark of thousands
+		return nil, table.Usagef("%v comma does not apply to a workbook, whose numbers have no mark; turn any text into numbers in the sheet", option.Decimal)
 	}
 	text, err := plugin.Workbook(f, a, sheet)
 	if err != nil {

@@ -28,20 +28,9 @@ type database struct {
 func connect(f *stream.File) (_ *database, err error) {
 	db := &database{file: f}
 	defer db.guard(&err)
-	// Opened in the usual way, SQLite may create files beside the one that it
-	// reads. That is left for when a writer has some of the content in such files.
-	address, err := filepath.Abs(f.Name)
-	if err != nil || !f.OnDisk() || !holdsAnything(f.Name+"-wal") && !holdsAnything(f.Name+"-journal") {
-		content, err := f.Random()
-		if err != nil {
-			return nil, err
-		}
-		name := fmt.Sprintf("hortree-%p", db)
-		readervfs.Create(name, ioutil.NewSizeReaderAt(content))
-		f.Defer(func() { readervfs.Delete(name) })
-		address = "file:" + name + "?vfs=reader"
-	} else {
-		address = "file:" + (&url.URL{Path: filepath.ToSlash(address)}).EscapedPath() + "?mode=ro"
+	address, err := addressOf(f)
+	if err != nil {
+		return nil, err
 	}
 	if db.conn, err = sqlite3.OpenContext(sqlite3.WithMaxMemory(f.Context(), maxMemory), address); err != nil {
 		return nil, err
@@ -56,6 +45,26 @@ func connect(f *stream.File) (_ *database, err error) {
 			}
 			return sqlite3.AUTH_OK
 		}))
+}
+
+// addressOf returns the URI by which SQLite finds f. Opened in the usual way, it
+// may create files beside the one that it reads. So that is left for when a
+// writer has some of the content in such files.
+func addressOf(f *stream.File) (string, error) {
+	if path, err := filepath.EvalSymlinks(f.Name); err == nil && f.OnDisk() && (holdsAnything(path+"-wal") || holdsAnything(path+"-journal")) {
+		return "file:" + (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath() + "?mode=ro", nil
+	}
+	if log, _ := f.Beside("gpkg-wal"); log != nil && log.Buffered() > 0 {
+		f.Note("any changes that are still in %q are left out; to have them, unpack both files", log.Name)
+	}
+	content, err := f.Random()
+	if err != nil {
+		return "", err
+	}
+	name := fmt.Sprintf("hortree-%p", f)
+	readervfs.Create(name, ioutil.NewSizeReaderAt(content))
+	f.Defer(func() { readervfs.Delete(name) })
+	return "file:" + name + "?vfs=reader", nil
 }
 
 func holdsAnything(path string) bool {

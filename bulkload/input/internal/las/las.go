@@ -102,6 +102,16 @@ func Open(f, packedFrom *stream.File) (table.Source, error) {
 	return src, nil
 }
 
+// Describe returns the number of points that a LAS or LAZ file claims, and its
+// coordinate reference system.
+func Describe(f *stream.File) (count uint64, crs string, _ error) {
+	s, err := readScan(f)
+	if err != nil {
+		return 0, "", err
+	}
+	return s.count, s.about.crs(), nil
+}
+
 func readScan(f *stream.File) (*scan, error) {
 	header, err := read(f, shortHeader)
 	if err != nil {

@@ -30,7 +30,7 @@ func (p Program) Convert(ctx context.Context, folder, from, to string) (warning 
 	}
 	writer := fmt.Sprintf(`"type": "writers.las", "compression": %t`, to == LAZ)
 	if to == COPC {
-		writer = `"type": "writers.copc"`
+		writer = `"type": "writers.copc", "enhanced_srs_vlrs": true` // or else it drops some systems
 	}
 	// Without use_eb_vlr, PDAL drops the extra bytes of a file before version 1.4.
 	pipeline := fmt.Sprintf(`[{"type": "readers.las", "use_eb_vlr": true, "filename": %q}, {%s, "filename": %q, "forward": "all", "extra_dims": "all"}]`, from, writer, to)

@@ -54,6 +54,8 @@ func newCloud(sheet *output.Sheet, candidates func(name string) []field) (*cloud
 			a := attribute{Column: column, at: i, given: column.Name}
 			if column.Source == output.FromKept {
 				a.given = sheet.Schema.Kept[column.Index].Name
+			} else if column.Source == output.FromID {
+				a.given = sheet.Schema.ID
 			}
 			a.fields = candidates(a.given)
 			c.attributes = append(c.attributes, a)
