@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hortree/hortree/query"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -119,17 +120,29 @@ func (ix *Index) loadIfAccepted(c *contents) error {
 // derive completes next from the contents of an earlier commit.
 func (ix *Index) derive(next, old *contents) (err error) {
 	s := next.snapshot
+	if !slices.Equal(s.Header().Order, old.snapshot.Header().Order) { // all is laid out afresh
+		ix.boxes = nil
+		return ix.load(next)
+	}
 	defer s.Recover(&err, debug.SetPanicOnFault(true))
 	steps, err := s.Diff(old.snapshot)
 	if err != nil {
 		return err
 	}
-	if 2*len(steps) > s.MaxLeaves() || !slices.Equal(s.Header().Order, old.snapshot.Header().Order) {
-		ix.boxes = nil
-		return ix.load(next)
+	next.tree, next.order = ix.editTree(old.tree, steps, s), old.order
+	if old.ids != nil {
+		err = next.deriveIDs(old, steps)
 	}
+	return err
+}
+
+// repackShare is for how many leaves a reader's tree may have one edit, before it is
+// packed afresh to keep its searches fast. That costs less than replaying the edits.
+const repackShare = 32
+
+func (ix *Index) editTree(old *query.Tree, steps []storage.Step, s *storage.Snapshot) *query.Tree {
 	if ix.boxes == nil {
-		ix.boxes = old.tree.Edit()
+		ix.boxes, ix.edits = old.Edit(), 0
 	}
 	for i := range steps {
 		switch step := &steps[i]; {
@@ -141,11 +154,11 @@ func (ix *Index) derive(next, old *contents) (err error) {
 			ix.boxes.Replace(&step.New)
 		}
 	}
-	next.tree, next.order = ix.boxes.Tree(s), old.order
-	if old.ids != nil {
-		err = next.deriveIDs(old, steps)
+	tree := ix.boxes.Tree(s)
+	if ix.edits += len(steps); ix.edits > s.MaxLeaves()/repackShare {
+		tree, ix.boxes = tree.Repack(), nil
 	}
-	return err
+	return tree
 }
 
 // deriveIDs gives c the map of ids of old, with the changes that the steps make.

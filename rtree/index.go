@@ -28,10 +28,13 @@ type Index struct {
 	file    *storage.File // nil once closed, and while a reader cannot open it again
 	failure error         // why there is no current version
 
-	turn     chan struct{}     // holds a token while a write or a refresh is under way
-	leaves   *directory        // belongs to whoever has the turn; nil until needed
-	boxes    *query.Editor     // the same, for a reader
-	accept   *func(Info) error // the same; see Require
+	turn   chan struct{} // holds a token while a write or a refresh is under way
+	leaves *directory    // belongs to whoever has the turn; nil until needed
+
+	// These are for a reader that moves on, and belong to whoever has the turn too.
+	boxes    *query.Editor     // nil until needed
+	edits    int               // how many that has made
+	accept   *func(Info) error // see Require
 	follower *follower         // nil unless it follows
 }
 
