@@ -31,8 +31,8 @@ func newPacker(mostLeaves, dims int) *packer {
 
 // last returns the bottom node that has room for the next leaf.
 func (p *packer) last() *node {
-	if i, dims := len(p.level), len(p.sides)/len(p.bottom); i == 0 || p.level[i-1].size == fanout {
-		n := &p.bottom[i]
+	if i := len(p.level); i == 0 || p.level[i-1].size == fanout {
+		n, dims := &p.bottom[i], len(p.sides)/len(p.bottom)
 		n.sides, n.bottom, p.level = p.sides[i*dims:][:dims:dims], true, append(p.level, n)
 	}
 	return p.level[len(p.level)-1]

@@ -4,8 +4,6 @@ import (
 	"iter"
 	"sync/atomic"
 
-	"github.com/hortree/hortree/query/internal/kernel"
-	"github.com/hortree/hortree/query/internal/slab"
 	"github.com/hortree/hortree/storage"
 )
 
@@ -37,40 +35,17 @@ func ordered(snapshot *storage.Snapshot) bool { return len(snapshot.Header().Ord
 // Load builds the tree from a snapshot's summaries, without touching a leaf.
 // It takes about 16 bytes for each leaf and axis, and 50 more for each leaf.
 func Load(snapshot *storage.Snapshot) (*Tree, error) {
-	t, dims := newTree(snapshot, nil), snapshot.Header().Dims
-	bottom := slab.Make[node](snapshot.MaxLeaves()/fanout + 1)
-	sides := slab.Make[kernel.Sides](len(bottom) * dims)
-	next := func(i int) *node {
-		bottom[i].sides, bottom[i].bottom = sides[i*dims:][:dims:dims], true
-		return &bottom[i]
-	}
-	level := []*node{next(0)}
+	t, p := newTree(snapshot, nil), newPacker(snapshot.MaxLeaves(), snapshot.Header().Dims)
 	for summary, err := range snapshot.Summaries() {
 		if err != nil {
 			return nil, err
 		}
-		if level[len(level)-1].size == fanout {
-			level = append(level, next(len(level)))
-		}
-		last := level[len(level)-1]
+		last := p.last()
 		last.setLeaf(last.size, summary, t.onCurve)
 		last.size++
 		t.totals.add(snapshot, &summary.Ref, 1)
 	}
-	for len(level) > 1 {
-		var parents []*node
-		for i, child := range cut(level, t.layout) {
-			if i%fanout == 0 {
-				parents = append(parents, newNode(dims, false))
-			}
-			last := parents[len(parents)-1]
-			last.setChild(last.size, child)
-			last.size++
-		}
-		level = parents
-	}
-	t.root = level[0]
-	t.root.recount()
+	t.root = p.root(t.layout)
 	return t, nil
 }
 

@@ -22,7 +22,8 @@ const (
 // Refresh brings a reader up to date: queries that start afterwards see every commit
 // that had returned before the call, in whichever process. That takes time in
 // proportion to what has changed. If another file has taken the place of this one,
-// as after a compaction, Refresh opens it, which takes as long as [Open].
+// as after a compaction, Refresh opens it, which takes as long as [Open]. Without
+// [OpenOptions.Follow], it also does so the first time that the file has grown.
 //
 // If Refresh fails, queries fail with the same error until it next succeeds, rather
 // than answer from the past. A file that has only been removed is no failure. On a
@@ -92,7 +93,7 @@ func (ix *Index) advance() error {
 // reopen starts again from whatever is at the path. Queries go on meanwhile.
 func (ix *Index) reopen(ctx context.Context) error {
 	var v *version
-	file, err := ix.openFile(ctx, ix.location)
+	file, err := ix.openFile(ctx, ix.location, true)
 	if err == nil {
 		v, err = ix.newVersion(file, ix.loadIfAccepted)
 	}

@@ -94,7 +94,7 @@ func OpenContext(ctx context.Context, path string, options *OpenOptions) (*Index
 	if ix.location, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
-	if ix.file, err = ix.openFile(ctx, path); err != nil {
+	if ix.file, err = ix.openFile(ctx, path, o.Follow); err != nil {
 		return nil, err
 	}
 	if err := ix.publish(nil); err != nil {
@@ -106,9 +106,9 @@ func OpenContext(ctx context.Context, path string, options *OpenOptions) (*Index
 	return ix, nil
 }
 
-func (ix *Index) openFile(ctx context.Context, path string) (*storage.File, error) {
+func (ix *Index) openFile(ctx context.Context, path string, advances bool) (*storage.File, error) {
 	o := &ix.options
-	return storage.OpenContext(ctx, path, storage.OpenOptions{Writable: o.Writable, Share: o.Share, Follow: o.Follow, Wait: o.Wait})
+	return storage.OpenContext(ctx, path, storage.OpenOptions{Writable: o.Writable, Share: o.Share || o.Follow, Wait: o.Wait, Advances: advances})
 }
 
 // publish makes the file's last commit the current version. If that fails there

@@ -13,6 +13,9 @@
 // file, and keeps the changed leaves on the heap until the next checkpoint.
 // Readers cannot tell the two apart.
 //
+// On Linux, readers in other processes can share the file with its writer. Such a
+// reader moves on with [File.Advance], and [Snapshot.Diff] tells it what has changed.
+//
 // Nothing read from a file is trusted. The header has a checksum and names the
 // commit that wrote it; it holds a checksum of the summaries; and each summary
 // holds the checksums of its leaf, sketch and payloads, which are verified when

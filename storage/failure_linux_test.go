@@ -180,7 +180,7 @@ func TestGuestsSeeWhatIsSyncedAndNoMore(t *testing.T) {
 	var (
 		follower *File
 		scratch  = filepath.Join(t.TempDir(), "index")
-		options  = OpenOptions{Follow: true}
+		options  = OpenOptions{Share: true, Advances: true}
 		seen     = map[uint64]bool{}
 	)
 	c := runCareer(t, true, func(c *career, d *disk, _ *call) bool {

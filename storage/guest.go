@@ -17,11 +17,11 @@ import (
 // A guest is a reader's side of sharing a file: see share.go. It maps the file
 // itself, and has no use for bbolt.
 type guest struct {
-	file    *os.File
-	follows bool // and so maps room for the file to grow into
-	mapping []byte
-	first   uint64   // the transaction at which it came in
-	last    sighting // the one that it has acted on
+	file     *os.File
+	advances bool // and so maps room for the file to grow into
+	mapping  []byte
+	first    uint64   // the transaction at which it came in
+	last     sighting // the one that it has acted on
 	// trusted is the fingerprint of the last head that no intruder had touched.
 	trusted atomic.Uint64
 }
@@ -100,7 +100,7 @@ func (g *guest) admit(path string, seen *sighting, txid uint64) error {
 	if err != nil {
 		return err
 	}
-	if g.follows {
+	if g.advances {
 		size = max(size, int64(mapSize(g.file, size)))
 	}
 	if g.mapping, err = osfile.Map(g.file, int(min(max(size, int64(len(seen.head))), math.MaxInt))); err != nil {

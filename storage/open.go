@@ -12,11 +12,14 @@ import (
 
 var errBigEndian = fmt.Errorf("%w: index files need a little-endian processor", errors.ErrUnsupported)
 
-// OpenOptions say how to open a file. Each means what it does in package rtree,
-// except that a file only follows when [File.Advance] is called.
+// OpenOptions say how to open a file.
 type OpenOptions struct {
-	Writable, Share, Follow bool
-	Wait                    time.Duration
+	// Writable, Share and Wait mean what they do in package rtree.
+	Writable, Share bool
+	Wait            time.Duration
+	// Advances says that [File.Advance] will be called. A reader then maps room for
+	// the file to grow into, so that it need not open that again.
+	Advances bool
 }
 
 // Open is [OpenContext] with the default options, apart from Writable.
@@ -74,7 +77,7 @@ func (f *File) openToRead(options *OpenOptions) error {
 	if err != nil {
 		return err
 	}
-	if shares := osfile.CanShare(file); !shares || !options.Share && !options.Follow {
+	if shares := osfile.CanShare(file); !shares || !options.Share {
 		switch f.handle, err = openPath(f.path, false); {
 		case !errors.Is(err, ErrLocked):
 			_ = file.Close() // nothing was done with it
@@ -84,7 +87,7 @@ func (f *File) openToRead(options *OpenOptions) error {
 		}
 	}
 	f.handle = newHandle(f.path, file)
-	f.handle.guest = &guest{file: file, follows: options.Follow}
+	f.handle.guest = &guest{file: file, advances: options.Advances}
 	if _, err := f.catchUp(); err != nil {
 		return errors.Join(err, f.release())
 	}

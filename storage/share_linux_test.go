@@ -16,7 +16,7 @@ import (
 )
 
 func openGuest(t *testing.T, path string) *File {
-	guest, err := OpenContext(t.Context(), path, OpenOptions{Follow: true})
+	guest, err := OpenContext(t.Context(), path, OpenOptions{Share: true, Advances: true})
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, guest.Close()) })
 	return guest
