@@ -2,14 +2,18 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/binary"
 	"encoding/csv"
+	"io"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
+	"github.com/hortree/hortree/bulkload/input"
+	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table"
 )
 
@@ -54,7 +58,7 @@ positions cut that table into compact shards.`,
 }
 
 func newSectionsCommand() *cobra.Command {
-	sections := 256
+	sections, sample := 256, ""
 	cmd := &cobra.Command{
 		Use:     "sections INDEX",
 		Short:   "Print boxes that together hold all of an index",
@@ -63,23 +67,32 @@ func newSectionsCommand() *cobra.Command {
 		Args:    indexOnly,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return withIndex(args[0], forReading, func(ix *openIndex) error {
-				boxes, err := ix.Sections(sections)
-				if err != nil {
-					return err
-				}
-				axes, lines := slices.Concat(ix.schema.Coords, ix.schema.Coords), make([][]string, 1+len(boxes))
-				for i, axis := range axes {
-					lines[0] = append(lines[0], []string{"min_", "max_"}[2*i/len(axes)]+table.Printable(axis.Name))
-				}
-				for j, box := range boxes {
-					for i, x := range slices.Concat(box.Min, box.Max) {
-						lines[1+j] = append(lines[1+j], table.FormatCoordinate(axes[i].Kind, x))
+				return withIndex(cmp.Or(sample, args[0]), forReading, func(along *openIndex) error {
+					boxes, err := ix.Sections(cmd.Context(), sections, along.Table)
+					if err != nil {
+						return err
 					}
-				}
-				return csv.NewWriter(cmd.OutOrStdout()).WriteAll(lines)
+					return writeBoxes(cmd.OutOrStdout(), ix.schema.Coords, boxes)
+				})
 			})
 		},
 	}
+	cmd.Flags().StringVar(&sample, "along", "", "cut along the curve of this other `INDEX`")
 	countFlag(cmd, &sections, "sections", "n", 1, math.MaxInt32, "at most `N` sections")
 	return cmd
+}
+
+func writeBoxes(w io.Writer, axes []input.Column, boxes []rtree.Box) error {
+	lines := make([][]string, 1+len(boxes))
+	for _, side := range []string{"min_", "max_"} {
+		for _, axis := range axes {
+			lines[0] = append(lines[0], side+table.Printable(axis.Name))
+		}
+	}
+	for i, box := range boxes {
+		for j, x := range slices.Concat(box.Min, box.Max) {
+			lines[1+i] = append(lines[1+i], table.FormatCoordinate(axes[j%len(axes)].Kind, x))
+		}
+	}
+	return csv.NewWriter(w).WriteAll(lines)
 }

@@ -61,7 +61,7 @@ class RtqError(Exception):
 
 class _Sum(AccumulatorParam[Counter[str]]):
     def zero(self, value: Counter[str]) -> Counter[str]:
-        return Counter()
+        return Counter(queries=0, visits=0)
 
     def addInPlace(self, value1: Counter[str], value2: Counter[str]) -> Counter[str]:
         value1.update({key: n for key, n in value2.items() if key in value1 or len(value1) < 20})
@@ -109,7 +109,7 @@ class _Rtq:
         lines = [line for line in said.splitlines() if not line.startswith("See '")]
         if done.returncode != 0:
             raise RtqError(lines[-1] if done.returncode in (1, 2) and lines else f"rtq ended with {done.returncode}: {lines[:3]}")
-        self.tell({} if quiet else {line: 1 for line in lines if not re.match(r"rtq: (built|wrote) ", line)})
+        self.tell({} if quiet else {line: 1 for line in lines if not re.match(r"rtq: (built |.*: rtq compact )", line)})
         return done.stdout
 
     @contextmanager
@@ -220,12 +220,13 @@ class _Build:
     staging: Path
     id: str
     columns: Sequence[str]
-    flags: Sequence[str]
+    reading: Sequence[str]  # the flags that say so
+    layout: Sequence[str]
 
     def index(self, tables: Iterable[pa.Table]) -> tuple[Path, dict[str, Any]]:
         path = self.staging / f"{uuid.uuid4().hex}.rtq"
         with self.rtq.file(tables) as rows:
-            self.rtq.run("build", path, rows, *self.flags)
+            self.rtq.run("build", path, rows, *self.reading, *self.layout)
         return path, json.loads(self.rtq.run("info", path, "--json"))
 
     def positions(self, sample: str | Path, table: pa.Table) -> tuple[Numbers, Numbers]:
@@ -233,7 +234,7 @@ class _Build:
         if self.columns and set(self.columns) <= set(table.column_names):
             table = table.select(list({*self.columns, self.id}))
         with self.rtq.file([table]) as rows:
-            positions = np.frombuffer(self.rtq.run("curve", "position", sample, rows, "--binary", *self.flags, quiet=True), "<i8")
+            positions = np.frombuffer(self.rtq.run("curve", "position", sample, rows, "--binary", *self.reading, quiet=True), "<i8")
         return positions, (_id_numbers(table[self.id]) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)).astype(np.int64)
 
     def plan(self, shards: int, batches: Batches) -> Batches:
@@ -263,18 +264,19 @@ class _Build:
             shards = np.searchsorted(key(at, shares), key(*self.positions(sample, table)), "right")
             yield from _pack(table, np.arange(len(table)), shards)
 
-    def receive(self, parcels: Batches) -> Batches:
+    def receive(self, sample: str, parcels: Batches) -> Batches:
         for shard, batches in _unpack(parcels):
             path, info = self.index(_chunks(batches))
-            yield _message(shard=shard, path=str(path), info=info, boxes=self.rtq.run("curve", "sections", path).decode())
+            boxes = self.rtq.run("curve", "sections", path, "--along", sample).decode()
+            yield _message(shard=shard, path=str(path), info=info, boxes=boxes)
 
     def publish(self, plan: dict[str, Any], shards: list[dict[str, Any]]) -> None:
         """Gives their names to the attempts that Spark accepted, and writes the list last."""
         folder, boxes, routes = self.staging.parent, self.staging / "boxes.csv", self.staging / ROUTES
         shards.sort(key=lambda shard: shard["shard"])
-        for key in ("holds", "columns", "time_columns", "kept"):
-            if other := next((s["info"] for s in shards if s["info"].get(key) != plan["info"].get(key)), None):
-                raise RtqError(f"the shards differ in {key}, {plan['info'][key]} or {other[key]}; settle it with --columns or --shapes")
+        kinds = {_kind(info) for info in [plan["info"], *(shard["info"] for shard in shards)]}
+        if len(kinds) > 1:
+            raise RtqError(f"the rows were read as {' and as '.join(sorted(kinds))}; settle it with --columns or --shapes")
         header = "shard," + shards[0]["boxes"].split("\n")[0]
         rows = [f"{i},{box}" for i, shard in enumerate(shards) for box in shard["boxes"].splitlines()[1:]]
         boxes.write_text("\n".join([header, *rows, ""]), encoding="utf-8")
@@ -298,6 +300,11 @@ class _Build:
             os.replace(shard["path"], folder / entry["file"])
         routes.replace(folder / ROUTES)
         (self.staging / LIST).replace(folder / LIST)
+
+
+def _kind(info: dict[str, Any]) -> str:
+    axes = [{"lon": "x", "lat": "y"}.get(name, name) for name in info["columns"]]  # a geometry's are named by the size of its numbers
+    return f"{info['holds']} on {axes} with the times {info['time_columns']} and the columns {info['kept']}"
 
 
 def _message(**members: object) -> pa.RecordBatch:
@@ -335,12 +342,12 @@ def _numbered(table: DataFrame, name: str) -> DataFrame:
 
 
 def build(
-    table: DataFrame, folder: str, *, columns: Sequence[str] = (), id: str | None = None, shapes: bool = False,
+    table: DataFrame, folder: str, *, columns: Sequence[str] = (), id: str | None = None, shapes: bool = False, scale: str = "auto",
     shards: int | None = None, force: bool = False, rtq: str = "rtq", report: Report | None = None,
 ) -> DataFrame:  # fmt: skip
     """Cuts a table into indexes in a folder, and returns the file and the number of records of each.
 
-    `columns`, `id`, `shapes` and `force` are as in `rtq build`. By default there is a shard for each core, or for each
+    `columns`, `id`, `shapes`, `scale` and `force` are as in `rtq build`. By default there is a shard for each core, or for each
     50 million rows if those are more.
     """
     spark, home, program = table.sparkSession, Path(folder).resolve(), _connect(rtq, table, report)
@@ -356,8 +363,8 @@ def build(
         table = _numbered(table, id)
     shards = shards or max(spark.sparkContext.defaultParallelism, math.ceil(rows / SHARD_ROWS))
     id = _find(table, id)
-    flags = [f"--id={id}", *_list_flag("columns", columns), *(["--shapes"] if shapes else [])]
-    job = _Build(program, home / f".build-{uuid.uuid4().hex}", id, columns, flags)
+    reading, layout = [f"--id={id}", *_list_flag("columns", columns)], [f"--scale={scale}", *(["--shapes"] if shapes else [])]
+    job = _Build(program, home / f".build-{uuid.uuid4().hex}", id, columns, reading, layout)
     job.staging.mkdir(parents=True)
     try:
         sample = table.sample(min(1.0, SAMPLE_ROWS * max(shards, 16) / max(rows, 1)), seed=1).repartition(1)
@@ -365,7 +372,7 @@ def build(
         if not plans:
             raise RtqError("the table has no rows")
         parcels = _shuffle(table, partial(job.send, plans[0]["sample"], plans[0]["cuts"]), shards)
-        job.publish(plans[0], _collect(parcels, job.receive))
+        job.publish(plans[0], _collect(parcels, partial(job.receive, plans[0]["sample"])))
     finally:
         shutil.rmtree(job.staging, ignore_errors=True)
     return spark.createDataFrame(pa.Table.from_pylist(json.loads((home / LIST).read_bytes())["shards"]))
@@ -557,6 +564,7 @@ def _parser() -> argparse.ArgumentParser:
             add("--id", help="the column of ids (default: a column named id, else the record number)")
             add("--shards", type=int, help="how many (default: one for each core, or for each 50 million rows)")
             add("--shapes", action="store_true", help="index shapes, where the table could also be read as points")
+            add("--scale", help="the unit of each axis, as in rtq build")
             add("--force", action="store_true", help="replace the shards that the folder has")
         else:
             add("--queries", dest="input", required=True, help="the table of queries")

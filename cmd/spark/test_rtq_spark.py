@@ -155,7 +155,8 @@ class Cases:
 class Frame:
     """As much of a DataFrame as rtq_spark uses. Like a cluster at its worst, it runs every task twice."""
 
-    sparkSession = SimpleNamespace(sparkContext=SimpleNamespace(defaultParallelism=2), createDataFrame=lambda t: Frame([t.to_batches()]))
+    context = SimpleNamespace(defaultParallelism=2, accumulator=lambda zero, _: SimpleNamespace(value=zero, add=zero.update))
+    sparkSession = SimpleNamespace(sparkContext=context, createDataFrame=lambda table: Frame([table.to_batches()]))
 
     def __init__(self, partitions):
         self.partitions = partitions
@@ -197,6 +198,14 @@ class WithoutSpark(Cases, unittest.TestCase):
         keys = [f"{i}" if i % 3 else f"0{i}" if i % 2 else f"é{i}" for i in range(900)]
         self.build(clusters(900, 3) | {"key": keys}, "--columns=lon,lat", "--id=key", columns=["lon", "lat"], id="key", shards=12)
         self.check("nearest", clusters(50, 4) | {"name": [f"q{i}" for i in range(50)]}, k=150)
+
+    def test_a_query_goes_to_few_shards(self):
+        points = dict(zip("xyz", np.random.default_rng(1).normal(size=(3, 40_000)), strict=True))
+        self.build(points | {"id": np.arange(40_000)}, columns=list("xyz"), shards=5)
+        report = rtq_spark.Report(Frame.sparkSession)
+        queries = self.read(self.save("queries.parquet", {axis: values[:500] for axis, values in points.items()}))
+        self.assertEqual(rtq_spark.nearest(queries, self.shards, k=1, report=report).count(), 500)
+        self.assertTrue(1 <= report.mean_shards < 1.2, report.mean_shards)
 
     def test_fill_values_hide_no_neighbours(self):
         columns = clusters(3000, 5) | {"id": np.arange(3000)}

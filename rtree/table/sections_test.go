@@ -3,6 +3,7 @@ package table_test
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -47,7 +48,7 @@ func TestRangesOfPositionsAreCompact(t *testing.T) {
 			}
 			area += (high[0] - low[0]) * (high[1] - low[1])
 		}
-		require.Less(t, area, 3.0, name) // it is 64 in any other order, and the sample's frame misses the rim
+		require.Less(t, area, 2.0, name) // in the order of the input it is 64
 	}
 	require.ErrorIs(t, open(t, from("x,y\n1,2\n")).Positions(t.Context(), nil, from("x\n1\n"), nil), input.ErrData)
 }
@@ -59,11 +60,10 @@ func TestSectionsHoldEveryRecord(t *testing.T) {
 		fmt.Fprintf(&text, "%v,%v\n", random.NormFloat64(), random.ExpFloat64())
 	}
 	rows := open(t, from(text.String()))
-	for _, most := range []int{1, 10, 1000} {
-		boxes, err := rows.Sections(most)
+	for _, most := range []int{1, 10, math.MaxInt} {
+		boxes, err := rows.Sections(t.Context(), most, rows)
 		require.NoError(t, err)
-		require.LessOrEqual(t, len(boxes), most)
-		require.GreaterOrEqual(t, len(boxes), min(most, 1000/16)/2)
+		require.Len(t, boxes, min(most, 1000))
 		seen := map[uint64]bool{}
 		for _, box := range boxes {
 			for p, err := range rows.Window(box, nil) {
@@ -73,6 +73,6 @@ func TestSectionsHoldEveryRecord(t *testing.T) {
 		}
 		require.Len(t, seen, 1000)
 	}
-	_, err := rows.Sections(0)
+	_, err := rows.Sections(t.Context(), 0, rows)
 	require.ErrorIs(t, err, rtree.ErrInvalid)
 }
