@@ -51,7 +51,7 @@ func (f *outputFlags) check() error {
 	}
 	format, err := table.FormatOf(f.path, f.options.Format)
 	if err != nil {
-		return usagef("%v; choose with --format", cause(err))
+		return usagef("%w; choose with --format", err)
 	}
 	if f.options.RowGroupSize != 0 && !strings.HasSuffix(format, "parquet") {
 		return usagef("--row-group-size is for parquet, not %s", format)

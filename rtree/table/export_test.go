@@ -194,3 +194,22 @@ func TestGeoParquet(t *testing.T) {
 		})
 	}
 }
+
+func TestParquetBringsBackTheSystemOfShapesAndBoxes(t *testing.T) {
+	const inGrid = `{"type":"FeatureCollection","crs":{"type":"name","properties":{"name":"EPSG:27700"}},
+		"features":[{"type":"Feature","properties":{},"geometry":{"type":"LineString","coordinates":[[1,2],[3,4]]}}]}`
+	for _, text := range []string{inGrid, "LINESTRING (1000 2000, 3000 4000)\n", "min_x,min_y,max_x,max_y\n1,2,3,4\n"} {
+		read := from(text)
+		if strings.HasPrefix(text, "min_x") {
+			read.Boxes = []string{"1", "2", "3", "4"}
+		}
+		rows := open(t, read)
+		for _, format := range []string{"parquet", "geoparquet"} {
+			content, _ := exported(t, rows, table.ExportOptions{Format: format})
+			want, got := rows.Schema(), open(t, &input.Options{Stdin: bytes.NewReader(content)}).Schema()
+			require.Equal(t, want.CRS, got.CRS, text)
+			require.Equal(t, want.Coords, got.Coords, text)
+			require.Equal(t, want.Bounds, got.Bounds, text)
+		}
+	}
+}

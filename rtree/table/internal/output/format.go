@@ -3,7 +3,6 @@ package output
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/hortree/hortree/bulkload/input"
@@ -71,7 +70,10 @@ func (o *Options) Warn(text string) { o.Notify(errors.New(text)) }
 // Warnf is Warn with the arguments of [message.Errorf].
 func (o *Options) Warnf(format string, args ...any) { o.Notify(message.Errorf(format, args...)) }
 
-// Invalidf returns an error that matches [rtree.ErrInvalid].
-func Invalidf(format string, args ...any) error {
-	return fmt.Errorf("%w: %w", rtree.ErrInvalid, message.Errorf(format, args...))
-}
+// Invalidf is [message.Errorf] for an error that matches [rtree.ErrInvalid].
+func Invalidf(format string, args ...any) error { return invalidError{message.Errorf(format, args...)} }
+
+type invalidError struct{ error }
+
+func (e invalidError) Unwrap() error      { return e.error }
+func (invalidError) Is(target error) bool { return target == rtree.ErrInvalid }

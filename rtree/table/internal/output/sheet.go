@@ -3,7 +3,6 @@ package output
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/hortree/hortree/bulkload/input"
@@ -84,7 +83,7 @@ func (s *Sheet) Position() ([]int, error) {
 func (s *Sheet) findPosition() (err error) {
 	if s.position == nil {
 		if s.position, err = s.Schema.Position(s.Warn); err != nil {
-			return fmt.Errorf("%w: %s %w", rtree.ErrInvalid, cmp.Or(s.Format.Title, "a geometry"), err)
+			return Invalidf("%s %w", cmp.Or(s.Format.Title, "a geometry"), err)
 		}
 	}
 	return nil
