@@ -52,9 +52,10 @@ func newCloud(sheet *output.Sheet, candidates func(name string) []field) (*cloud
 			c.position = append(c.position, i)
 		default:
 			a := attribute{Column: column, at: i, given: column.Name}
-			if column.Source == output.FromKept {
+			switch column.Source {
+			case output.FromKept:
 				a.given = sheet.Schema.Kept[column.Index].Name
-			} else if column.Source == output.FromID {
+			case output.FromID:
 				a.given = sheet.Schema.ID
 			}
 			a.fields = candidates(a.given)

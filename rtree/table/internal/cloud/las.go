@@ -61,7 +61,7 @@ func writeLAS(_ context.Context, w io.Writer, sheet *output.Sheet) error {
 		}
 	}
 	var size int
-	c.standard, size = standardFields(c.scan.Format)
+	c.standard, size = standardFields(c.Format)
 	if err := c.surveyScan(sheet); err != nil {
 		return err
 	}
