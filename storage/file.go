@@ -1,6 +1,9 @@
 package storage
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // A File is an open index file. Its methods are for one goroutine at a time;
 // its snapshots are for many.
@@ -75,6 +78,8 @@ func (f *File) Close() (err error) {
 		}
 		if errors.Is(err, ErrBusy) {
 			err = nil
+		} else if err != nil && !errors.Is(err, ErrCorrupt) {
+			err = fmt.Errorf("closing, which loses no commit: %w", err)
 		}
 	}
 	return errors.Join(err, f.release())
