@@ -26,6 +26,7 @@ type toBoxes struct {
 	metric
 	layout
 	sides  [storage.MaxDims / 2]kernel.Sides
+	both   gauge
 	bounds kernel.Keys
 	box    [storage.MaxDims]float64
 	point  [storage.MaxDims / 2]float64
@@ -36,17 +37,29 @@ func (b *toBoxes) reach(distance float64) (key, total float64) {
 	return key, key
 }
 
-func (b *toBoxes) gauge(entry) *gauge { return nil }
+// gauge has each term twice: for the minima, and then for the maxima.
+func (b *toBoxes) gauge(e entry) *gauge {
+	g := b.metric.gauge(e)
+	if g.periodic {
+		return nil
+	}
+	b.both.norm, b.both.terms, b.both.maxima = g.norm, append(append(b.both.terms[:0], g.terms...), g.terms...), b.maxima
+	for j := range g.terms {
+		b.both.terms[len(g.terms)+j].Axis += b.maxima
+	}
+	return &b.both
+}
 
 // screen takes sixteen boxes at a time for those of a node.
 func (b *toBoxes) screen(e entry, leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
 	g, n := b.metric.gauge(e), len(leaf.IDs)
 	for first := 0; first < n; first += fanout {
-		for axis := range b.axes {
+		live := uint32(uint16(mask[first/64] >> (first % 64)))
+		for axis := 0; axis < b.axes && live != 0; axis++ {
 			copy(b.sides[axis].Low[:], leaf.Columns[axis*n:][first:n])
 			copy(b.sides[axis].High[:], leaf.Columns[(b.maxima+axis)*n:][first:n])
 		}
-		kernel.Gaps(b.sides[:b.axes], g.norm, g.terms, uint32(uint16(mask[first/64]>>(first%64))), &b.bounds)
+		kernel.Gaps(b.sides[:b.axes], g.norm, g.terms, live, &b.bounds)
 		for i, key := range &b.bounds {
 			totals[first+i] = kernel.Bound(key)
 		}

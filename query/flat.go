@@ -52,7 +52,7 @@ func (f *flat) set(t *Tree, at []float64, o *Options) error {
 		}
 		f.terms = append(f.terms, t)
 	}
-	if f.own = (gauge{f.norm, f.terms, len(o.Periods) != 0}); extreme {
+	if f.own = (gauge{norm: f.norm, terms: f.terms, periodic: len(o.Periods) != 0}); extreme {
 		f.own.terms = slices.DeleteFunc(slices.Clone(f.terms), func(t kernel.Term) bool { return t.Weight < minFactor })
 		for j := range f.own.terms {
 			f.own.terms[j].Weight = min(f.own.terms[j].Weight, maxFactor)

@@ -221,7 +221,7 @@ func (l *Lanes) open(e entry) *openLeaf {
 	if mask.Fill(n); l.sphere != nil {
 		leaf.columns = l.sphere.leafVectors(e, &leaf.Leaf, mask, &leaf.spare)
 	}
-	kernel.PrefetchColumns(read.Columns[:len(read.Columns)+n], n, math.Inf(1), mask)
+	kernel.PrefetchWords(read.Columns[:len(read.Columns)+n])
 	for _, t := range l.packet.Terms {
 		kernel.RunSides(leaf.columns[t.Axis*n:][:n], &leaf.runs[t.Axis])
 	}

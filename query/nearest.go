@@ -114,7 +114,7 @@ func (s *Searcher) expand(n *node, known bool) {
 		return
 	}
 	// With few axes the first leaf usually sets a bound that rules out the others.
-	if q.frontier.add(least); !n.bottom || !s.tree.sketches || q.reach > maxFactor && len(n.sides) < 4 || s.tree.maxima > 0 {
+	if q.frontier.add(least); !n.bottom || !s.tree.sketches || q.reach > maxFactor && len(n.sides) < 4 {
 		return
 	}
 	for near := keys.UpTo(q.lastKey) &^ (1 << (least % fanout)); near != 0; near &= near - 1 {

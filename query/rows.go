@@ -4,6 +4,8 @@ import (
 	"math"
 	"runtime/debug"
 	"slices"
+
+	"github.com/hortree/hortree/query/internal/kernel"
 )
 
 // Rows are results in the form that a batch keeps them, nearly free of pointers
@@ -18,6 +20,9 @@ type Rows struct {
 	// are alike in all else.
 	Sources []uint64
 }
+
+// Prefetch asks for some of the words to be brought into the processor's cache.
+func (r *Rows) Prefetch(from, to int) { kernel.PrefetchWords(r.Words[from:to]) }
 
 // rowsAtOnce is the most results that are appended without a pause.
 const rowsAtOnce = 1024

@@ -79,7 +79,9 @@ func (s *Searcher) sketchDistance(e entry, g *gauge, reach float64, mask kernel.
 	s.lookups = s.lookups[:0]
 	lookups := s.moreLookups(len(g.terms))
 	kernel.Arrange(e.node.sides, e.i, int(ref.Count), g.terms, g.periodic, unit, lookups)
-	kernel.Costs(lookups, g.norm)
+	if kernel.Costs(lookups, g.norm); g.maxima > 0 {
+		g.waive(e, lookups)
+	}
 	if !e.inside {
 		s.lookUpRanges(e)
 	}

@@ -45,7 +45,7 @@ func joinJobs() group {
 		job{lonestar, "10 nearest, in the file's order", search{from: inOrder, k: joinK}.join},
 		job{lonestar, "10 nearest, of 10,000 queries", search{from: nearPoints(0.05), k: joinK}.join},
 		job{cities, "100 nearest, shuffled", search{from: shuffled, k: 100}.join},
-		job{cities, "within 0.1, shuffled", search{from: shuffled, radius: 0.1}.join},
+		job{cities, "within 0.1, shuffled", search{from: shuffled, radius: 0.1000001}.join}, // nanoflann leaves out the rim
 		job{skin, "10 nearest, shuffled", search{from: shuffled, k: joinK}.join},
 		job{dimuon, "10 nearest, shuffled", search{from: shuffled, k: joinK}.join},
 		job{uniforms[3], "10 nearest, shuffled", search{from: shuffled, k: joinK}.join},

@@ -10,11 +10,18 @@ func PrefetchValue[T any](p *T) {
 	Prefetch(unsafe.Slice((*byte)(unsafe.Pointer(p)), unsafe.Sizeof(*p)))
 }
 
+// PrefetchWords is [Prefetch] for numbers.
+func PrefetchWords(words []float64) { Prefetch(bytesOf(words)) }
+
 // PrefetchColumns asks for what [Totals] will need of columns of n values.
 func PrefetchColumns(columns []float64, n int, limit float64, mask Mask) {
-	if bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(columns))), 8*len(columns)); limit > math.MaxFloat64 {
-		Prefetch(bytes)
+	if limit > math.MaxFloat64 {
+		PrefetchWords(columns)
 	} else {
-		PrefetchPoints(bytes, n, mask)
+		PrefetchPoints(bytesOf(columns), n, mask)
 	}
+}
+
+func bytesOf(words []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 8*len(words))
 }

@@ -21,6 +21,8 @@ const (
 	firstStretch = 1 << 10
 	// The records of the index are in order already, and gain nothing by a long one.
 	longestSelfStretch = 1 << 12
+	// Results are fetched so many queries before they are handed out.
+	fetchAhead = 12
 )
 
 // A pipeline is one run of a Job.
@@ -222,7 +224,8 @@ func (p *pipeline) emit(s *stretch) {
 			return
 		}
 		a := &s.answers[i]
-		if s.touchAhead(i, p.width); p.Emit != nil {
+		if p.Emit != nil {
+			s.fetch(i+fetchAhead, p.width)
 			p.ended = !p.Emit(s.point(i), p.results(s.shelves[a.shelf], a), a.count)
 		} else if a.from < a.to {
 			_, p.err = p.Out.Write(s.shelves[a.shelf].text[a.from:a.to])
@@ -234,7 +237,7 @@ func (p *pipeline) emit(s *stretch) {
 		return
 	}
 	fits := resultBudget * int64(len(s.order)) / (s.resultBytes.Load() + 1)
-	if p.length = int(min(fits, 64*int64(p.length), queryBudget)); p.self {
+	if p.length = int(min(fits, 512*int64(p.length), queryBudget)); p.self {
 		p.length = min(p.length, longestSelfStretch)
 	}
 	if p.length = max(p.length, 1); p.Progress != nil {

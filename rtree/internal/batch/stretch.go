@@ -28,7 +28,6 @@ type stretch struct {
 	order     []uint32
 	shareSize int
 	answers   []answer // for each query
-	touched   uint64
 
 	taken, answered, resultBytes atomic.Int64
 	overflowed                   atomic.Bool  // which makes the workers give up
@@ -177,23 +176,12 @@ func (s *stretch) fail(i int, err error) {
 	}
 }
 
-// touchAhead reads the start of the results of the queries from i on, for sixteen
-// at a time. They are scattered, and so their waits for memory overlap.
-func (s *stretch) touchAhead(i, width int) {
-	const batch, line = 16, 8
-	if i%batch != 0 {
-		return
+// fetch asks for the start of the rows of query i, if it has been answered. Those of
+// consecutive queries are scattered, and each would be a wait for memory.
+func (s *stretch) fetch(i, width int) {
+	if i < s.from+len(s.order) && int64(i) < s.failed.Load() {
+		a := &s.answers[i]
+		rows, from := &s.shelves[a.shelf].Rows, int(a.from)*width
+		rows.Prefetch(from, min(from+int(min(a.count, 16))*width, len(rows.Words)))
 	}
-	var sum uint64
-	for _, a := range s.answers[i:min(i+batch, s.from+len(s.order), int(min(s.failed.Load(), math.MaxInt32)))] {
-		sh := s.shelves[a.shelf]
-		for at := a.from; at < min(a.to, a.from+512); at += 8 * line {
-			sum += uint64(sh.text[at])
-		}
-		from := int(a.from) * width
-		for at, end := from, min(from+int(min(a.count, 64))*width, from+8*line, len(sh.Words)); at < end; at += line {
-			sum += math.Float64bits(sh.Words[at])
-		}
-	}
-	s.touched = sum // or the reads would be removed
 }

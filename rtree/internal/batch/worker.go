@@ -102,7 +102,7 @@ func (w *worker) gather(order []uint32) {
 		for axis, x := range from {
 			to[axis] = x
 		}
-		if w.forms[j] = 0; len(s.forms) > 1 {
+		if w.forms[j] = 0; len(s.forms) > 1 || w.report != nil { // which will want the id beside it
 			w.forms[j] = s.queries[s.from+int(i)].form
 		}
 	}
