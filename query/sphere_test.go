@@ -87,3 +87,19 @@ func TestGreatCircleRefusesWhatIsNotALatitude(t *testing.T) {
 		require.ErrorContains(t, err, want)
 	}
 }
+
+func TestGreatCircleIsRightBeyondTheBudgetForVectors(t *testing.T) {
+	rng, options := seeded(t, 1), &query.Options{Metric: query.GreatCircle}
+	place := func(axis int) float64 { return (2*rng.Float64() - 1) * 180 / float64(1+axis) }
+	points := scatter(rng, 2000, 2, place)
+	whole := load(t, storage.Header{Dims: 2, LeafSize: len(points)}, points)
+	nearest(t, whole, row(2, place), 1, math.Inf(1), options)
+
+	overdrawn := query.LeaveRoomForVectors(t, 10_000)
+	tree := load(t, storage.Header{Dims: 2, LeafSize: 40, Sketches: true}, points)
+	for range 200 {
+		at := row(2, place)
+		requireHits(t, nearest(t, whole, at, 10, math.Inf(1), options), nearest(t, tree, at, 10, math.Inf(1), options), "%v", at)
+	}
+	require.LessOrEqual(t, overdrawn(), int64(0))
+}

@@ -51,7 +51,8 @@ type QueryError = batch.QueryError
 // The stream may be of any length. It may reuse the slices of a query, and those of a
 // [Box] that is its Region. Any other Region, From or Refiner is kept until its query
 // has been answered. Batch reads many queries ahead, and holds at most 128 MiB of them
-// and their results, and a few more for each worker.
+// and their results, and a few more for each worker. To count pairs it also holds all
+// the results of a query that is repeated.
 //
 // An error in the stream, or a [QueryError], ends the batch after the bytes of the
 // queries before it.

@@ -16,7 +16,7 @@ func newReport() *report {
 	return &report{
 		build: table.New("Building: time over Boost's, and the file's size over that of the raw points and ids",
 			"Data", "Boost ms", "Library", "rtq, .npy", "rtq, CSV", "rtq, file as given", "Size"),
-		slow: table.New("How many times faster the library is",
+		slow: table.New("The library's time over the peer's",
 			"Data", "SQLite: window", "Nearest", "libspatialindex: window", "Nearest", "gonum: nearest"),
 		ways: table.New("Time over the library's",
 			"Data", "rtq: window", "Nearest", "Plain Go: window", "Nearest"),
@@ -32,13 +32,13 @@ func (r *report) add(w *workload, o *outcome) {
 	if w.source != "" {
 		return
 	}
-	over := func(r driver.Result) []float64 {
-		return []float64{r.WindowTime / ours.WindowTime, r.NearestTime / ours.NearestTime}
+	over := func(a, b driver.Result) []float64 {
+		return []float64{a.WindowTime / b.WindowTime, a.NearestTime / b.NearestTime}
 	}
 	if !*quickFlag {
-		r.slow.Add(w.name, slices.Concat(over(o.results[sqlite]), over(o.results[spatialindex]), over(o.results[gonum])[1:])...)
+		r.slow.Add(w.name, slices.Concat(over(ours, o.results[sqlite]), over(ours, o.results[spatialindex]), over(ours, o.results[gonum])[1:])...)
 	}
-	r.ways.Add(w.name, slices.Concat(over(o.rtq), over(o.results[purego]))...)
+	r.ways.Add(w.name, slices.Concat(over(o.rtq, ours), over(o.results[purego], ours))...)
 	r.threads.Add(w.name, ours.Alone[0]/ours.Paired[0], ours.Alone[1]/ours.Paired[1],
 		ours.Writable[0]/ours.WindowTime, ours.Writable[1]/ours.NearestTime)
 }

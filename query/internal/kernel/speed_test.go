@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -31,6 +32,10 @@ func BenchmarkKernels(b *testing.B) {
 		sketch[i] = byte(tr.Uint32())
 	}
 	Costs(lookups, Squares)
+	packet := &Packet{K: 10, Best: slices.Repeat([]LaneKeys{NoPoints}, 12), Last: NoPoints, Floor: vacant}
+	for axis := range tr.dims {
+		packet.Terms = append(packet.Terms, LaneTerm{Axis: axis, Weight: 1})
+	}
 	for _, k := range []struct {
 		name        string
 		used, plain func()
@@ -45,6 +50,7 @@ func BenchmarkKernels(b *testing.B) {
 			func() { totalsPlain(columns, tr.n, Squares, terms, math.Inf(1), mask, totals) },
 		},
 		{"chords", func() { Chords(&node[0], &node[1], &Place{}, live, &keys) }, func() { chordsPlain(&node[0], &node[1], &Place{}, live, &keys) }},
+		{"lanes", func() { packet.Scan(columns, tr.n, 0xffff, 0) }, func() { laneScanPlain(packet, columns, tr.n, 0xffff, 0) }},
 		{"after", func() { keys[0] = keys.After(5) }, func() { keys[0] = afterPlain(&keys, 5) }},
 		{"rank", func() { Rank(&few, &ranks, 16) }, func() { rankPlain(&few, &ranks, 16) }},
 		{"keep", func() { Keep(totals, 1, mask) }, func() { keepPlain(totals, 1, mask) }},
