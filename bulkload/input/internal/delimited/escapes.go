@@ -64,9 +64,10 @@ func closeDoubled(text []byte, i int) int {
 // closeEscaped returns the first quote after text[open] that no backslash escapes, or -1.
 func closeEscaped(text []byte, open int) int {
 	for i := open + 1; i < len(text); i++ {
-		if text[i] == '"' {
+		switch text[i] {
+		case '"':
 			return i
-		} else if text[i] == '\\' {
+		case '\\':
 			i++
 		}
 	}
