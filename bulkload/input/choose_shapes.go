@@ -41,12 +41,13 @@ const (
 
 // countSorts notes which sorts of geometry each of the file's own has at first.
 func (f *file) countSorts(cells []table.Cell) {
-	for i := range cells {
-		if c := &f.columns[i]; c.Geometry == "" || cells[i].Type == table.Null {
-			continue
-		} else if cells[i].Type == table.Shape && geometry.TypeOf(cells[i].Text).HasExtent() {
+	var s geometry.Shape
+	for i, cell := range cells {
+		switch c := &f.columns[i]; {
+		case c.Geometry == "" || cell.Type == table.Null:
+		case cell.Type == table.Shape && geometry.TypeOf(cell.Text).HasExtent():
 			c.sorts |= someExtent
-		} else {
+		case cell.Type != table.Shape || cell.Bits == 0 && s.Parse(cell.Text) == nil && !s.IsEmpty():
 			c.sorts |= somePoints
 		}
 	}

@@ -46,6 +46,7 @@ func TestShapes(t *testing.T) {
 		{name: "a point's missing measure", content: "POINT ZM (1 2 3 NaN)", opts: input.Options{Keep: list("none")}, want: "lon,lat,z|: 0 [1 2 3]"},
 		{name: "only the points", content: collection(line, dot), opts: skip, want: "lon,lat|: 1 [5 6]", warns: "Options.Shapes reads them all"},
 		{name: "no points to prefer", content: collection(null, line), opts: skip, want: "lon,lat|: 1 " + lineWKT},
+		{name: "bad ones are no points", content: collection(feature("{}", ""), feature(`{"type":"MultiPoint","coordinates":[]}`, ""), feature(point(""), ""), line), opts: skip, want: "lon,lat|: 3 " + lineWKT},
 		{name: "null", content: collection(line, null), fails: "the record has no geometry"},
 		{name: "empty", content: lineWKT + "\nPOLYGON EMPTY", fails: "line 2: the Polygon is empty"},
 		{name: "not finite", content: "LINESTRING (1 2, NaN 4)", fails: "a vertex of the linestring is not finite"},
