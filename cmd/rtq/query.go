@@ -141,7 +141,8 @@ func (q *queryCommand) run(cmd *cobra.Command, ix *openIndex, question *table.Qu
 		}
 		question.Progress = func(queries int64) { bar.Set("queries", queries, total) }
 	}
-	answer, err := askIndex(cmd, ix, question)
+	noteDegrees(cmd, ix, question)
+	answer, err := ix.Ask(cmd.Context(), question)
 	if err != nil {
 		return err
 	}

@@ -88,12 +88,6 @@ func (f *questionFlags) question(cmd *cobra.Command) (_ *table.Question, err err
 	return &q, err
 }
 
-// askIndex puts the question to an index. The caller closes the answer.
-func askIndex(cmd *cobra.Command, ix *openIndex, q *table.Question) (*table.Answer, error) {
-	noteDegrees(cmd, ix, q)
-	return ix.Ask(cmd.Context(), q)
-}
-
 // noteDegrees warns of a distance in degrees that nobody has asked for.
 func noteDegrees(cmd *cobra.Command, ix *openIndex, q *table.Question) {
 	byDistance := q.K > 0 || q.Radius != nil || q.RadiusColumn != ""

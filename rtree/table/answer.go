@@ -12,7 +12,6 @@ import (
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/shape"
-	"github.com/hortree/hortree/rtree/table/internal/output"
 	"github.com/hortree/hortree/rtree/table/internal/schema"
 )
 
@@ -159,10 +158,7 @@ func (a *Answer) Write(ctx context.Context, w *Writer) error {
 	if w == nil {
 		return a.run(ctx, io.Discard, needs{}, nil)
 	}
-	return a.run(ctx, w, needs{w.NeedsPayloads(), w.NeedsShape()}, func() rowEncoder {
-		appendRow := w.rows.Appender()
-		return func(dst []byte, row *Row) ([]byte, error) { return appendRow(dst, (*output.Row)(row)) }
-	})
+	return a.run(ctx, w, needs{w.NeedsPayloads(), w.NeedsShape()}, func() rowEncoder { return w.Append })
 }
 
 // A rowEncoder appends the bytes of a row.

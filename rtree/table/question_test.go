@@ -281,8 +281,7 @@ func TestABadQuestionIsInvalid(t *testing.T) {
 	}
 }
 
-// A worker remembers the text of results, which must not pass for that of others.
-func TestWrittenRowsAreThoseOfAPlainWriter(t *testing.T) {
+func TestWriteAndRowsAgree(t *testing.T) {
 	text := "id,x,y,name\n7,0,0,a\n7,-0,0,b\n7,0,1e-300,=c\n"
 	for i := range 3000 {
 		text += fmt.Sprintf("%d,%d,%v,p%d\n", i%5, i%3, float64(i)/7e9, i)

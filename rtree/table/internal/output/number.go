@@ -4,40 +4,137 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 	"strconv"
 )
+
+// A room is where a number is spelled, eight bytes at a time. It is long enough for
+// any, and for what is written past the end. Indexes are masked, though they are in
+// range, to spare the checks.
+type room [roomBytes]byte
+
+const roomBytes = 48
+
+// roomAfter returns the room behind the end of dst, which has the capacity.
+func roomAfter(dst []byte) *room { return (*room)(dst[len(dst) : len(dst)+roomBytes]) }
 
 // AppendNumber appends the fewest digits that read back as x. Like JavaScript,
 // it uses an exponent only below 1e-6 and from 1e21.
 func AppendNumber(dst []byte, x float64) []byte {
-	switch size := math.Abs(x); {
-	case size >= 1e-6 && size < 1<<53:
-		if x < 0 {
-			dst = append(dst, '-')
-		}
-		// Most coordinates were typed with few decimals. No two decimals of 15
-		// digits are the same float64, so if this one reads back, it is the
-		// shortest. The division is exact arithmetic rounded once, as reading is.
-		if n := uint64(int64(size*1e8 + 0.5)); size < 1e7 && float64(int64(n))/1e8 == size {
-			return appendFixed(dst, uint32(n/1e8), uint32(n%1e8))
-		}
-		digits, places, ok := shortest(size)
-		if !ok {
-			return strconv.AppendFloat(dst, size, 'f', -1, 64)
-		}
-		whole := uint64(int64(size))
-		return appendFraction(appendUint(dst, whole), digits-whole*powersOfFive[places&31]<<(places&63), places)
-	case size == 0 && !math.Signbit(x):
-		return append(dst, '0')
-	case math.IsInf(x, 1):
-		return append(dst, "inf"...)
-	case math.IsInf(x, -1):
-		return append(dst, "-inf"...)
-	case size != 0 && size < 1e-6 || size >= 1e21:
-		return strconv.AppendFloat(dst, x, 'e', -1, 64)
-	}
-	return strconv.AppendFloat(dst, x, 'f', -1, 64)
+	dst = slices.Grow(dst, roomBytes)
+	return dst[:len(dst)+roomAfter(dst).number(x)]
 }
+
+// appendUint is [strconv.AppendUint], and faster for the usual ids.
+func appendUint(dst []byte, n uint64) []byte {
+	dst = slices.Grow(dst, roomBytes)
+	return dst[:len(dst)+roomAfter(dst).whole(0, n)]
+}
+
+// number spells x, and returns where it ends. The methods below do so from at on.
+func (r *room) number(x float64) int {
+	size := math.Abs(x)
+	if !(size >= 1e-6 && size < 1<<53) {
+		return r.unusual(x)
+	}
+	r[0] = '-'
+	at, whole := int(math.Float64bits(x)>>63), int64(size)
+	if whole >= 1e7 {
+		return r.computed(r.whole(at, uint64(whole)), x)
+	}
+	at = r.short(at, uint32(whole))
+	// Most coordinates were typed with few decimals. No two decimals of 15 digits are
+	// the same float64, so if this one reads back, it is the shortest. The division is
+	// exact arithmetic rounded once, as reading is.
+	n := int64(size*1e8 + 0.5)
+	if float64(n)/1e8 != size {
+		return r.computed(at, x)
+	}
+	if n -= whole * 1e8; n == 0 {
+		return at
+	}
+	r[at&15] = '.'
+	return r.decimals(at+1, uint32(n))
+}
+
+func (r *room) unusual(x float64) int {
+	switch size := math.Abs(x); {
+	case size == 0 && !math.Signbit(x):
+		return copy(r[:], "0")
+	case math.IsInf(x, 1):
+		return copy(r[:], "inf")
+	case math.IsInf(x, -1):
+		return copy(r[:], "-inf")
+	case size != 0 && size < 1e-6 || size >= 1e21:
+		return len(strconv.AppendFloat(r[:0], x, 'e', -1, 64))
+	}
+	return len(strconv.AppendFloat(r[:0], x, 'f', -1, 64))
+}
+
+// computed spells the point and the decimals of a number that may need all its digits.
+func (r *room) computed(at int, x float64) int {
+	size := math.Abs(x)
+	digits, places, ok := shortest(size)
+	if !ok {
+		return r.unusual(x)
+	}
+	n := digits - uint64(int64(size))*powersOfFive[places&31]<<(places&63)
+	if n == 0 {
+		return at
+	}
+	if copy(r[at&31:], ".0000000"); places > 16 { // n has at most 17 digits
+		first := n / 1e16
+		at += places - 15
+		if r[(at-1)&31], n = '0'+byte(first), n-first*1e16; n == 0 {
+			return at
+		}
+	} else {
+		at, n = at+1, n*powersOfFive[(16-places)&31]<<((16-places)&63)
+	}
+	upper := n / 1e8
+	if lower := n - upper*1e8; lower != 0 {
+		binary.LittleEndian.PutUint64(r[at&31:], eightDigits(uint32(upper))|eightZeros)
+		return r.decimals(at+8, uint32(lower))
+	}
+	return r.decimals(at, uint32(upper))
+}
+
+func (r *room) whole(at int, n uint64) int {
+	if n >= 1e8 {
+		return len(strconv.AppendUint(r[:at], n, 10))
+	}
+	return r.short(at, uint32(n))
+}
+
+const eightZeros = 0x3030303030303030
+
+// short spells a number below 1e8.
+func (r *room) short(at int, n uint32) int {
+	digits := eightDigits(n)
+	leading := bits.TrailingZeros64(digits|1<<56) & 56
+	binary.LittleEndian.PutUint64(r[at&1:], digits>>leading|eightZeros)
+	return at + 8 - leading>>3
+}
+
+// decimals spells eight that are not all 0, without the zeros at their end.
+func (r *room) decimals(at int, n uint32) int {
+	digits := eightDigits(n)
+	binary.LittleEndian.PutUint64(r[at&31:], digits|eightZeros)
+	return at + (bits.Len64(digits|1)+7)>>3
+}
+
+// eightDigits returns the decimal digits of n, the first in the lowest byte.
+func eightDigits(n uint32) uint64 {
+	high := n / 1e4
+	return uint64(fourDigits[high&(1<<14-1)]) | uint64(fourDigits[(n-high*1e4)&(1<<14-1)])<<32
+}
+
+var fourDigits = func() (digits [1 << 14]uint32) {
+	for n := range uint32(1e4) {
+		digits[n] = n/1000 | n/100%10<<8 | n/10%10<<16 | n%10<<24
+	}
+	return digits
+}()
 
 var powersOfFive = func() (powers [32]uint64) {
 	powers[0] = 1
@@ -78,61 +175,3 @@ func shortest(x float64) (digits uint64, places int, ok bool) {
 	return digits, places, down == 0 || mantissa != hidden && 2*fraction != unit
 }
 
-const eightZeros = 0x3030303030303030
-
-// appendFraction appends a point and the decimals of n/10^places, which is below
-// 1, without zeros at the end.
-func appendFraction(dst []byte, n uint64, places int) []byte {
-	if n == 0 {
-		return dst
-	}
-	if places > 16 { // n has at most 17 digits
-		first := n / 1e16
-		dst = append(dst, ".0000000"...)[:len(dst)+places-15]
-		if dst[len(dst)-1], n = '0'+byte(first), n-first*1e16; n == 0 {
-			return dst
-		}
-	} else {
-		dst, n = append(dst, '.'), n*powersOfFive[(16-places)&31]<<((16-places)&63)
-	}
-	upper := n / 1e8
-	digits := eightDigits(uint32(upper))
-	if lower := n - upper*1e8; lower != 0 {
-		dst, digits = binary.LittleEndian.AppendUint64(dst, digits|eightZeros), eightDigits(uint32(lower))
-	}
-	dst = binary.LittleEndian.AppendUint64(dst, digits|eightZeros)
-	return dst[:len(dst)-bits.LeadingZeros64(digits)/8]
-}
-
-// appendUint is [strconv.AppendUint], and faster for the usual ids.
-func appendUint(dst []byte, n uint64) []byte {
-	if n >= 1e8 {
-		return strconv.AppendUint(dst, n, 10)
-	}
-	return appendFixed(dst, uint32(n), 0)
-}
-
-// appendFixed appends whole + fraction/1e8 without needless zeros. Both are
-// below 1e8.
-func appendFixed(dst []byte, whole, fraction uint32) []byte {
-	digits := eightDigits(whole)
-	leading := min(bits.TrailingZeros64(digits)/8, 7)
-	dst = binary.LittleEndian.AppendUint64(dst, digits>>(8*leading)|eightZeros)
-	if dst = dst[:len(dst)-leading]; fraction == 0 {
-		return dst
-	}
-	digits = eightDigits(fraction)
-	dst = binary.LittleEndian.AppendUint64(append(dst, '.'), digits|eightZeros)
-	return dst[:len(dst)-bits.LeadingZeros64(digits)/8]
-}
-
-// eightDigits returns the decimal digits of n, the first in the lowest byte. It
-// splits n in two, then both halves at once, then all four quarters. The
-// multiplications and shifts divide by 100 and by 10.
-func eightDigits(n uint32) uint64 {
-	fours := uint64(n/1e4) | uint64(n%1e4)<<32
-	hundreds := fours * 10486 >> 20 & 0x0000007f_0000007f
-	twos := hundreds | (fours-100*hundreds)<<16
-	tens := twos * 103 >> 10 & 0x000f_000f_000f_000f
-	return tens | (twos-10*tens)<<8
-}

@@ -2,6 +2,7 @@ package output
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/rtree/table/internal/printable"
@@ -12,23 +13,21 @@ func (w *Writer) appendText(dst []byte, row *Row, s *scratch) (_ []byte, err err
 	if row.Result == nil && t.unmatched != nil {
 		t = t.unmatched
 	}
-	dst, err = w.appendColumns(dst, t.columns, row, s)
-	return append(dst, t.end...), err
-}
-
-func (w *Writer) appendColumns(dst []byte, columns []Column, row *Row, s *scratch) (_ []byte, err error) {
-	for i := range columns {
-		c := &columns[i]
+	for i := range t.columns {
+		c := &t.columns[i]
 		if len(c.before) == 1 { // a delimiter, which is not worth a call to copy
 			dst = append(dst, c.before[0])
 		} else {
 			dst = append(dst, c.before...)
 		}
-		switch {
+		// Numbers are most of a join's time, so they are spelled here, without a call between.
+		switch dst = slices.Grow(dst, roomBytes); {
 		case row.lacks(c):
 			dst = w.appendValue(dst, input.Value{})
+		case c.Form == Float && c.Kind != input.Time && !w.json:
+			dst = dst[:len(dst)+roomAfter(dst).number(row.float(c))]
 		case c.Form == Whole:
-			dst = appendUint(dst, row.whole(c))
+			dst = dst[:len(dst)+roomAfter(dst).whole(0, row.whole(c))]
 		case c.Form == Float:
 			dst = w.appendFloat(dst, c.Kind, row.float(c))
 		case c.Form == Spelled:
@@ -39,7 +38,10 @@ func (w *Writer) appendColumns(dst []byte, columns []Column, row *Row, s *scratc
 			}
 		}
 	}
-	return dst, nil
+	if len(t.end) == 1 {
+		return append(dst, t.end[0]), nil
+	}
+	return append(dst, t.end...), nil
 }
 
 func (w *Writer) appendFloat(dst []byte, kind input.Kind, x float64) []byte {
