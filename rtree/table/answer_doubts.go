@@ -116,20 +116,11 @@ func (a *Answer) mayBeDegrees() bool {
 	return low[p.East] >= -180 && high[p.East] <= 360 && low[p.North] >= -90 && high[p.North] <= 90
 }
 
-// doubtShape warns of a shape that may be meant to lie elsewhere on the globe.
-func (a *Answer) doubtShape(s shape.Shape) {
-	if s.Empty() {
-		return
-	}
+// doubtEdges warns of a shape that may be meant to go the other way round the globe.
+func (a *Answer) doubtEdges(s shape.Shape) {
 	if !a.asker.Wrap && !a.doubts.unwrapped && a.mayBeDegrees() && s.NeedsWrap() {
 		a.doubts.unwrapped = true
 		a.warnf("a query has an edge that spans more than 180 degrees of longitude, and is taken as written; if it crosses the antimeridian or goes round a pole, give %v", optionWrap)
-	}
-	if !a.question.byDistance() {
-		box, p := rtree.Everywhere(a.info.Dims), a.table.place
-		low, high := s.Bounds()
-		box.Min[p.East], box.Min[p.North], box.Max[p.East], box.Max[p.North] = low[0], low[1], high[0], high[1]
-		a.doubtPlace(box, true)
 	}
 }
 

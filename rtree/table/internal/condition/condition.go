@@ -49,6 +49,11 @@ func New(clause Clause, column *Column) (*Condition, error) {
 
 // addRange adds low..high, low.., ..high or one value.
 func (c *Condition) addRange(text string) error {
+	if value, doubled := strings.CutPrefix(text, "="); doubled && c.column.isOrdered() { // as in mag==5
+		text = value
+	} else if doubled {
+		c.doubtf("%s is compared with the text %q, which starts with =; a condition has one equals sign", c.column.Name, text)
+	}
 	low, high, isRange := strings.Cut(text, "..")
 	if !isRange {
 		if value, rest, quoted := unquote(text); quoted && rest == "" && !c.column.Axis {

@@ -174,4 +174,3 @@ func shortest(x float64) (digits uint64, places int, ok bool) {
 	// Below a power of two the floats lie closer, so only an exact value is sure.
 	return digits, places, down == 0 || mantissa != hidden && 2*fraction != unit
 }
-
