@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hortree/hortree/bench"
-	shapes "github.com/hortree/hortree/rtree/shape"
+	"github.com/hortree/hortree/rtree/shape"
 )
 
 // load reads all the points or boxes of a file.
@@ -23,7 +23,7 @@ func (b *benchReads) load(cmd *cobra.Command, path string) (bench.Data, error) {
 	if path == "-" {
 		data.Name = "standard input"
 	}
-	var encoder shapes.Encoder
+	var encoder shape.Encoder
 	for r.Next() {
 		if data.Coords = append(data.Coords, r.Record().Coords...); r.Schema().Shapes {
 			s, err := encoder.Shape(r.Record().Geometry)

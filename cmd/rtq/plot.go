@@ -78,6 +78,7 @@ func (p *plotCommand) draw(cmd *cobra.Command, ix *openIndex) error {
 	options := &plot.Options{Name: filepath.Base(ix.path), Axes: p.axes}
 	if p.ask.given() {
 		options.Question = question
+		noteDegrees(cmd, ix, question)
 	}
 	r, err := plot.Write(cmd.Context(), p.path, ix.Table, options)
 	if holds := ix.info.Holds; err == nil && p.ask.given() {
