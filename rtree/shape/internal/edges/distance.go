@@ -62,7 +62,7 @@ func (s *search) wants(key float64) bool {
 // Distance returns that between two shapes, and the point of s that is nearest to
 // t. Above the limit it may return +Inf instead. On a plane it is 0 only if the
 // shapes meet, or a weight is 0.
-func (r *Ruler) Distance(s, t *Tree, limit float64) (float64, point) {
+func (r *Ruler) Distance(s, t *Tree, limit float64) (float64, geometry.Point) {
 	if s.Empty() || t.Empty() {
 		return math.Inf(1), point{}
 	}

@@ -147,7 +147,7 @@ func checksum(form []byte) uint32 { return crc32.Checksum(form[4:], castagnoli) 
 func (t *Tree) Empty() bool { return len(t.nodes) == 0 }
 
 // Bounds returns the box of all the vertices.
-func (t *Tree) Bounds() box {
+func (t *Tree) Bounds() geometry.Box {
 	if t.Empty() {
 		return geometry.Nowhere()
 	}

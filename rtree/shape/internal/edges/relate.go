@@ -131,7 +131,7 @@ func (t *Tree) startIn(n *node, other *Tree, shift float64) (point, bool) {
 
 // Meet reports whether two shapes share a point, and returns one, as near as can
 // be. If no edges meet, each ring and line is wholly in the other shape or out of it.
-func Meet(s, t *Tree) (at point, ok bool) {
+func Meet(s, t *Tree) (at geometry.Point, ok bool) {
 	if s.Empty() || t.Empty() || !s.Bounds().Meets(t.Bounds()) {
 		return at, false
 	}
@@ -174,8 +174,9 @@ func Covers(s, t *Tree) bool {
 		}
 		return false
 	}
-	return !t.find(&t.nodes[0], s, [3]verdict{Outside: found, Inside: pass}, exposes) &&
-		!(s.hasArea() && t.hasArea() && s.find(&s.nodes[0], t, [3]verdict{Outside: pass}, exposes))
+	exposed := t.find(&t.nodes[0], s, [3]verdict{Outside: found, Inside: pass}, exposes) ||
+		s.hasArea() && t.hasArea() && s.find(&s.nodes[0], t, [3]verdict{Outside: pass}, exposes)
+	return !exposed
 }
 
 // InteriorsMeet reports whether a point is in the interior of both shapes. That of

@@ -14,7 +14,7 @@ import (
 var vector = runtime.GOARCH == "arm64" || cpu.X86.HasAVX2
 
 // constants are what the assembly loads, in its order.
-var constants = [...]float64{Roundoff, Underflow, 4}
+var constants = [...]float64{Roundoff, Underflow, 4} //nolint:unused // Only the assembly does.
 
 //go:noescape
 func boxesVector(nodes []Node, b *geometry.Box) uint32
