@@ -1,18 +1,22 @@
-// Package rtree is an on-disk R-tree for points in 1 to 32 dimensions.
+// Package rtree is an on-disk R-tree for points in 1 to 32 dimensions, and for boxes
+// and shapes.
 //
-// [Build] writes an index file from a stream of points, however large. [Open] opens
-// one. Any number of goroutines can then ask it for the points in a box
-// ([Index.Window]) or a shape ([Index.Inside]), for the nearest ([Index.Nearest]) or
-// those within a radius ([Index.Within]), and for the neighbours of many points at
-// once ([Index.Join]). All answers are exact. [Index.Update] changes the index
-// atomically and durably.
+// [Build] writes an index file from a stream of records, however large. [Open] opens
+// one. Any number of goroutines and processes can then ask it for what is in a box
+// ([Index.Window]), for the nearest ([Index.Nearest]) or those within a radius
+// ([Index.Within]), and for the neighbours of many points at once ([Index.Join]). All
+// answers are exact. [Index.Update] changes the index atomically and durably.
 //
-// Two packages build on this one. [github.com/hortree/hortree/rtree/table] indexes
+// Those are enough for most programs. [Index.Search] and [Index.Batch] are their general
+// forms, which take a [Query] of any kind.
+//
+// Other packages build on this one. [github.com/hortree/hortree/rtree/table] indexes
 // files such as CSV and GeoJSON, and keeps their other columns.
-// [github.com/hortree/hortree/rtree/polygon] has polygons to search in.
+// [github.com/hortree/hortree/rtree/shape] stores lines and polygons, and asks with them.
 //
 // # Terms
 //
+// A record is a [Point], whose coordinates may also be the bounds of a box; see [Holds].
 // The points are sorted along a curve that fills space, so that points close on
 // the curve are close in space. That order is cut into leaves, which are blocks of
 // about 4 KiB. A query uses a tree of the leaves' bounding boxes, held in memory, to

@@ -9,8 +9,8 @@ import (
 	"github.com/hortree/hortree/storage"
 )
 
-// A Point is what an index holds. All of it is stored exactly, and neither ids nor
-// coordinates need be unique.
+// A Point is a record of an index. All of it is stored exactly, and neither ids nor
+// coordinates need be unique. [Holds] says how one can stand for a box or a shape.
 //
 //	type Point struct {
 //		ID      uint64
