@@ -28,7 +28,7 @@ import (
 
 var (
 	dataFlag    = flag.String("data", "../../../shared/data", "`folder` of the real data sets")
-	runFlag     = flag.String("run", "", "run only the jobs whose \"table/data/job\" matches this `pattern`")
+	runFlag     = flag.String("run", "", "run only the jobs whose \"table/data/job\" matches this `pattern`, or with \"targets\" those that have one")
 	listFlag    = flag.Bool("list", false, "print the jobs' names instead of running them")
 	roundsFlag  = flag.Int("rounds", 4, "turns that each program takes, or two in a long job; a figure is the best of them")
 	profileFlag = flag.String("cpuprofile", "", "write a processor profile to `file`, which spoils the times; hortree's turns have the label turn=hortree")
@@ -57,6 +57,9 @@ func main() {
 }
 
 func run() (err error) {
+	if *runFlag == "targets" {
+		*runFlag = targetJobs()
+	}
 	chosen, err := regexp.Compile(*runFlag)
 	if err != nil {
 		return fmt.Errorf("-run: %w", err)
@@ -74,7 +77,7 @@ func run() (err error) {
 		check(pprof.StartCPUProfile(profile))
 		l.onClose(func() error { pprof.StopCPUProfile(); return profile.Close() })
 	}
-	matched := false
+	matched, outcomes := false, []outcome(nil)
 	for _, g := range groups() {
 		t := table.NewLabelled(g.title, 2, append([]string{"Data", "Job"}, g.columns...)...)
 		for _, j := range g.jobs {
@@ -85,11 +88,13 @@ func run() (err error) {
 				fmt.Println(l.job)
 				continue
 			}
-			t.Add(j.data.name+" | "+j.name, j.measure(l, j.data)...)
+			figures := j.measure(l, j.data)
+			t.Add(j.data.name+" | "+j.name, figures...)
+			outcomes = append(outcomes, outcome{l.job, g.columns, figures})
 		}
 		t.Print()
 	}
-	if !matched {
+	if printTargets(outcomes); !matched {
 		return fmt.Errorf("no job matches %q; -list names them", *runFlag)
 	}
 	return nil
