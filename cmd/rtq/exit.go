@@ -36,12 +36,6 @@ func asUsage(err error) error {
 	return usageError{err}
 }
 
-// cause returns the words of a library's error, without the class that they
-// start with, so that they can follow the name of a flag or a line.
-func cause(err error) error {
-	return errors.New(strings.TrimPrefix(err.Error(), rtree.ErrInvalid.Error()+": "))
-}
-
 // A dataError is a fault of the data, even if the library calls it an invalid
 // argument.
 type dataError struct{ error }
@@ -72,7 +66,7 @@ func report(ctx context.Context, cmd *cobra.Command, err error) int {
 	for _, fault := range faults {
 		notef(cmd, "%v", fault)
 	}
-	if path := cmd.Flags().Arg(0); errors.Is(err, rtree.ErrNotIndex) && cmd.Name() != "build" {
+	if path := cmd.Flags().Arg(0); errors.Is(err, rtree.ErrNotIndex) && cmd.Name() != "build" && filepath.Ext(path) != ".rtq" {
 		name, _, _ := strings.Cut(filepath.Base(path), ".")
 		notef(cmd, "if it holds data, this makes an index of it: rtq build %s %s", shellWord(name+".rtq"), shellWord(path))
 	} else if errors.Is(err, rtree.ErrLocked) && cmd.Flags().Lookup("wait") != nil {

@@ -32,6 +32,8 @@ func flagOf(cmd *cobra.Command, option message.Option) string {
 		return "--carry"
 	case field == "Periods":
 		return "--period"
+	case option == "Question.Radius" && cmd.Flags().Lookup("max-distance") != nil:
+		return "--max-distance"
 	case option == "Options.Format":
 		return "--input-format"
 	case option == "Options.Radius":

@@ -52,7 +52,7 @@ func TestAPolygonOfAMillionVertices(t *testing.T) {
 		saw = fmt.Appendf(saw, ",%d 0,%d 2", 2*i, 2*i+1)
 	}
 	rtq(t, fmt.Sprintf("%s,%d 0,%[2]d -1,0 -1))\n", saw, 2*teeth), "build", "saw.rtq")
-	// Were each of these to look at every edge, the test would not end.
+	// These would take minutes if each looked at every edge.
 	places := []byte("x,y\n")
 	for x := 0; x < 2*teeth; x += 25 {
 		places = fmt.Appendf(places, "%d,1.5\n", x)

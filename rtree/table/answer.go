@@ -63,7 +63,7 @@ func (t *Table) Ask(ctx context.Context, q *Question) (_ *Answer, err error) {
 	if a.info, err = t.Info(); err != nil {
 		return nil, err
 	}
-	for _, step := range []func(context.Context) error{a.readConditions, a.openQueries, a.settleOptions} {
+	for _, step := range []func(context.Context) error{a.readConditions, a.openQueries, a.settleOptions, a.checkMeasure} {
 		if err := step(ctx); err != nil {
 			return nil, errors.Join(err, a.Close())
 		}
@@ -131,10 +131,24 @@ func (a *Answer) settleOptions(context.Context) (err error) {
 		}
 		a.doubtBox(box)
 	}
-	if a.one != nil {
-		if err := (&queryMaker{Answer: a}).locate(new(rtree.Query), a.one); err != nil {
-			return err
-		}
+	if a.one == nil {
+		return nil
+	}
+	return (&queryMaker{Answer: a}).locate(new(rtree.Query), a.one)
+}
+
+// checkMeasure says what is wrong with the distance, before any row is blamed for it.
+func (a *Answer) checkMeasure(ctx context.Context) error {
+	q := &a.question
+	if !q.byDistance() {
+		return nil
+	}
+	if a.file != nil && a.hasShapes() && slices.ContainsFunc(a.options.Periods, func(period float64) bool { return period != 0 }) {
+		return refuse("the queries have shapes, and the distance from a shape takes no %v", optionPeriods)
+	}
+	none := func(func(rtree.Query, error) bool) {} // so that the options alone are judged
+	if _, err := a.table.Index.Batch(ctx, none, io.Discard, nil, &rtree.JoinOptions{QueryOptions: a.options, Workers: 1}); err != nil {
+		return err
 	}
 	return a.doubtMeasure()
 }

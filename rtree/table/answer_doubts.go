@@ -42,10 +42,8 @@ func (a *Answer) warnf(format string, args ...any) { a.warn(message.Errorf(forma
 // doubtMeasure says what a search by distance assumes.
 func (a *Answer) doubtMeasure() error {
 	q, p := &a.question, a.table.place
-	if q.byDistance() && q.Metric != rtree.GreatCircle {
-		a.doubtGuessedAxes()
-	}
 	if q.Metric != rtree.GreatCircle {
+		a.doubtGuessedAxes()
 		return nil
 	}
 	switch east, north := a.name(p.East), a.name(p.North); {

@@ -6,6 +6,7 @@ import (
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/bulkload/message"
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table/internal/output"
 )
 
 // A Question is what to ask of a table: one query or many, and what each is to find.
@@ -109,6 +110,7 @@ const (
 	optionWrap         message.Option = "Question.Wrap"
 	optionRelation     message.Option = "Question.Relation"
 	optionTies         message.Option = "Question.Ties"
+	optionRadius       message.Option = "Question.Radius"
 	optionRadiusColumn message.Option = "Question.RadiusColumn"
 	optionMetric       message.Option = "Question.Metric"
 	optionWeights      message.Option = "Question.Weights"
@@ -154,11 +156,6 @@ func (q *Question) check() error {
 	return nil
 }
 
-// A refusal matches [rtree.ErrInvalid] without saying so, and can follow the name
-// of an option or a line.
-type refusal struct{ error }
-
-func refuse(format string, args ...any) error { return refusal{message.Errorf(format, args...)} }
-
-func (r refusal) Unwrap() error      { return r.error }
-func (refusal) Is(target error) bool { return target == rtree.ErrInvalid }
+// refuse returns an error that matches [rtree.ErrInvalid] without saying so, and can
+// follow the name of an option or a line.
+func refuse(format string, args ...any) error { return output.Invalidf(format, args...) }

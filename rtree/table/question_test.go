@@ -252,7 +252,8 @@ func TestALoopOverRowsCanBeLeft(t *testing.T) {
 		loop := func(body func()) {
 			a, err := rows.Ask(t.Context(), q)
 			require.NoError(t, err)
-			for range a.Rows(t.Context()) {
+			for _, err := range a.Rows(t.Context()) {
+				require.NoError(t, err)
 				body()
 				break
 			}

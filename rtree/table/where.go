@@ -91,8 +91,12 @@ func (w *where) add(ctx context.Context, text string, read *input.Options) error
 			return w.test(clause, inKey, 0, &condition.Column{Name: name, Type: input.Type{Kind: input.Integer}, Respell: s.Respell})
 		}
 	}
+	name := strings.TrimSpace(clauses[len(clauses)-1].Name)
+	if strings.EqualFold(name, "distance") {
+		return refuse("a condition is on what the index holds; %v limits the distance", optionRadius)
+	}
 	return refuse("there is no coordinate %q, and no such kept column; the coordinates are %s, and %s",
-		strings.TrimSpace(clauses[len(clauses)-1].Name), strings.Join(s.Names(), ", "), t.describeKept())
+		name, strings.Join(s.Names(), ", "), t.describeKept())
 }
 
 func (w *where) axis(axis int) *condition.Column { return w.coordinate(w.schema.Coords[axis], axis) }
@@ -101,7 +105,7 @@ func (w *where) axis(axis int) *condition.Column { return w.coordinate(w.schema.
 func (w *where) coordinate(c input.Column, index int) *condition.Column {
 	return &condition.Column{Name: c.Name, Type: input.Type{Kind: c.Kind}, Axis: true, Sample: sync.OnceValue(func() (sample []float64) {
 		const enough = 255
-		for p, err := range w.table.Index.Window(rtree.Everywhere(len(w.schema.Coords)), nil) {
+		for p, err := range w.table.Window(rtree.Everywhere(len(w.schema.Coords)), nil) {
 			if err != nil || len(sample) == enough { // the query reports damage
 				break
 			}
