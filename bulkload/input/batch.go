@@ -34,6 +34,8 @@ type batch struct {
 	text     []byte              // of kept values and keys
 	wkb      []byte              // of the rows that are shapes
 
+	censuses []Census // of kept
+
 	sums        []float64 // of each axis, for delimited text
 	endsInTotal bool      // the last row is labelled as a total
 
@@ -104,25 +106,41 @@ func (b *batch) line(row int) int64 {
 func (b *batch) fill(r *Record, row int) {
 	dims := len(b.plan.axes)
 	r.Coords = b.Coords[row*dims : (row+1)*dims : (row+1)*dims]
-	r.Key, r.Geometry, r.Polygons, r.Placeless = nil, nil, nil, false
-	if clear(r.Kept); len(b.spots) == 0 {
-		return
+	if r.Key != nil || r.Geometry != nil || r.Polygons != nil || r.Placeless {
+		r.Key, r.Geometry, r.Polygons, r.Placeless = nil, nil, nil, false
 	}
-	s, before := &b.spots[row], &spot{}
-	if row > 0 {
-		before = &b.spots[row-1]
+	var first int32
+	var values []kept
+	if len(b.spots) > 0 {
+		if row > 0 {
+			first = b.spots[row-1].keptEnd
+		}
+		s := &b.spots[row]
+		if values, r.Radius = b.kept[first:s.keptEnd], s.radius; s.bare || s.keyEnd > s.keyStart {
+			b.fillRest(r, row)
+		}
 	}
-	for _, k := range b.kept[before.keptEnd:s.keptEnd] {
+	if len(values) < len(r.Kept) {
+		clear(r.Kept)
+	}
+	for _, k := range values {
 		r.Kept[k.column] = Value{k.kind, b.text[k.start:k.end:k.end]}
 	}
-	if r.Radius = s.radius; s.keyEnd > s.keyStart {
+}
+
+// fillRest sets the key of r, and what it has in place of Coords.
+func (b *batch) fillRest(r *Record, row int) {
+	s, start := &b.spots[row], 0
+	if s.keyEnd > s.keyStart {
 		r.Key = b.text[s.keyStart:s.keyEnd:s.keyEnd]
 	}
 	if !s.bare {
 		return
+	} else if row > 0 {
+		start = b.spots[row-1].wkbEnd
 	}
-	if r.Coords, r.Placeless = r.Coords[:0], s.placeless; s.wkbEnd > before.wkbEnd {
-		r.Geometry = b.wkb[before.wkbEnd:s.wkbEnd:s.wkbEnd]
+	if r.Coords, r.Placeless = r.Coords[:0], s.placeless; s.wkbEnd > start {
+		r.Geometry = b.wkb[start:s.wkbEnd:s.wkbEnd]
 	} else if row < len(b.polygons) {
 		r.Polygons = b.polygons[row]
 	}
@@ -135,7 +153,7 @@ func (b *batch) decode() {
 	if b.wkb = b.wkb[:0]; cap(b.wkb) > 4*table.ChunkBytes { // a large shape is not worth keeping room for
 		b.wkb, b.shape, b.spare = nil, geometry.Shape{}, geometry.Shape{}
 	}
-	b.overturns, b.droppedHeights = 0, false
+	b.overturns, b.droppedHeights, b.censuses = 0, false, b.censuses[:0]
 	b.rows, b.seen, b.skipped, b.endsInTotal, b.polygons, b.unfit = 0, 0, 0, false, nil, nil
 	b.notes, b.firstSkip, b.fault = b.remarks, fault{}, fault{ordinal: -1, err: b.err}
 	if b.chunk == nil {
@@ -148,7 +166,20 @@ func (b *batch) decode() {
 			b.fault.err = err
 		}
 	}
-	b.sumAxes()
+	if b.sumAxes(); !b.endsInTotal { // a row that may yet be dropped
+		b.takeCensuses()
+	}
+}
+
+// takeCensuses counts the kept values of the rows.
+func (b *batch) takeCensuses() {
+	if b.plan.queries || len(b.spots) == 0 || b.rows == 0 {
+		return
+	}
+	b.censuses = append(b.censuses, make([]Census, len(b.plan.kept))...)
+	for _, k := range b.kept[:b.spots[b.rows-1].keptEnd] {
+		b.censuses[k.column].Add(Value{k.kind, b.text[k.start:k.end]})
+	}
 }
 
 func (b *batch) decodeDense() bool {

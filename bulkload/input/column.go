@@ -61,6 +61,11 @@ func (f *file) count(cells []table.Cell) {
 // longestValue is more than any number or time takes.
 const longestValue = 4 << 10
 
+// mayBeAngle reports whether text starts with a hemisphere, as W 2 21.5 does.
+func mayBeAngle(text []byte) bool {
+	return strings.IndexByte("NSEW", text[0]&^0x20) >= 0 && len(text) > 1 && text[1] < 'A'
+}
+
 // count adds a cell to the census.
 func (c *column) count(cell *table.Cell, scratch []byte) []byte {
 	if cell.Type == table.Null {
@@ -72,7 +77,7 @@ func (c *column) count(cell *table.Cell, scratch []byte) []byte {
 		text := scalar.Trim(cell.Text)
 		if scalar.IsMissing(text) {
 			return scratch
-		} else if len(text) > longestValue {
+		} else if len(text) > longestValue || scalar.IsWord(text) && !mayBeAngle(text) {
 			c.words, c.kind = c.words+1, Text
 			return scratch
 		}

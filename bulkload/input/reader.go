@@ -63,7 +63,6 @@ func open(ctx context.Context, paths []string, s *settings) (*Reader, error) {
 	}
 	r.first = r.batch.plan
 	r.record.Kept = make([]Value, len(r.first.schema.Kept))
-	r.censuses = r.first.newCensuses()
 	return r, nil
 }
 
@@ -99,8 +98,8 @@ func (r *Reader) Lacks() []int {
 // its geometry follow great circles.
 func (r *Reader) Spherical() bool { return cmp.Or(r.batch.plan, r.first).spherical }
 
-// Censuses returns a census of each kept column, over the records so far. It is
-// nil for queries.
+// Censuses returns a census of each kept column, which is complete once Next has
+// returned false. It is nil for queries.
 func (r *Reader) Censuses() []Census { return slices.Clone(r.censuses) }
 
 // Reject makes the current record a bad one, for a cause that the caller has
@@ -136,9 +135,6 @@ func (r *Reader) Next() bool {
 	b, i := r.batch, r.row
 	r.row++
 	b.fill(&r.record, i)
-	for k := range r.censuses {
-		r.censuses[k].Add(r.record.Kept[k])
-	}
 	if len(b.IDs) > 0 {
 		r.record.ID = b.IDs[i]
 		return true
@@ -228,7 +224,15 @@ func (r *Reader) nextBatch() bool {
 	}
 	r.pipe.recycle(old)
 	r.batch, r.row = b, 0
-	r.dropTotals()
+	if r.dropTotals(); b.endsInTotal {
+		b.takeCensuses()
+	}
+	if r.censuses == nil && b.plan != nil {
+		r.censuses = b.plan.newCensuses()
+	}
+	for k := range b.censuses {
+		r.censuses[k].Merge(b.censuses[k])
+	}
 	for _, note := range b.notes {
 		r.warn(note)
 	}
