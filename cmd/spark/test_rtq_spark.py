@@ -284,6 +284,18 @@ exec rtq "$@"
         self.assertRegex(said, r"\Artq_spark: rtq: .*taxi.*\n\Z")
         self.assertFalse((self.folder / "none/_SUCCESS").exists())
 
+    def test_spark_opens_every_type_of_an_export(self):
+        source, one, path = self.folder / "a.jsonl", self.folder / "one.rtq", self.folder / "a.parquet"
+        fine = "1970-01-01T00:00:01.000002003Z"
+        row = '{"id":%d,"x":1,"t":"%s","price":1.50,"ragged":%s,"ok":true,"day":"2021-03-04","fine":"%s","tags":[1],"none":null}\n'
+        source.write_text(row % (2**64 - 1, fine, "1.10", fine) + row % (1, fine, "1.1", fine))
+        subprocess.run(["rtq", "build", one, source, "--columns=x,t"], check=True, capture_output=True)
+        for flags in ([], ["--typed"], ["--format=geoparquet"]):
+            subprocess.run(["rtq", "export", one, "-o", path, "--microseconds", *flags], check=True, capture_output=True)
+            found = self.read(path).toArrow()
+            self.assertEqual(sorted(found["id"].to_pylist()), [1, 2**64 - 1])
+            self.assertEqual(found["t"][0].value, 1_000_002)
+
     def test_spark_and_rtq_read_each_other(self):
         n, one = 40_000, self.folder / "one.rtq"
         random = np.random.default_rng(1)
