@@ -503,7 +503,7 @@ def _list_flag(name: str, values: Sequence[str]) -> list[str]:
 
 def _join(
     queries: DataFrame, folder: str, command: Sequence[str], *, k: int = 0, radius: float | None = None, metric: str | None = None,
-    columns: Sequence[str] = (), carry: Sequence[str] = (), rtq: str = "rtq", report: Report | None = None,
+    columns: Sequence[str] = (), carry: Sequence[str] = (), geometry: bool = True, rtq: str = "rtq", report: Report | None = None,
 ) -> DataFrame:  # fmt: skip
     home = Path(folder).resolve()
     if not (home / LIST).exists():
@@ -515,6 +515,9 @@ def _join(
     fields = [T.StructField(name, f.dataType) for name, f in zip(names, stored, strict=True)]
     end = len(fields) - (2 if listing["holds"] == "shapes" else 0)  # before the geometry and its box
     fields[end:end] = distance
+    if not geometry and listing["holds"] == "shapes":
+        del fields[-2:]
+        command = [*command, *_list_flag("select", ["query", *(f.name for f in fields)])]
     carry = queries.columns if list(carry) == ["all"] else [_find(queries, name) for name in carry]
     names = _distinct(carry, ["query", *(f.name for f in fields)])
     schema = T.StructType([T.StructField(name, queries.schema[c].dataType) for name, c in zip(names, carry, strict=True)] + fields)
@@ -529,12 +532,16 @@ def _join(
 class _JoinOptions(TypedDict, total=False):
     columns: Sequence[str]
     carry: Sequence[str]
+    geometry: bool
     rtq: str
     report: Report | None
 
 
 def nearest(queries: DataFrame, folder: str, k: int = 10, metric: str = "euclidean", **options: Unpack[_JoinOptions]) -> DataFrame:
-    """The k nearest records of each query. `columns` and `carry` are as in rtq, and `rtq` is the program."""
+    """The k nearest records of each query.
+
+    In every join `columns` and `carry` are as in rtq, `geometry=False` leaves out that of shapes, and `rtq` is the program.
+    """
     if k < 1:
         raise RtqError("-k must be 1 or more")
     return _join(queries, folder, ["nearest", f"-k{k}"], k=k, metric=metric, **options)
@@ -570,6 +577,7 @@ def _parser() -> argparse.ArgumentParser:
             add("--queries", dest="input", required=True, help="the table of queries")
             add("-o", "--output", required=True, help="the folder to write, which must not exist")
             add("--carry", type=names, help="copy these columns of each query into its results, or all")
+            add("--no-geometry", dest="geometry", action="store_false", help="leave the shapes' geometry out of the results")
         if function is nearest:
             add("-k", type=int, help="how many results each query has (default: 10)")
         if function is within:

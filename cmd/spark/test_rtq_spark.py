@@ -112,6 +112,9 @@ class Cases:
         self.check("nearest", {"name": names, "x": x, "y": x[::-1]}, k=3)
         self.check("window", {"name": names, "geometry": outlines(100, 2)}, relation="interiors")
         if isinstance(self, WithoutSpark):
+            path = self.save("places.parquet", {"x": x, "y": x})
+            found = rtq_spark.nearest(self.read(path), self.shards, geometry=False).toArrow()
+            self.assertSame(found, "nearest", path, "--select=query,id,kind,distance")
             self.check("window", {"name": names, "x": x, "y": x[::-1]})
             self.check("nearest", {"name": names, "geometry": outlines(100, 2)}, k=5)
             self.check("within", {"name": names, "geometry": outlines(100, 2)}, radius=3)
