@@ -71,13 +71,14 @@ func (t *Table) exporter(ctx context.Context, path string, options *ExportOption
 		Format: e.Format, Select: e.Select, Terminal: e.Terminal, Raw: e.Raw, Warn: e.Warn, Notify: e.Notify,
 		Untyped: !e.Typed, RowGroupSize: e.RowGroupSize, Microseconds: e.Microseconds, WithIDs: e.WithIDs,
 	}).settle(path)
-	o.Whole = true
+	o.Export = true
 	return func(to io.Writer) error {
 		return t.View(func(view *rtree.Index) error {
 			info, err := view.Info()
 			if err != nil {
 				return err
 			}
+			o.LastID = max(info.NextID, 1) - 1
 			return t.write(ctx, to, o, func(w *Writer) error {
 				warnOfLostCRS(&o, w.rows.Schema.CRS)
 				if e.Part != nil {

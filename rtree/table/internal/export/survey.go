@@ -30,6 +30,12 @@ func surveyColumns(s *output.Sheet) ([]survey, error) {
 			Column: c, types: slices.Clone(typesOf(s, c)), optional: c.Source == output.FromKept || c.Source == output.FromCarried,
 		}
 	}
+	isOpen := func(v survey) bool {
+		return len(v.types) > 1 || v.Form == output.Geometry || v.Form == output.Spelled && !v.types[0].text
+	}
+	if s.Export && !slices.ContainsFunc(surveys, isOpen) {
+		return surveys, nil
+	}
 	return surveys, s.Survey(func(cells []output.Cell) error {
 		for i := range cells {
 			surveys[i].add(&cells[i], s.Typed)

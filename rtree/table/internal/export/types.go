@@ -50,6 +50,8 @@ var (
 // that is still of use fits the last.
 func typesOf(s *output.Sheet, c *output.Column) []columnType {
 	switch {
+	case c.Form == output.Whole && s.Export:
+		return wholeTypes[s.LastID>>63:][:1]
 	case c.Form == output.Whole:
 		return wholeTypes
 	case c.Form == output.Geometry:

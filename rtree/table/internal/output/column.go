@@ -101,7 +101,7 @@ func chooseColumns(s *schema.Schema, o *Options) ([]Column, error) {
 
 	// Earlier groups choose their names first, so that to carry or add a column never renames another.
 	needed := o.Format.Mapped || hasShape && o.Format.Shapes
-	shown := needed || hasShape && o.Whole
+	shown := needed || hasShape && o.Export
 	if o.Counts && needed { // the geometry itself stands for its carried WKT
 		carried = slices.DeleteFunc(carried, func(c Column) bool { return c.given == "geometry" && c.Kind == input.Text })
 	}

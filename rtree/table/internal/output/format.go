@@ -42,8 +42,10 @@ type Options struct {
 	Distance, Closest, Counts     bool
 	// Types returns the type of each kept column. Only binary formats ask.
 	Types func() ([]input.Type, error)
-	// Whole gives a shape its geometry in every format, as an export does.
-	Whole bool
+	// Export says that every row has a result, whose id is at most LastID. A shape
+	// then has its geometry in every format.
+	Export bool
+	LastID uint64
 
 	NoHeader, Terminal, Raw      bool
 	Typed, Microseconds, WithIDs bool
