@@ -47,8 +47,9 @@ func shapeGroups() []group {
 		roads.job("nearest, anywhere in their box", nearestShape((*shapeSet).anywhere)))
 	growth := group{
 		name: "shape-builds", title: "Building ten times as much, from coordinates in memory",
-		columns: []string{"Small s", "Large s", "Ratio"},
+		columns: []string{"Small s", "Large s", "Ratio", "Ratio of processor time"},
 		jobs: []job{
+			{&dataset{name: "rings of 50 vertices"}, "5,000 and 50,000 shapes", buildGrowth([2]int{5_000, 50_000}, [2]int{50, 50})},
 			{&dataset{name: "rings of 50 vertices"}, "50,000 and 500,000 shapes", buildGrowth([2]int{50_000, 500_000}, [2]int{50, 50})},
 			{&dataset{name: "four rings"}, "500,000 and 5 million vertices each", buildGrowth([2]int{4, 4}, [2]int{500_000, 5_000_000})},
 		},
@@ -191,10 +192,10 @@ func shapeFileCosts(l *lab, s *shapeSet) []float64 {
 // buildGrowth builds two sets of wavy rings, with so many shapes and so many vertices in each.
 func buildGrowth(shapes, vertices [2]int) func(*lab, *dataset) []float64 {
 	return func(l *lab, _ *dataset) []float64 {
-		builder := func(shapes, vertices int) runner {
+		builder := func(clock driver.Clock, shapes, vertices int) runner {
 			unit := roundTheAlps(vertices, func(i, _ int) float64 { return 1 + math.Sin(float64(i))/float64(vertices) })()[0][0][0]
 			ring := slices.Clone(unit)
-			return timed("hortree", driver.Wall, func(int) answer {
+			return timed("hortree", clock, func(int) answer {
 				check(os.Remove(buildShapes(l, shapes, func(i int) shape.Shape {
 					x, y := math.Mod(float64(i)*0.7548776662, 1), math.Mod(float64(i)*0.5698402910, 1)
 					for j, v := range unit {
@@ -205,7 +206,8 @@ func buildGrowth(shapes, vertices [2]int) func(*lab, *dataset) []float64 {
 				return answer{}
 			})
 		}
-		best := l.race(0, builder(shapes[0], vertices[0]), builder(shapes[1], vertices[1]))
-		return []float64{best[0].seconds, best[1].seconds, best[1].seconds / best[0].seconds}
+		best := l.race(0, builder(driver.Wall, shapes[0], vertices[0]), builder(driver.Wall, shapes[1], vertices[1]),
+			builder(driver.CPU, shapes[0], vertices[0]), builder(driver.CPU, shapes[1], vertices[1]))
+		return []float64{best[0].seconds, best[1].seconds, best[1].seconds / best[0].seconds, best[3].seconds / best[2].seconds}
 	}
 }
