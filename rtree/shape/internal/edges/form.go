@@ -100,6 +100,7 @@ func Size(data []byte) (int, error) {
 // View makes t the tree of the stored form that data starts with. It reads only
 // the header, unless it has to copy data that is not aligned.
 func (t *Tree) View(data []byte) error {
+	kernel.Prefetch(data) // all of a small shape, or the top of a large one's tree
 	size, err := Size(data)
 	if err == nil {
 		t.view(aligned(data[:size]))

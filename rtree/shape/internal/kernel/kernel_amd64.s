@@ -226,3 +226,13 @@ edges:
 	VMOVSD       X0, ret+40(FP)
 	VZEROUPPER
 	RET
+
+// func Prefetch(b []byte)
+TEXT ·Prefetch(SB), NOSPLIT, $0-24
+	MOVQ       b_base+0(FP), SI
+	PREFETCHT0 0(SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 128(SI)
+	PREFETCHT0 192(SI)
+	PREFETCHT0 256(SI)
+	RET

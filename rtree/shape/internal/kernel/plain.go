@@ -15,3 +15,6 @@ func crossingsVector(run []geometry.Point, p geometry.Point) (crossed, doubtful 
 }
 
 func nearestVector(run []geometry.Point, p geometry.Point) float64 { return nearestPlain(run, p) }
+
+// Prefetch does nothing, as Go has no way to ask for memory ahead.
+func Prefetch([]byte) {}

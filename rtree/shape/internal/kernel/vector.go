@@ -27,3 +27,9 @@ func crossingsVector(run []geometry.Point, p geometry.Point) (crossed, doubtful 
 
 //go:noescape
 func nearestVector(run []geometry.Point, p geometry.Point) float64
+
+// Prefetch asks for the first 320 bytes of b to be brought into the cache. They need
+// not exist.
+//
+//go:noescape
+func Prefetch(b []byte)
