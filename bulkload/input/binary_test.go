@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/hortree/hortree/bulkload/input"
 )
 
@@ -125,4 +127,23 @@ func TestPLY(t *testing.T) {
 		{name: "cut short", content: plyFile("binary_big_endian", plyData(be)[:30]), fails: "after 1 of the 2"},
 		{name: "bad header", content: strings.Replace(text, "double", "real", 1), fails: "line 9"},
 	})
+}
+
+func TestLASSystems(t *testing.T) {
+	const projJSON = `{"type":"ProjectedCRS","id":{"authority":"EPSG","code":27700}}`
+	with := func(records ...string) string {
+		bare, all := lasFile(6, 1), strings.Join(records, "")
+		return patched(bare[:375], 96, pack(le, uint32(375+len(all)), uint32(len(records)))) + all + bare[len(bare)-32:]
+	}
+	record := func(user string, id uint16, body string) string {
+		return patched(patched(strings.Repeat("\x00", 54), 2, user), 18, pack(le, id, uint16(len(body)))) + body
+	}
+	for want, content := range map[input.CRS]string{
+		projJSON:    with(record("LASF_Projection", 2112, `PROJCS["x"]`), record("PDAL", 4225, projJSON+"\n\x00")),
+		"EPSG:4326": with(record("LASF_Projection", 34735, pack(le, []uint16{1, 1, 0, 1, 2048, 0, 1, 4326}))),
+	} {
+		got, err := read(t, content, input.Options{})
+		require.NoError(t, err)
+		require.Equal(t, want, got.schema.CRS)
+	}
 }

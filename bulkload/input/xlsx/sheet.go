@@ -18,6 +18,9 @@ import (
 	"github.com/hortree/hortree/bulkload/input/internal/table"
 )
 
+// maxText limits a sheet's values, which one shared string can make far larger than the file.
+const maxText = 1 << 30
+
 // toCSV returns a sheet as CSV. Its width is known only at its end, so the rows
 // wait in a temporary file.
 //
@@ -41,7 +44,7 @@ func toCSV(f *stream.File, book *excelize.File, sheet string) (io.Reader, error)
 		}
 		defer readings[i].Close() //nolint:errcheck // Error is asked below
 	}
-	w, width := csv.NewWriter(spool), 0
+	w, width, size := csv.NewWriter(spool), 0, 0
 	for readings[0].Next() && readings[1].Next() {
 		stored, err0 := readings[0].Columns(excelize.Options{RawCellValue: true})
 		shown, err1 := readings[1].Columns()
@@ -50,6 +53,10 @@ func toCSV(f *stream.File, book *excelize.File, sheet string) (io.Reader, error)
 		}
 		for i := range min(len(stored), len(shown)) {
 			stored[i] = value(stored[i], shown[i], from1904)
+			size += len(stored[i])
+		}
+		if size > maxText {
+			return nil, table.Errorf("the sheet holds more than the limit of %d GiB of text; save it as CSV", maxText>>30)
 		}
 		if width = max(width, len(stored)); width > table.MaxColumns {
 			return nil, table.ErrColumns
