@@ -196,10 +196,14 @@ func (t *Tree) nearest(n *node, p point, best float64) float64 {
 }
 
 // Bound returns a distance that no point of a finite box is nearer to the shape
-// than. It is short by no more than about half the size of the box.
+// than. It is short by no more than about half the size of the box. On the sphere,
+// where more care is dear, it may also be short by the size of a shape that is far away.
 func (r *Ruler) Bound(t *Tree, b box) float64 {
 	if t.Empty() {
 		return math.Inf(1)
+	}
+	if own := t.Bounds(); r.Metric == GreatCircle && own.Join(b).Size() > 2*own.Size()+b.Size() {
+		return boundOfChord(chordGap(own, b))
 	}
 	var memory Small
 	if corner := memory.Tree(box{Min: b.Min, Max: b.Min}); t.hasArea() {
@@ -209,7 +213,7 @@ func (r *Ruler) Bound(t *Tree, b box) float64 {
 	}
 	s := search{Ruler: r, limit: math.Inf(1), key: math.Inf(1)}
 	if s.boundNode(t, &t.nodes[0], b); r.Metric == GreatCircle {
-		return max(0, arcOfChord(s.key*(1-0x1p-48))-tolerance*earthRadius)
+		return boundOfChord(s.key)
 	}
 	return s.key * (1 - 0x1p-48)
 }

@@ -40,7 +40,15 @@ func metres(p, q point) float64 {
 	return 2 * earthRadius * math.Atan(math.Sqrt(spread)/math.Sqrt(rest))
 }
 
-func arcOfChord(chord float64) float64 { return 2 * earthRadius * math.Asin(min(chord/2, 1)) }
+// boundOfChord returns metres that no distance with such a chord is measured below.
+// An arc is at least the start of its series.
+func boundOfChord(chord float64) float64 {
+	angle := chord + chord*chord*chord/24
+	if chord > 0.01 {
+		angle = 2 * math.Asin(min(chord/2*(1-0x1p-48), 1))
+	}
+	return max(0, angle-tolerance) * earthRadius
+}
 
 // sine is that of an angle up to a right one. Its series ends on a negative term, so
 // it is too low, by less than 1e-7.
