@@ -118,7 +118,7 @@ func chooseColumns(s *schema.Schema, o *Options) ([]Column, error) {
 		return columns, nil
 	}
 	columns, err := selectColumns(s, append(columns, geometry...), o.Select)
-	if needed && !slices.ContainsFunc(columns, func(c Column) bool { return c.Source == geometry[0].Source }) {
+	if o.Format.Mapped && !slices.ContainsFunc(columns, func(c Column) bool { return c.Source == geometry[0].Source }) {
 		columns = append(columns, geometry...)
 	}
 	return columns, err

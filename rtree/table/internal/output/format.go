@@ -15,7 +15,7 @@ type Format struct {
 	// Name is also the extension of its files. Title, if set, is for messages.
 	Name, Title string
 	// Mapped says that each row gets a geometry, whichever columns are selected.
-	// Shapes says so of the rows that have a shape, which no other column holds.
+	// Shapes gives it to the rows that have a shape, unless columns are selected.
 	Mapped, Shapes bool
 
 	// Check, if set, says why the columns cannot be written. The sheet has no rows yet.
