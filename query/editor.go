@@ -11,7 +11,7 @@ import (
 // be used, and by one goroutine at a time. Searches are not disturbed.
 //
 // Nodes split when full and go when empty. They are not merged, since every
-// [Load] packs them afresh.
+// [Load] and [Tree.Repack] packs them afresh.
 type Editor struct {
 	root     *node
 	home     []*node           // the bottom node of each leaf, by id; nil if there is no such leaf

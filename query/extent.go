@@ -3,6 +3,7 @@ package query
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
@@ -120,12 +121,20 @@ func (f *from) farthest(*node, int) float64 { return math.NaN() }
 
 func (f *from) gauge(entry) *gauge { return nil }
 
+// screen bounds the box round each run of records before the records, as bounds are dear.
 func (f *from) screen(_ entry, leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
-	coords := f.low[:f.axes+f.maxima]
-	for i := range leaf.IDs {
-		if totals[i] = math.Inf(1); mask[i/64]>>(i%64)&1 != 0 {
-			leaf.Coords(coords, i)
-			totals[i] = f.distance(coords)
+	n, coords := len(leaf.IDs), f.low[:f.axes+f.maxima]
+	for first := 0; first < n; first += kernel.Run {
+		end := min(first+kernel.Run, n)
+		for axis := range f.axes {
+			f.low[axis], f.high[axis] = slices.Min(leaf.Columns[axis*n:][first:end]), slices.Max(leaf.Columns[(f.maxima+axis)*n:][first:end])
+		}
+		near := uint16(mask[first/64]>>(first%64)) != 0 && f.bound(f.low[:f.axes], f.high[:f.axes]) <= limit
+		for i := first; i < end; i++ {
+			if totals[i] = math.Inf(1); near && mask[i/64]>>(i%64)&1 != 0 {
+				leaf.Coords(coords, i)
+				totals[i] = f.distance(coords)
+			}
 		}
 	}
 	kernel.Keep(totals, limit, mask)

@@ -228,9 +228,12 @@ func (l *Lanes) open(e entry) *openLeaf {
 	if !e.inside {
 		s.scope.points(&leaf.Leaf, mask)
 	}
-	if s.options.Filter != nil && !s.admitAll(mask, nil) {
-		leaf.ref = nil
-		return nil
+	if s.options.Filter != nil {
+		// A single search would ask the filter about little more than its results.
+		if l.credit -= mask.Count(); !s.admitAll(mask, nil) {
+			leaf.ref = nil
+			return nil
+		}
 	}
 	for first := 0; first < n; first += kernel.Run {
 		if uint16(mask[first/64]>>(first%64)) != 0 {

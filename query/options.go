@@ -27,7 +27,8 @@ type Options struct {
 	// Region, if set, leaves out the points that are not in it. Unlike Filter it
 	// spares the query the leaves that lie outside. A [Box] is the fastest kind.
 	// Among boxes it leaves out those that do not meet it, and a Box of twice the
-	// dimensions bounds their minima and then their maxima.
+	// dimensions bounds their minima and then their maxima. It takes shapes for
+	// their boxes, since a Refiner is not told of it.
 	Region Region
 	// Filter, if set, leaves out the points for which it returns false. It
 	// must not keep their slices.

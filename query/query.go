@@ -20,7 +20,8 @@ type Query struct {
 	// From, in place of At, is something with extent to measure from. It needs a
 	// Refiner, and the two take the place of the metric.
 	From Bounder
-	// Radius is the greatest distance of a result. It may be +Inf.
+	// Radius is the greatest distance of a result. To find the nearest however far
+	// they are, set it to +Inf: 0 finds only what lies at the query.
 	Radius float64
 
 	// Region is where the results lie, and Predicate says how. Without a Refiner,

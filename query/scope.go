@@ -59,11 +59,23 @@ func (c *scope) add(region Region, predicate Predicate) error {
 	return nil
 }
 
-func (c *scope) addBox(box *Box, predicate Predicate) error {
-	stored := c.layout
-	if len(box.Min) == c.axes+c.maxima { // it bounds the columns, as if they were a point's
-		stored = layout{axes: len(box.Min)}
+// addCondition adds the Region of [Options].
+func (c *scope) addCondition(region Region) error {
+	box, _ := region.(Box)
+	if pointer, ok := region.(*Box); ok && pointer != nil {
+		box = *pointer
 	}
+	if len(box.Min) == c.axes+c.maxima {
+		return c.confine(&box, Intersects, layout{axes: len(box.Min)}) // the columns, as if they were a point's
+	}
+	return c.add(region, Intersects)
+}
+
+func (c *scope) addBox(box *Box, predicate Predicate) error {
+	return c.confine(box, predicate, c.layout)
+}
+
+func (c *scope) confine(box *Box, predicate Predicate, stored layout) error {
 	if err := box.Validate(stored.axes); err != nil {
 		return err
 	}
@@ -156,8 +168,8 @@ func (c *scope) holds(region Region, coords []float64) bool {
 	if c.maxima == 0 {
 		return region.Contains(coords)
 	}
-	if side, ok := region.(side); ok {
-		return side.admits(coords[:c.axes], coords[c.maxima:])
+	if test, ok := region.(axisTest); ok {
+		return test.admits(coords[:c.axes], coords[c.maxima:])
 	}
 	return region.Relate(coords[:c.axes], coords[c.maxima:]) != Outside
 }

@@ -116,7 +116,7 @@ func (s *Searcher) start(t *Tree, options *Options) error {
 	if s.scope.reset(t); s.options.Region == nil {
 		return nil
 	}
-	return s.scope.add(s.options.Region, Intersects)
+	return s.scope.addCondition(s.options.Region)
 }
 
 // exact refuses a query that would give answers about boxes for answers about shapes.

@@ -18,8 +18,9 @@ type JoinOptions struct {
 	Workers int
 	// CountOnly leaves the Neighbors out of each [Match] or [Answer], which saves time.
 	CountOnly bool
-	// Pairs makes a self-join give each pair of points once, under the one with
-	// the lower id. Both points must meet the conditions, and k must be [Unlimited].
+	// Pairs makes a self-join give each pair of records once, under the one with
+	// the lower id. Both must meet the conditions. Each must find the other if either
+	// does, so there can be no limit, and only one radius.
 	Pairs bool
 	// Progress, if set, is told now and then how many queries have been yielded.
 	// It is called on the caller's goroutine.

@@ -13,7 +13,7 @@ import "github.com/hortree/hortree/query"
 //
 //		At     []float64 // the point to measure from,
 //		From   Bounder   // or something with extent
-//		Radius float64   // the greatest distance; it may be +Inf
+//		Radius float64   // the greatest distance; set +Inf for none
 //
 //		Region    Region    // where results lie,
 //		Predicate Predicate // and how

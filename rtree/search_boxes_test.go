@@ -2,6 +2,7 @@ package rtree_test
 
 import (
 	"errors"
+	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -176,4 +177,43 @@ func TestQueriesThatCouldOnlyBeRoughAreRefused(t *testing.T) {
 		require.ErrorIs(t, err, rtree.ErrInvalid)
 	}
 	require.Len(t, collect(t, shapes.Window(everywhere(2), nil)), 1)
+}
+
+func TestOnlyAConditionBoundsTheColumnsOfBoxes(t *testing.T) {
+	ix := build(t, []rtree.Point{point(1, 2, 3), point(2, 0, 10)}, &rtree.BuildOptions{Holds: rtree.HoldsBoxes})
+	_, err := ix.Count(cube(2, 1, 5), nil)
+	require.ErrorIs(t, err, rtree.ErrInvalid)
+	require.Equal(t, []rtree.Point{point(1, 2, 3)}, collect(t, ix.Window(everywhere(1), &rtree.QueryOptions{Region: cube(2, 1, 5)})))
+}
+
+func TestPairsThatWouldBeLostAreRefused(t *testing.T) {
+	ix := build(t, []rtree.Point{point(1, 2, 3), point(2, 0, 10)}, &rtree.BuildOptions{Holds: rtree.HoldsBoxes})
+	for _, ask := range []func(p rtree.Point) (rtree.Query, error){
+		func(p rtree.Point) (rtree.Query, error) {
+			return rtree.Query{Region: rtree.Box{Min: p.Coords[:1], Max: p.Coords[1:]}, Predicate: rtree.CoveredBy}, nil
+		},
+		func(p rtree.Point) (rtree.Query, error) {
+			return rtree.Query{At: p.Coords[:1], Radius: float64(p.ID)}, nil
+		},
+	} {
+		_, err := ix.SelfBatch(t.Context(), ask, io.Discard, speller, &rtree.JoinOptions{Pairs: true})
+		require.ErrorIs(t, err, rtree.ErrInvalid)
+	}
+}
+
+func TestReporterGetsLargePayloadsAFewAtATime(t *testing.T) {
+	points := uniform(0, 100, 2)
+	for i := range points {
+		points[i].Payload = make([]byte, 60_000)
+	}
+	most := 0
+	totals, err := build(t, points, nil).Batch(t.Context(), stream([]rtree.Query{{Region: everywhere(2)}}), io.Discard, func() rtree.Reporter {
+		return func(dst []byte, a *rtree.Answer) ([]byte, error) {
+			most = max(most, len(a.Neighbors))
+			return dst, nil
+		}
+	}, &rtree.JoinOptions{QueryOptions: rtree.QueryOptions{Payloads: true}})
+	require.NoError(t, err)
+	require.EqualValues(t, 100, totals.Results)
+	require.LessOrEqual(t, most, 5)
 }

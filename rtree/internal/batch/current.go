@@ -20,11 +20,13 @@ type current struct {
 	first, settled int
 	farthest       float64 // of those that a self-join has kept
 	answer         Answer
+	payloadBytes   int // of the rows that the reporter has not had
 	textFrom       int
 }
 
-// A reporter is called for a part of a query's results once it has so many.
-const partRows = 512
+// A reporter is called for a part of a query's results once it has so many, or so much
+// payload.
+const partRows, partBytes = 512, 256 << 10
 
 // begin starts on query i, and reports whether it is still wanted.
 func (w *worker) begin(i int, form *query.Query) bool {
@@ -34,7 +36,7 @@ func (w *worker) begin(i int, form *query.Query) bool {
 		}
 	}
 	w.index, w.form, w.failure, w.answer.Count, w.first = i, form, nil, 0, w.settled
-	w.textFrom = len(w.shelf.text)
+	w.textFrom, w.payloadBytes = len(w.shelf.text), 0
 	return int64(i) < w.stretch.failed.Load()
 }
 
@@ -61,7 +63,7 @@ func (w *worker) search(place []float64, me own) {
 	var err error
 	// A count needs no rows, unless they must show which is the query's own.
 	counting := w.CountOnly && !w.Pairs && (!w.self || me.among >= 0 && q.Limit == 0)
-	switch shared := w.share(&q, counting); {
+	switch shared := w.recall(&q, counting); {
 	case shared != nil && counting:
 		w.answer.Count = shared.count - int64(me.among)
 	case shared != nil && w.CountOnly && w.Pairs:
@@ -93,11 +95,14 @@ func (w *worker) settle() bool {
 
 // take takes in n new rows, and reports whether the query can go on.
 func (w *worker) take(n int) bool {
+	for _, payload := range w.rows.Payloads[min(w.settled, len(w.rows.Payloads)):] {
+		w.payloadBytes += len(payload)
+	}
 	switch w.answer.Count, w.settled = w.answer.Count+int64(n), w.settled+n; {
 	case w.CountOnly:
 		truncate(w.rows, 0, w.width)
 		w.settled = 0
-	case w.settled-w.first < partRows:
+	case w.settled-w.first < partRows && w.payloadBytes < partBytes:
 		return true
 	case w.report != nil:
 		w.tell(false)
@@ -141,7 +146,7 @@ func (w *worker) tell(last bool) {
 		sh.text, w.failure = w.report(sh.text, a)
 	}
 	truncate(w.rows, 0, w.width)
-	if w.settled = 0; len(w.stretch.order) == 1 && !last && w.failure == nil {
+	if w.settled, w.payloadBytes = 0, 0; len(w.stretch.order) == 1 && !last && w.failure == nil {
 		_, w.failure = w.Out.Write(sh.text)
 		sh.text = sh.text[:0]
 	}

@@ -127,6 +127,12 @@ func (p *pipeline) addOwn(record *storage.Point, source uint64, q *query.Query) 
 	if p.Pairs && q.Limit%math.MaxInt != 0 {
 		return ErrLimitedPairs
 	}
+	if p.radius == nil {
+		p.radius = new(q.Radius)
+	}
+	if p.Pairs && (q.Predicate == query.Covers || q.Predicate == query.CoveredBy || q.Radius != *p.radius) {
+		return message.Errorf("%w: %v needs one radius, and a relation that holds both ways", storage.ErrInvalid, pairsOption)
+	}
 	o := own{id: record.ID, source: source, among: -1}
 	admitted := !p.Pairs && !p.CountOnly || p.admits(record)
 	offGlobe := p.Options.Metric == query.GreatCircle && len(q.At) == p.axes && math.Abs(q.At[p.counted[1]]) > 90

@@ -34,6 +34,8 @@ type pipeline struct {
 	axes, width int   // of a query, and the words in the row of a result
 	counted     []int // the axes that a distance depends on
 
+	radius *float64 // of a self-join's first query
+
 	filling, running *stretch // the second may be empty
 	length           int      // the queries at which filling is full
 	totals           Totals

@@ -27,8 +27,8 @@ type sharedAnswer struct {
 // A worker forgets its shared answers when they take sharedBudget bytes.
 const sharedBudget = 4 << 20
 
-// share returns the answer to a query if an equal one has been asked before.
-func (w *worker) share(q *query.Query, counting bool) *sharedAnswer {
+// recall returns the answer to a query if an equal one has been asked before.
+func (w *worker) recall(q *query.Query, counting bool) *sharedAnswer {
 	if !plain(q) {
 		return nil
 	}

@@ -1,14 +1,14 @@
 package query
 
-// A side is a condition on one axis of a record, of those few that no range of a
+// An axisTest is a condition on one axis of a record, of those few that no range of a
 // column can express. As a [Region] it relates the box round some records to it.
-type side interface {
+type axisTest interface {
 	Region
 	// admits reports whether the record from low to high meets the condition.
 	admits(low, high []float64) bool
 }
 
-// wrapped is the side of a window that holds what is at least from, and what is
+// wrapped is an axis on which a window holds what is at least from, and what is
 // at most to. A box must meet it, or lie wholly in it.
 type wrapped struct {
 	axis     int
@@ -33,7 +33,8 @@ func (w wrapped) admits(low, high []float64) bool {
 
 func (w wrapped) Contains(coords []float64) bool { return w.admits(coords, coords) }
 
-// rim leaves out the records that meet a side of a window only at its ends.
+// rim leaves out the records whose insides miss that of a window on one axis. The
+// inside of an interval is all but its ends, and that of a single value is itself.
 type rim struct {
 	axis     int
 	from, to float64
