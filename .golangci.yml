@@ -24,6 +24,13 @@ linters:
         - name: receiver-naming
         - name: unexported-return
         - name: var-naming
+  exclusions:
+    rules:
+      - linters: [staticcheck] # these are deprecated for other modules
+        text: only for the packages of this module
+      - linters: [staticcheck] # deprecated names must keep working
+        path: _test\.go
+        text: SA1019
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -10,38 +10,62 @@ import (
 	"github.com/hortree/hortree/storage"
 )
 
-// Get yields the records that have the given ids, in the order of the ids. It reads
-// each of the leaves that may hold them once: those with the given ids, or all if
-// leaves is nil.
-func (s *Searcher) Get(t *Tree, ids []uint64, leaves []uint32, options *Options, yield func(storage.Point, error) bool) (err error) {
+// Find reads each of the leaves that may hold some ids: those listed, or all if leaves is
+// nil. It yields each, with the ids of its records and a bit for those that are wanted.
+func (s *Searcher) Find(t *Tree, ids []uint64, leaves []uint32, yield func(leaf *storage.Ref, ids, mask []uint64) bool) (err error) {
 	defer t.snapshot.Recover(&err, debug.SetPanicOnFault(true))
-	if err := cmp.Or(s.start(t, options), s.exact(!s.scope.everything())); err != nil || len(ids) == 0 {
+	if err := s.start(t, nil); err != nil {
 		return err
 	}
-	wanted, found := newIDSet(ids), s.nearest.found.items[:0]
+	s.find(ids, leaves, func(leaf *readLeaf, mask kernel.Mask) bool {
+		s.leaves = s.leaves[:0]
+		return yield(leaf.ref, leaf.IDs, mask)
+	})
+	return s.err
+}
+
+// find may set s.err.
+func (s *Searcher) find(ids []uint64, leaves []uint32, take leafFunc) {
+	if len(ids) == 0 {
+		return
+	}
+	wanted := newIDSet(ids)
 	look := func(ref *storage.Ref) bool {
 		leaf := s.read(ref)
 		if leaf == nil {
 			return false
 		}
 		mask := s.masks[:kernel.Words(len(leaf.IDs))]
-		if wanted.mark(leaf.IDs, mask); mask.Count() == 0 {
-			s.leaves = s.leaves[:len(s.leaves)-1]
-			return true
-		}
-		s.scope.points(&leaf.Leaf, mask)
-		found = s.list(found, mask)
-		return true
+		wanted.mark(leaf.IDs, mask)
+		return take(leaf, mask)
 	}
 	if leaves == nil {
-		t.Leaves()(func(ref *storage.Ref, _ Box) bool { return look(ref) })
+		s.tree.Leaves()(func(ref *storage.Ref, _ Box) bool { return look(ref) })
 	}
 	refs := make([]storage.Ref, len(leaves))
 	for i, id := range leaves {
-		if refs[i], s.err = t.snapshot.Ref(id); s.err != nil || !look(&refs[i]) {
-			break
+		if refs[i], s.err = s.tree.snapshot.Ref(id); s.err != nil || !look(&refs[i]) {
+			return
 		}
 	}
+}
+
+// Get yields the records that [Searcher.Find] finds, in the order of the ids.
+func (s *Searcher) Get(t *Tree, ids []uint64, leaves []uint32, options *Options, yield func(storage.Point, error) bool) (err error) {
+	defer t.snapshot.Recover(&err, debug.SetPanicOnFault(true))
+	if err := cmp.Or(s.start(t, options), s.exact(!s.scope.everything())); err != nil {
+		return err
+	}
+	found := s.nearest.found.items[:0]
+	s.find(ids, leaves, func(leaf *readLeaf, mask kernel.Mask) bool {
+		if mask.Count() == 0 {
+			s.leaves = s.leaves[:len(s.leaves)-1]
+		} else {
+			s.scope.points(&leaf.Leaf, mask)
+			found = s.list(found, mask)
+		}
+		return true
+	})
 	slices.SortFunc(found, func(a, b candidate) int {
 		return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(s.leaves[a.leaf].ref.ID, s.leaves[b.leaf].ref.ID), cmp.Compare(a.index, b.index))
 	})

@@ -164,7 +164,7 @@ func (m *merger) addAll(tx *Tx, points []Point) error {
 // their leaves are too many for a commit.
 func (m *merger) findStored(tx *Tx, ids []uint64) ([]spot, error) {
 	room := m.Memory / heldShare
-	stored, err := tx.before.findAtMost(int(room/heapSize(0, 0)), ids, tx.read)
+	stored, err := tx.findAtMost(int(room/heapSize(0, 0)), ids)
 	if err != nil {
 		return nil, err
 	}

@@ -26,7 +26,8 @@ type Tx struct {
 	change   *storage.Change // which has no edits yet
 	leaves   *directory
 	reader   storage.Reader
-	searcher query.Searcher
+	searcher query.Searcher // for boxes
+	finder   query.Searcher // for ids
 	err      error
 
 	added   additions

@@ -2,6 +2,7 @@ package rtree
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -10,7 +11,7 @@ import (
 const scansPerMap = 40
 
 // findIDs returns the stored points that have the ids and are still there, as
-// [contents.findIDs] orders them. It may set tx.err.
+// [Tx.findAtMost] orders them. It may set tx.err.
 func (tx *Tx) findIDs(ids []uint64) []spot {
 	if tx.usable() != nil {
 		return nil
@@ -20,7 +21,7 @@ func (tx *Tx) findIDs(ids []uint64) []spot {
 			tx.before.ids, tx.err = tx.before.mapIDs()
 		}
 	}
-	found, err := tx.before.findIDs(ids, tx.read)
+	found, err := tx.findAtMost(math.MaxInt, ids)
 	tx.err = cmp.Or(tx.err, err)
 	return slices.DeleteFunc(found, func(at spot) bool { return tx.isRemoved(at.leaf.ID, at.position) })
 }
@@ -75,7 +76,7 @@ func (tx *Tx) removeReplaced() {
 			ids = append(ids, id)
 		}
 	}
-	found, err := tx.before.findIDs(ids, tx.read)
+	found, err := tx.findAtMost(math.MaxInt, ids)
 	tx.err = cmp.Or(tx.err, err)
 	for _, at := range found {
 		tx.remove(at.leaf.ID, at.position)

@@ -87,6 +87,8 @@ func (c *Change) read(ref *Ref) (old oldLeaf, err error) {
 
 // Put stores the points as leaf id, which is either in use, or free, or the
 // lowest never used. A leaf that was in use keeps its link.
+//
+// Deprecated: It is only for the packages of this module. Use a transaction of package rtree.
 func (c *Change) Put(id uint32, points []Point) Summary {
 	c.unlogged = true
 	c.forgetLarge(id)
@@ -102,6 +104,8 @@ func (c *Change) Put(id uint32, points []Point) Summary {
 }
 
 // Delete frees leaf id.
+//
+// Deprecated: It is only for the packages of this module. Use a transaction of package rtree.
 func (c *Change) Delete(id uint32) {
 	c.unlogged = true
 	c.forgetLarge(id)
@@ -117,6 +121,8 @@ func (c *Change) forgetLarge(id uint32) {
 }
 
 // Link makes leaf next follow leaf id. Either may be [NoLeaf].
+//
+// Deprecated: It is only for the packages of this module. Use a transaction of package rtree.
 func (c *Change) Link(id, next uint32) {
 	c.unlogged = true
 	c.link(id, next)

@@ -38,6 +38,8 @@ func (r *Reader) Sketch(ref *Ref) ([]byte, error) {
 
 // Payloads returns the payloads of a leaf's points. In an index of shapes that
 // means verifying all its large ones, which [Reader.Payload] avoids.
+//
+// Deprecated: It is only for the packages of this module. Use [Reader.Payload].
 func (r *Reader) Payloads(ref *Ref) (Payloads, error) {
 	payloads, err := r.entries(ref)
 	if err == nil && payloads.align > 0 {

@@ -8,6 +8,8 @@ import (
 // A Splice edits some consecutive leaves, and divides the points that they then
 // have among new leaves, which take their place. It must edit at least one existing
 // leaf, unless there are none.
+//
+// Deprecated: It is only for the packages of this module. Use a transaction of package rtree.
 type Splice struct {
 	Previous uint32 // the leaf before them, or NoLeaf
 	Edits    []Edit // one for each old leaf, in order
@@ -42,6 +44,8 @@ var errBadSplice = fmt.Errorf("%w: the splice does not fit its leaves", ErrInval
 // the two leaves of each point that changes its leaf: from is [NoLeaf] for an added
 // point, and to for a removed one. After an error the change cannot be committed.
 // See [Snapshot.Recover].
+//
+// Deprecated: It is only for the packages of this module. Use a transaction of package rtree.
 func (c *Change) Splice(s *Splice, moved func(id uint64, from, to uint32)) ([]Summary, error) {
 	c.stretches = c.stretches[:0]
 	after, points := uint32(NoLeaf), 0
