@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hortree/hortree/bulkload/input"
@@ -36,7 +37,7 @@ type InsertOptions struct {
 // file has no names. Rows without keys are numbered on from the largest id that
 // the index ever held.
 func (t *Table) Insert(ctx context.Context, files []string, read *input.Options, options *InsertOptions) (rows int64, err error) {
-	in := &insertion{table: t, blanked: map[int]bool{}, InsertOptions: *cmp.Or(options, &InsertOptions{})}
+	in := &insertion{table: t, gapsAt: map[string]uint32{}, blanked: map[int]bool{}, InsertOptions: *cmp.Or(options, &InsertOptions{})}
 	in.read = takingKeys(read)
 	merge := &rtree.MergeOptions{
 		Memory: in.Memory, Progress: in.progress(in.Progress),
@@ -62,7 +63,9 @@ type insertion struct {
 	loader
 	table    *Table
 	revision *revision
-	gaps     []gaps       // of each file
+	gaps     []gaps            // each kind that the rows have
+	gapsAt   map[string]uint32 // where each kind is in gaps
+	room     []byte
 	blanked  map[int]bool // the kept columns in which Replace has dropped a value
 }
 
@@ -140,18 +143,28 @@ func (in *insertion) tag(payload []byte, further bool) []byte {
 	if !g.place {
 		g.axes = in.reader.Absent()
 	}
-	if n := len(in.gaps); n == 0 || !g.equal(&in.gaps[n-1]) {
-		in.gaps = append(in.gaps, g)
+	in.room = g.appendKey(in.room[:0])
+	at, known := in.gapsAt[string(in.room)]
+	if !known {
+		at, g.kept = uint32(len(in.gaps)), slices.Clone(g.kept)
+		in.gaps, in.gapsAt[string(in.room)] = append(in.gaps, g), at
 	}
-	tag := uint32(len(in.gaps)-1) << 1
+	tag := at << 1
 	if further {
 		tag |= 1
 	}
 	return binary.LittleEndian.AppendUint32(payload, tag)
 }
 
-func (g *gaps) equal(h *gaps) bool {
-	return g.place == h.place && slices.Equal(g.axes, h.axes) && slices.Equal(g.kept, h.kept)
+// appendKey appends bytes that only equal gaps share.
+func (g *gaps) appendKey(dst []byte) []byte {
+	dst = append(strconv.AppendBool(dst, g.place), byte(len(g.axes)))
+	for _, columns := range [...][]int{g.axes, g.kept} {
+		for _, i := range columns {
+			dst = binary.AppendUvarint(dst, uint64(i))
+		}
+	}
+	return dst
 }
 
 // combine returns the points of one id, after the added ones have replaced or
