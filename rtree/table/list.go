@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
 	"iter"
@@ -23,7 +24,8 @@ import (
 //
 // Keys need not be unique. A bare key therefore means every row that has it, but
 // if the file also has any of the table's coordinates, it means only the rows at
-// that place. Where a key has several rows, the file's kept columns must agree too.
+// that place, or with that very shape. Where a key has several rows, the file's kept
+// columns must agree too.
 type List struct {
 	schema *schema.Schema
 	types  []input.Type
@@ -107,14 +109,16 @@ func (l *List) findColumns(record *input.Record, lacks []int, axes int) {
 			l.axes = append(l.axes, i)
 		}
 	}
-	if l.hasPlace {
+	if l.hasPlace && !l.schema.Shapes {
 		for axis := range l.schema.Stored() {
 			l.axes = append(l.axes, axis)
 		}
 	}
 }
 
-func (l *List) isBare() bool { return len(l.axes)+len(l.kept) == 0 }
+func (l *List) isBare() bool { return !l.hasPlace && len(l.axes)+len(l.kept) == 0 }
+
+func (l *List) hasShapes() bool { return l.hasPlace && l.schema.Shapes }
 
 func (l *List) addKey(key string) error {
 	if !l.takesText && (key == "" || strings.Trim(key, "0123456789") != "") {
@@ -140,14 +144,14 @@ func (l *List) add(record *input.Record, axes int) (err error) {
 		return err
 	}
 	coords := record.Coords
+	var s shape.Shape
 	switch {
-	case len(record.Geometry) > 0:
-		s, err := shape.FromWKB(record.Geometry)
-		if err != nil {
+	case l.hasShapes() && len(record.Geometry) == 0:
+		return fmt.Errorf("the id %q has no geometry, though the first has", key)
+	case l.hasShapes():
+		if s, err = shape.FromWKB(record.Geometry); err != nil {
 			return err
 		}
-		low, high := s.Bounds()
-		coords = append(low[:], high[:]...)
 	case len(coords) == 0:
 		coords = make([]float64, len(l.schema.Stored()))
 		for _, axis := range l.axes {
@@ -156,7 +160,7 @@ func (l *List) add(record *input.Record, axes int) (err error) {
 			}
 		}
 	}
-	for _, signature := range l.signatures([]byte(l.keys[len(l.keys)-1]), coords, record.Kept[axes:]) {
+	for _, signature := range l.signatures([]byte(l.keys[len(l.keys)-1]), coords, s, record.Kept[axes:]) {
 		l.lines[signature]++
 	}
 	return nil
@@ -165,15 +169,20 @@ func (l *List) add(record *input.Record, axes int) (err error) {
 // signatures returns what a line and a row must have in common: the key and
 // place; those and the values as they are spelled; those and the values as their
 // types read them, since a file may have respelled some.
-func (l *List) signatures(key []byte, coords []float64, values []input.Value) [3]string {
-	place := appendCounted(nil, key)
+func (l *List) signatures(key []byte, coords []float64, s shape.Shape, values []input.Value) [3]string {
+	place := packBytes(nil, key)
+	if l.hasShapes() {
+		s, _ = s.Closed() // as another program may have done
+		digest := sha256.Sum256(s.AppendWKB(nil))
+		place = append(place, digest[:]...)
+	}
 	for _, axis := range l.axes {
 		place = binary.LittleEndian.AppendUint64(place, math.Float64bits(coords[axis]+0)) // -0 + 0 is 0
 	}
 	spelled, typed := append(slices.Clone(place), 's'), append(slices.Clone(place), 't')
 	for _, i := range l.kept {
 		text := bytes.TrimLeft(values[i].Text, "'") // which CSV puts before a formula
-		spelled = appendCounted(spelled, text)
+		spelled = packBytes(spelled, text)
 		if t := l.types[i]; input.IsMissing(values[i]) {
 			text = nil
 		} else if n, ok := t.Int(values[i]); ok && t.Kind == input.Integer {
@@ -183,13 +192,9 @@ func (l *List) signatures(key []byte, coords []float64, values []input.Value) [3
 		} else if b, ok := t.Bool(values[i]); ok && t.Kind == input.Bool {
 			text = strconv.AppendBool(nil, b)
 		}
-		typed = appendCounted(typed, text)
+		typed = packBytes(typed, text)
 	}
 	return [3]string{string(place), string(spelled), string(typed)}
-}
-
-func appendCounted(dst, text []byte) []byte {
-	return append(binary.AppendUvarint(dst, uint64(len(text))), text...)
 }
 
 // All returns every row of t that has a listed key, whatever else the list has, in
@@ -245,11 +250,15 @@ func (l *List) pick(t *Table, keys []string, yield func(rtree.Point, error) bool
 		if err == nil {
 			values, err = t.Values(values[:0], p)
 		}
+		var geometry shape.Shape
+		if err == nil && l.hasShapes() {
+			geometry, _, err = shape.FromRecord(p)
+		}
 		if err != nil {
 			return err
 		}
 		key := t.Key(p)
-		s := l.signatures([]byte(key), p.Coords, values)
+		s := l.signatures([]byte(key), p.Coords, geometry, values)
 		lines := max(l.lines[s[1]], l.lines[s[2]])
 		if l.found[key] == 1 {
 			lines = l.lines[s[0]]
