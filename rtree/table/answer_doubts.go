@@ -116,7 +116,7 @@ func (a *Answer) mayBeDegrees() bool {
 
 // doubtEdges warns of a shape that may be meant to go the other way round the globe.
 func (a *Answer) doubtEdges(s shape.Shape) {
-	if !a.asker.Wrap && !a.doubts.unwrapped && a.mayBeDegrees() && s.NeedsWrap() {
+	if !a.question.Wrap && !a.doubts.unwrapped && a.mayBeDegrees() && s.NeedsWrap() {
 		a.doubts.unwrapped = true
 		a.warnf("a query has an edge that spans more than 180 degrees of longitude, and is taken as written; if it crosses the antimeridian or goes round a pole, give %v", optionWrap)
 	}

@@ -180,11 +180,22 @@ func (m *queryMaker) validate(made *rtree.Query) error {
 }
 
 func (m *queryMaker) shape(made *rtree.Query, s shape.Shape) {
-	if m.question.byDistance() {
-		*made = m.asker.Near(s)
-	} else {
-		*made = m.asker.Shape(s)
+	asker := m.asker
+	if asker.Wrap && !m.wraps(s) {
+		asker = new(*asker)
+		asker.Wrap = false
 	}
+	if m.question.byDistance() {
+		*made = asker.Near(s)
+	} else {
+		*made = asker.Shape(s)
+	}
+}
+
+// wraps reports whether a query's shape is wrapped. That the table's shapes were says
+// nothing of which way round a query's long edges go.
+func (a *Answer) wraps(s shape.Shape) bool {
+	return a.asker.Wrap && (a.question.Wrap || !s.NeedsWrap())
 }
 
 // nothing is the search that finds nothing.
