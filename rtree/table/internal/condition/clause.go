@@ -3,6 +3,7 @@ package condition
 import (
 	"errors"
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -72,6 +73,14 @@ func (c Clause) IsWordy() bool {
 	isValue := func(word string) bool { return strings.Contains(operand, word) }
 	return (c.operator <= unequal || c.operator >= in) && !strings.ContainsAny(operand, "0123456789") && !slices.ContainsFunc([]string{"..", "true", "false"}, isValue)
 }
+
+var (
+	quotedValue = regexp.MustCompile(`(^|[(,]\s*)(('[^']*')+|("[^"]*")+)`)
+	nextClause  = regexp.MustCompile(`(?i)([\s)](and|or)[\s(]|&&|\|\||\s[&|]\s|;\s).*\S\s*([=<>]|\sin\s*\(|\s(like|between)\s+['"\d]|\sis\s+(not\s+)?null)`)
+)
+
+// unquoted returns the operand without the values that are in quotes.
+func (c Clause) unquoted() string { return quotedValue.ReplaceAllString(c.operand, "$1") }
 
 // items returns the values of a list in brackets. Quotes enclose one that holds a
 // comma, and are doubled within it.

@@ -30,6 +30,8 @@ type Condition struct {
 	Doubts []error
 }
 
+var errSeveral = errors.New("give each condition on its own, and a result meets them all; put quotes round a value that only looks like several")
+
 // New reads a clause as a condition on a column.
 func New(clause Clause, column *Column) (*Condition, error) {
 	c := &Condition{column: column, operator: clause.operator}
@@ -41,6 +43,14 @@ func New(clause Clause, column *Column) (*Condition, error) {
 		err = c.addList(clause.operand)
 	default:
 		err = c.addSide(clause.operand)
+	}
+	switch bare := clause.unquoted(); {
+	case nextClause.MatchString(bare) && c.operator == equal: // which can find only that very text
+		c.Doubts = append(c.Doubts, fmt.Errorf("%s is compared with all of %q; %w", column.Name, clause.operand, errSeveral))
+	case nextClause.MatchString(bare):
+		err = errSeveral
+	case err == nil && c.operator == unequal && len(c.spans) == 0 && strings.Contains(bare, ","):
+		err = fmt.Errorf("!= takes one value; write \"%s not in (a,b)\" for several, or put quotes round one that has a comma", column.Name)
 	}
 	slices.Sort(c.texts)
 	slices.SortFunc(c.spans, func(a, b span) int { return a.low.order(&b.low) })
