@@ -96,6 +96,7 @@ func (a *Answer) readConditions(ctx context.Context) (err error) {
 // settleOptions decides what all the queries share, once it is known what they lack.
 func (a *Answer) settleOptions(context.Context) (err error) {
 	q, o, place := &a.question, &a.options, a.table.place
+	a.where.turns = a.schema.Wrapped || q.Wrap && a.mayBeDegrees()
 	options, err := a.table.options(q.Metric, a.where)
 	if err != nil {
 		return err
@@ -123,7 +124,7 @@ func (a *Answer) settleOptions(context.Context) (err error) {
 	onPlace := *o
 	onPlace.LonAxis, onPlace.LatAxis = place.East, max(place.North, 0)
 	a.asker, a.meeting = shape.NewAsker(a.info, &onPlace), shape.NewAsker(a.info, &onPlace)
-	a.asker.Predicate, a.asker.Wrap = q.Relation, a.schema.Wrapped || q.Wrap && a.mayBeDegrees()
+	a.asker.Predicate, a.asker.Wrap = q.Relation, a.where.turns
 	a.meeting.Wrap = a.schema.Wrapped
 	if box := a.where.box; box.Min != nil {
 		if err := a.checkBox(box); err != nil {

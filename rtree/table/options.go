@@ -18,7 +18,8 @@ import (
 //	mag>5   mag>=5   mag<7   mag<=7   name!=Paris
 //	iso in (FR,DE)   name not in ('Washington, D.C.',Paris)
 //
-// Ranges on coordinates become the Region, which is an [rtree.Box]. A query
+// Ranges on coordinates become the Region, which is an [rtree.Box] unless
+// the table has wrapped shapes, whose longitudes also match those 360 away. A query
 // skips the parts of the index that lie outside it, so these are cheap. A box or a
 // shape passes if it reaches into them.
 //
@@ -42,7 +43,7 @@ func (t *Table) options(metric rtree.Metric, where *where) (*rtree.QueryOptions,
 	}
 	o := t.placed(&rtree.QueryOptions{Metric: metric, Payloads: where.schema.HasPayloads()})
 	if where.box.Min != nil {
-		o.Region = where.box
+		o.Region = where.region()
 	}
 	if len(where.tests) > 0 || where.confinesShapes() {
 		o.Filter = where.passes

@@ -23,6 +23,8 @@ type where struct {
 	table  *Table
 	schema *schema.Schema
 	box    rtree.Box // nil slices until an axis has a bound
+	turns  bool      // whether the box also matches shapes that are 360 to its west or east
+	boxes  anyBox    // those that the box stands for
 	tests  []test    // in the order in which a row has their values
 	doubts []error
 }
@@ -50,7 +52,7 @@ func (t *Table) newWhere(ctx context.Context, conditions []string, read *input.O
 	if err != nil {
 		return nil, err
 	}
-	w := &where{table: t, schema: s}
+	w := &where{table: t, schema: s, turns: s.Wrapped}
 	for _, text := range conditions {
 		if err := w.add(ctx, text, read); err != nil {
 			return nil, message.Errorf("the condition %s: %w", text, err)
@@ -182,6 +184,41 @@ func (w *where) readsPayloads() bool {
 
 func (w *where) confinesShapes() bool { return w.box.Min != nil && w.schema.Holds == rtree.HoldsShapes }
 
+// region settles where results lie, once the box has all its bounds.
+func (w *where) region() rtree.Region {
+	west, east := w.box.Min[0], w.box.Max[0]
+	if !w.turns || !w.confinesShapes() || math.Abs(east-west) >= 360 || west > east && !w.box.Wrap {
+		w.boxes = anyBox{w.box}
+		return w.box
+	}
+	for _, shift := range [...]float64{-360, 0, 360} {
+		b := rtree.Box{Min: []float64{west + shift, w.box.Min[1]}, Max: []float64{east + shift, w.box.Max[1]}, Wrap: w.box.Wrap}
+		if west > east {
+			b.Max[0] = east + (shift + 360)
+		}
+		w.boxes = append(w.boxes, b)
+	}
+	return w.boxes
+}
+
+// An anyBox is the region that some boxes cover. They differ only by a shift.
+type anyBox []rtree.Box
+
+func (boxes anyBox) Validate(dims int) error { return boxes[0].Validate(dims) }
+
+func (boxes anyBox) Contains(coords []float64) bool {
+	return boxes.Relate(coords, coords) != rtree.Outside
+}
+
+func (boxes anyBox) Relate(low, high []float64) rtree.Relation {
+	for _, b := range boxes {
+		if relation := b.Relate(low, high); relation != rtree.Outside {
+			return relation
+		}
+	}
+	return rtree.Outside
+}
+
 // reaches reports whether a shape reaches into a box, which may wrap.
 func reaches(region *shape.Region, low, high [2]float64) bool {
 	for axis := range low {
@@ -220,11 +257,13 @@ func (w *where) passes(p rtree.Point) bool {
 			return false
 		}
 	}
-	if !w.confinesShapes() || w.box.Relate(p.Coords[:2], p.Coords[2:]) == rtree.Inside {
+	if !w.confinesShapes() || w.boxes.Relate(p.Coords[:2], p.Coords[2:]) == rtree.Inside {
 		return true
 	}
 	s, _, err := shape.FromRecord(p) // whatever reads a damaged one reports it
-	return err != nil || reaches(&shape.Region{Shape: s, YAxis: 1}, [2]float64(w.box.Min), [2]float64(w.box.Max))
+	return err != nil || slices.ContainsFunc(w.boxes, func(b rtree.Box) bool {
+		return reaches(&shape.Region{Shape: s, YAxis: 1}, [2]float64(b.Min), [2]float64(b.Max))
+	})
 }
 
 // misfits are the rows that a condition has met, whose value it could not compare.
