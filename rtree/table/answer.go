@@ -173,7 +173,7 @@ func (a *Answer) Write(ctx context.Context, w *Writer) error {
 	if w == nil {
 		return a.run(ctx, io.Discard, needs{}, nil)
 	}
-	return a.run(ctx, w, needs{w.NeedsPayloads(), w.NeedsShape()}, func() rowEncoder { return w.Append })
+	return a.run(ctx, w, needs{w.rows.NeedsPayloads(), w.rows.NeedsShape()}, func() rowEncoder { return w.Append })
 }
 
 // A rowEncoder appends the bytes of a row.

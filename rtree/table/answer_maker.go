@@ -17,15 +17,17 @@ type queryMaker struct {
 	box       rtree.Box // that is the last window, or is round it
 	room      []float64
 	luggage   []byte
+	drawn     []byte // the query's geometry as it is searched
 }
 
 // make sets made to the search for q, or says what is wrong with q.
 func (m *queryMaker) make(made *rtree.Query, q *Query, carried []input.Value) error {
+	m.drawn = q.Geometry
 	err := m.locate(made, q)
 	if err == nil {
 		err = m.complete(made, q)
 	}
-	m.luggage = m.pack(m.luggage[:0], carried, nil, q)
+	m.luggage = m.pack(m.luggage[:0], carried, nil, &Query{Coords: q.Coords, Geometry: m.drawn})
 	made.Payload = m.luggage
 	return err
 }
@@ -160,6 +162,11 @@ func (m *queryMaker) fromGeometry(made *rtree.Query, wkb []byte) error {
 		return err
 	}
 	m.shape(made, s)
+	if m.places && (m.spherical || m.question.Wrap && m.wraps(s)) {
+		if searched, err := s.Wrap(); err == nil { // or else the search reports it
+			m.drawn = searched.AppendWKB(nil)
+		}
+	}
 	made.Size = 2 * len(wkb)
 	m.doubtEdges(s)
 	m.box = rtree.Everywhere(m.info.Dims)
