@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/shape"
 	"github.com/hortree/hortree/rtree/table/internal/schema"
 )
 
@@ -108,16 +109,39 @@ func (t *Table) lacksPayload(p rtree.Point) bool {
 
 // Delete removes, in one transaction, the rows that [rtree.Window] finds
 // with the same arguments, and returns how many there were. With options from
-// [Table.Options], those are the rows in the box that meet the conditions.
+// [Table.Options], those are the rows in the box that meet the conditions. A shape
+// goes if it reaches into the box, and not if only its own box does.
 func (t *Table) Delete(ctx context.Context, box rtree.Box, options *rtree.QueryOptions) (int64, error) {
 	o := *cmp.Or(options, &rtree.QueryOptions{})
 	o.Payloads = true
 	return t.remove(ctx, t.schema, func(tx *Tx) (int64, error) {
-		if o.Filter == nil && o.Region == nil && !t.schema.Shapes {
+		switch {
+		case t.schema.Shapes:
+			return tx.DeleteRows(t.shapesIn(box, &o))
+		case o.Filter == nil && o.Region == nil:
 			return tx.points.DeleteWindow(box)
 		}
 		return tx.DeleteRows(t.Window(box, &o))
 	})
+}
+
+// shapesIn returns the shapes that reach into a box.
+func (t *Table) shapesIn(box rtree.Box, o *rtree.QueryOptions) iter.Seq2[rtree.Point, error] {
+	return func(yield func(rtree.Point, error) bool) {
+		d, _, err := t.describe()
+		info, errInfo := t.Info()
+		if err = cmp.Or(err, errInfo); err != nil {
+			yield(rtree.Point{}, err)
+			return
+		}
+		asker := shape.NewAsker(info, nil)
+		asker.Wrap = d.schema.Wrapped
+		for n, err := range t.Search(asker.Box(box), o) {
+			if !yield(n.Point, err) {
+				return
+			}
+		}
+	}
 }
 
 // Delete removes the list's [List.Rows] from t, in one transaction, and returns how

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/hortree/hortree/rtree"
 	"github.com/hortree/hortree/rtree/table"
 )
 
@@ -48,4 +49,17 @@ func TestASelectionDeletesWhatItFinds(t *testing.T) {
 		_, err = selection.Delete(t.Context(), open(t, from("id,lon,lat,other\n1,0,0,n1\n")))
 		require.ErrorContains(t, err, "other columns")
 	}
+}
+
+func TestABoxDeletesTheShapesThatReachIntoIt(t *testing.T) {
+	rows := open(t, from("id,wkt\n1,\"POLYGON ((0 0, 2 0, 0 2, 0 0))\"\n2,\"POLYGON ((2 2, 2 0, 0 2, 2 2))\"\n"))
+	corner := rtree.Box{Min: []float64{0, 0}, Max: []float64{0.5, 0.5}}
+	deleted, err := rows.Delete(t.Context(), corner, nil)
+	require.NoError(t, err)
+	require.EqualValues(t, 1, deleted)
+	require.Equal(t, []uint64{2}, idsWhere(t, rows))
+
+	deleted, err = rows.Delete(t.Context(), rtree.Everywhere(2), nil)
+	require.NoError(t, err)
+	require.EqualValues(t, 1, deleted)
 }
