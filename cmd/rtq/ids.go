@@ -41,5 +41,5 @@ func (f *idFlags) list(cmd *cobra.Command, ix *openIndex, read *input.Options) (
 	case len(f.texts) == 0:
 		return nil, usagef("no ids are given")
 	}
-	return ix.NewList(f.texts...)
+	return ix.NewList(f.texts, read)
 }

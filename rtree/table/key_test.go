@@ -157,6 +157,17 @@ func openEarlier(t *testing.T, texts ...string) *table.Table {
 func TestAnIndexThatDroppedZerosGoesOnDoingSo(t *testing.T) {
 	rows := openEarlier(t, "a")
 	require.Equal(t, []string{"7"}, keysOf(t, rows, "007"))
+	var warnings []string
+	read := from("007\n08\n")
+	read.Warn = func(text string) { warnings = append(warnings, text) }
+	_, errKeys := rows.NewList([]string{"7", "007", "08"}, read)
+	require.NoError(t, errKeys)
+	_, errFile := rows.ReadList(t.Context(), "-", read)
+	require.NoError(t, errFile)
+	require.Len(t, warnings, 2)
+	for _, warning := range warnings {
+		require.Contains(t, warning, "so 007 is 7")
+	}
 	require.Contains(t, insertText(t, rows, "id,x,v\n007,5,b\nvan,6,c\n", table.InsertOptions{Replace: true}), "so 007 is 7")
 	require.Equal(t, []string{"7,5,b", "van,6,c"}, lines(t, rows))
 }

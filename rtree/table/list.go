@@ -34,6 +34,7 @@ type List struct {
 	found  map[string]int
 	// takesText is false if a key of text must be a mistake.
 	takesText bool
+	respelled bool // whether any key has been
 
 	// What the file has beside the keys.
 	hasPlace   bool
@@ -43,13 +44,13 @@ type List struct {
 }
 
 // NewList returns a list of bare keys. It refuses words if the table's keys are
-// all numbers.
-func (t *Table) NewList(keys ...string) (*List, error) {
+// all numbers. Of read, which may be nil, it uses only Notify and Warn.
+func (t *Table) NewList(keys []string, read *input.Options) (*List, error) {
 	d, now, err := t.describe()
 	if err != nil {
 		return nil, err
 	}
-	l := &List{schema: d.schema, takesText: d.schema.TextKeys || now.points == 0}
+	l := &List{schema: d.schema, read: takingKeys(read), takesText: d.schema.TextKeys || now.points == 0}
 	for _, key := range keys {
 		if err := l.addKey(key); err != nil {
 			return nil, refuse("%w", err)
@@ -63,12 +64,12 @@ func (t *Table) NewList(keys ...string) (*List, error) {
 // another column than a result has its key in, or if read's Keep is "none", the
 // list has only bare keys.
 func (t *Table) ReadList(ctx context.Context, file string, read *input.Options) (*List, error) {
-	l, err := t.NewList()
+	l, err := t.NewList(nil, read)
 	if err != nil {
 		return nil, err
 	}
 	s := l.schema
-	l.read, l.lines = takingKeys(read), map[string]int{}
+	l.lines = map[string]int{}
 	match, names := s.Schema, s.ResultNames()
 	axes := len(names) - len(s.Kept)
 	match.Kept, match.Censuses = slices.Concat(s.Stored()[:axes], s.Kept), nil
@@ -124,7 +125,11 @@ func (l *List) addKey(key string) error {
 	if !l.takesText && (key == "" || strings.Trim(key, "0123456789") != "") {
 		return fmt.Errorf("%q is not an id of this index, whose ids are %s", key, describeIDs(l.schema))
 	}
-	l.keys = append(l.keys, l.schema.Respell(key))
+	stored := l.schema.Respell(key)
+	if l.keys = append(l.keys, stored); stored != key && !l.respelled {
+		l.respelled = true
+		message.Tell(l.read.Notify, l.read.Warn, droppedZeros(l.schema, key))
+	}
 	return nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/hortree/hortree/bulkload/input"
 	"github.com/hortree/hortree/bulkload/message"
 	"github.com/hortree/hortree/rtree"
+	"github.com/hortree/hortree/rtree/table/internal/schema"
 )
 
 // The options that the messages about loading name.
@@ -141,7 +142,7 @@ func (l *loader) conclude(before int64, censuses []input.Census) {
 		l.warnf("%s text and not a plain number, such as %q; ids are compared as they are spelled", amount(l.textKeys, "id is", "ids are"), l.firstTextKey)
 	}
 	if l.padded != "" {
-		l.warnf("this index has always dropped the zeros before an id, so %s is %s; build it again to keep them", l.padded, l.schema.Respell(l.padded))
+		l.warnf("%w", droppedZeros(&l.schema, l.padded))
 	}
 	if l.offGlobe > 0 {
 		one, many := "point is", "points are"
@@ -158,6 +159,11 @@ func (l *loader) conclude(before int64, censuses []input.Census) {
 	if misfits := l.describeMisfits(censuses); misfits != "" {
 		l.warnf("values that do not fit their column's type are kept as text: %s", misfits)
 	}
+}
+
+// droppedZeros is the warning for a key that a table stores without its zeros.
+func droppedZeros(s *schema.Schema, key string) error {
+	return fmt.Errorf("this index has always dropped the zeros before an id, so %s is %s; build it again to keep them", key, s.Respell(key))
 }
 
 // describeMisfits lists the first columns in which new values do not fit the
