@@ -134,11 +134,11 @@ func declare(c input.Schema, holds rtree.Holds) (input.Schema, error) {
 	}
 	switch {
 	case len(c.Coords) == 0:
-		return c, invalidf("the schema has no coordinates")
+		return c, refuse("the schema has no coordinates")
 	case c.Shapes && (len(c.Coords) != 2 || len(c.Bounds) > 0):
-		return c, invalidf("a table of shapes has two coordinates and no bounds")
+		return c, refuse("a table of shapes has two coordinates and no bounds")
 	case len(c.Bounds) > 0 && len(c.Bounds) != 2*len(c.Coords):
-		return c, invalidf("the schema has %d bounds for %d coordinates", len(c.Bounds), len(c.Coords))
+		return c, refuse("the schema has %d bounds for %d coordinates", len(c.Bounds), len(c.Coords))
 	}
 	taken, stored := map[string]bool{}, c.Bounds
 	if !c.Shapes && len(stored) == 0 {
@@ -146,7 +146,7 @@ func declare(c input.Schema, holds rtree.Holds) (input.Schema, error) {
 	}
 	for _, column := range slices.Concat(stored, c.Kept) {
 		if column.Name == "" || taken[column.Name] || !utf8.ValidString(column.Name) {
-			return c, invalidf("the name of the column %q is empty, taken or not UTF-8", column.Name)
+			return c, refuse("the name of the column %q is empty, taken or not UTF-8", column.Name)
 		}
 		taken[column.Name] = true
 	}

@@ -64,7 +64,7 @@ func (d *deletion) add(p rtree.Point) error {
 	case !errors.Is(err, rtree.ErrNotFound):
 		return err
 	case len(p.Payload) == 0 && d.table.lacksPayload(p):
-		return invalidf("the row with the id %d came without its payload; query with the options from Table.Options", p.ID)
+		return refuse("the row with the id %d came without its payload; query with the options from Table.Options", p.ID)
 	}
 	return nil
 }

@@ -116,9 +116,9 @@ func (w *recordEncoder) setValues(values map[string]Value) (lacks []int, _ error
 		case !ok:
 			return nil, noKeptColumn(&w.schema, name)
 		case named[i]:
-			return nil, invalidf("the record names the column %q twice", w.schema.Kept[i].Name)
+			return nil, refuse("the record names the column %q twice", w.schema.Kept[i].Name)
 		case !utf8.ValidString(v.text):
-			return nil, invalidf("column %q: %q is not UTF-8", name, v.text)
+			return nil, refuse("column %q: %q is not UTF-8", name, v.text)
 		}
 		w.values[i], named[i] = v.spelledFor(w.types[i]).stored(), true
 	}

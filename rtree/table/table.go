@@ -141,7 +141,7 @@ func describeKept(s *schema.Schema) string {
 }
 
 func noKeptColumn(s *schema.Schema, name string) error {
-	return invalidf("there is no kept column %q; %s", name, describeKept(s))
+	return refuse("there is no kept column %q; %s", name, describeKept(s))
 }
 
 func invalidf(format string, args ...any) error {

@@ -80,12 +80,12 @@ func (tx *Tx) Update(r Record) error { return tx.update(&r, true) }
 // is like Update, but fails with [rtree.ErrNotFound] where that would add a row.
 func (tx *Tx) Move(key string, coords []float64) error {
 	if len(coords) == 0 {
-		return invalidf("there are no coordinates to move to")
+		return refuse("there are no coordinates to move to")
 	}
 	return tx.update(&Record{Key: key, Coords: coords}, false)
 }
 
-var errKeyless = invalidf("the record has no key")
+var errKeyless = refuse("the record has no key")
 
 func (tx *Tx) update(r *Record, mayAdd bool) error {
 	if r.Key == "" {
