@@ -112,7 +112,7 @@ func (f *outputFlags) write(cmd *cobra.Command, ix *openIndex, o table.WriteOpti
 
 // isPlainCount reports whether nothing asks for more than a number on each line.
 func isPlainCount(cmd *cobra.Command, o *table.WriteOptions) bool {
-	isText := slices.Contains([]string{"csv", "table", "jsonl"}, o.Format) || o.Format == "geojson" && !o.QueryShapes
+	isText := slices.Contains([]string{"csv", "table", "jsonl", "geojson"}, o.Format)
 	return o.Counts && isText && !cmd.Flags().Changed("carry") && len(o.Select) == 0
 }
 

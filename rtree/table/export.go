@@ -84,7 +84,7 @@ func (t *Table) exporter(ctx context.Context, path string, options *ExportOption
 				if e.Part != nil {
 					return w.rows.WriteAll(e.Part.Rows(view), -1, e.Progress)
 				}
-				all := view.Window(rtree.Everywhere(info.Dims), &rtree.QueryOptions{Payloads: w.NeedsPayloads()})
+				all := view.Window(rtree.Everywhere(info.Dims), &rtree.QueryOptions{Payloads: w.rows.NeedsPayloads()})
 				return w.rows.WriteAll(all, info.Points, e.Progress)
 			})
 		})

@@ -213,3 +213,19 @@ func TestParquetBringsBackTheSystemOfShapesAndBoxes(t *testing.T) {
 		}
 	}
 }
+
+func TestTypedParquetWarnsOfRoundedWholeNumbers(t *testing.T) {
+	for n, warns := range map[string]bool{"9007199254740992": false, "9007199254740993": true, "123456789012345678901": true, "0.30000000000000004": false} {
+		read := from("x,n\n1,1.5\n2," + n + "\n")
+		read.Columns = []string{"x"}
+		warnings := ""
+		exported(t, open(t, read), table.ExportOptions{Format: "parquet", Typed: true, Warn: func(m string) { warnings += m }})
+		require.Equal(t, warns, strings.Contains(warnings, n), warnings)
+	}
+}
+
+func TestKeysStayDistinctInCSV(t *testing.T) {
+	read := from("key,x\n-a,1\n'-a,2\n''-a,3\n'a,4\n'-5,5\n")
+	read.ID = "key"
+	require.ElementsMatch(t, []string{"'-a,1", "''-a,2", "'''-a,3", "'a,4", "'-5,5"}, lines(t, open(t, read)))
+}

@@ -185,6 +185,8 @@ func (w *Writer) Close() error { return w.rows.Close() }
 
 // FormatCoordinate spells a coordinate as a [Writer] does: as an ISO 8601 time
 // if its column is of the kind [input.Time], and else as a number.
+//
+// Deprecated: It is only for the packages of this module.
 func FormatCoordinate(kind input.Kind, x float64) string {
 	return string(output.AppendCoordinate(nil, kind, x))
 }
@@ -192,4 +194,6 @@ func FormatCoordinate(kind input.Kind, x float64) string {
 // Printable makes text from a file safe to show on a terminal. It puts an escape
 // such as \n or \x1b in place of each character that could move the cursor or
 // reorder the line, and of each byte that is not UTF-8.
+//
+// Deprecated: It is only for the packages of this module.
 func Printable(text string) string { return printable.String(text) }

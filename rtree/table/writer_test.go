@@ -74,7 +74,7 @@ func TestSelectedColumnsComeInTheirOrder(t *testing.T) {
 
 func TestSignedTextIsNoFormula(t *testing.T) {
 	rows := open(t, from("x,y\n1,2\n"))
-	for text, want := range map[string]string{"-inf": "'-inf", "+Infinity": "'+Infinity", "-0x1p2": "'-0x1p2", "+1_0": "'+1_0", "-1e3": "-1e3", "-": "-"} {
+	for text, want := range map[string]string{"-inf": "'-inf", "+Infinity": "'+Infinity", "-0x1p2": "'-0x1p2", "+1_0": "'+1_0", "-1e3": "-1e3", "-": "-", "'=x": "''=x", "'s": "'s"} {
 		o := table.WriteOptions{Carried: []input.Column{{Name: "a", Kind: input.Text}}, Select: []string{"a"}, NoHeader: true}
 		require.Equal(t, want+"\n", written(t, rows, o, table.Row{Carried: []input.Value{{Kind: input.Text, Text: []byte(text)}}}))
 	}

@@ -2,6 +2,7 @@ package export
 
 import (
 	"fmt"
+	"math/big"
 	"slices"
 	"strings"
 
@@ -16,8 +17,10 @@ type survey struct {
 	types    []columnType
 	optional bool
 	// misfits is the number of values that no type holds, and example is the first.
-	misfits    int64
-	example    string
+	misfits int64
+	example string
+	// rounded is the first whole number that a DOUBLE changes.
+	rounded    string
 	geometries geometryCensus
 }
 
@@ -53,6 +56,9 @@ func (v *survey) add(cell *output.Cell, typed bool) {
 		v.geometries.add(cell)
 		return
 	}
+	if typed && v.Type.Kind == input.Number && v.rounded == "" && isRounded(v.Type, cell.Value) {
+		v.rounded = fmt.Sprintf("%.40q", cell.Text)
+	}
 	// With no early end, since a later type may fail where the first does not.
 	kept := 0
 	for i := range v.types {
@@ -72,6 +78,17 @@ func (v *survey) add(cell *output.Cell, typed bool) {
 	}
 }
 
+func isRounded(t input.Type, v input.Value) bool {
+	if len(v.Text) < 16 { // 2^53 has so many digits
+		return false
+	}
+	if n, ok := t.Int(v); ok {
+		_, accuracy := new(big.Float).SetInt64(n).Float64()
+		return accuracy != big.Exact
+	}
+	return v.Kind == input.Integer
+}
+
 // report warns of whatever a user would not expect of the chosen type.
 func (v *survey) report(s *output.Sheet) {
 	chosen, kind := v.types[0], v.Type.Kind
@@ -89,6 +106,9 @@ func (v *survey) report(s *output.Sheet) {
 	if v.misfits > 0 {
 		s.Warnf("%s has %s that its type, %v, cannot hold, such as %s; Parquet has null there, unless %v is false",
 			v.Name, output.Plural(v.misfits, "value"), kind, v.example, output.OptionTyped)
+	}
+	if v.rounded != "" && !chosen.text {
+		s.Warnf("%s has fractions, so it is a DOUBLE, which rounds whole numbers such as %s, unless %v is false", v.Name, v.rounded, output.OptionTyped)
 	}
 	if doubt := v.Type.Doubt(); doubt != nil && s.Typed && !chosen.text {
 		s.Warnf("%s: %w", v.Name, doubt)

@@ -52,8 +52,10 @@ func appendPrintableJSON(dst, text []byte) []byte {
 	}
 }
 
-// isFormula reports whether a spreadsheet might compute text, and not show it.
+// isFormula reports whether a spreadsheet might compute text, and not show it. It
+// looks past apostrophes: -a is written as '-a, so '-a must be written otherwise.
 func isFormula(text []byte) bool {
+	text = bytes.TrimLeft(text, "'")
 	trimmed := bytes.TrimLeftFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
 	switch r, _ := utf8.DecodeRune(trimmed); r {
 	case '=', '@', '＝', '＠', '＋', '－':
