@@ -133,7 +133,7 @@ func (t *Table) Sections(ctx context.Context, n int, along *Table) (boxes []rtre
 	}
 	dims := len(t.schema.Coords)
 	if n < 1 || order.Dims() != dims {
-		return nil, invalidf("%d axes cannot be cut into %d sections of a curve with %d", dims, n, order.Dims())
+		return nil, refuse("%d axes cannot be cut into %d sections of a curve with %d", dims, n, order.Dims())
 	}
 	position := func(centre []float64) uint64 {
 		var key [1]uint64
