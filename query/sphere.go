@@ -103,9 +103,26 @@ func (s *sphere) floor(key float64) float64 {
 }
 
 func (s *sphere) screen(e entry, leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
-	vectors, n := s.leafVectors(e, leaf, mask, &s.spare), len(leaf.IDs)
-	kernel.PrefetchColumns(vectors, n, limit, mask)
-	kernel.Totals(vectors, n, kernel.Squares, s.vector[:], limit, mask, totals)
+	columns, terms, n := leaf.Columns, []kernel.Term(nil), len(leaf.IDs)
+	if s.nearlyFlat(e) {
+		terms = s.gauge(e).terms
+		kernel.PrefetchColumns(columns[:len(columns)+n], n, limit, mask)
+	} else {
+		columns, terms = s.leafVectors(e, leaf, mask, &s.spare), s.vector[:]
+		kernel.PrefetchColumns(columns, n, limit, mask)
+	}
+	kernel.Totals(columns, n, kernel.Squares, terms, limit, mask, totals)
+}
+
+// nearlyFlat reports whether a leaf is so small and near that its gauge falls short by
+// only a few percent. Its degrees then screen it as well as vectors would, and they have
+// to be fetched anyway.
+func (s *sphere) nearlyFlat(e entry) bool {
+	const nearby = 25 // degrees, within which a sine is within 1% of its angle
+	west, east := s.side(e.node, e.i, s.lon)
+	south, north := s.side(e.node, e.i, s.lat)
+	return east-s.at.Lon <= nearby && s.at.Lon-west <= nearby && north-s.at.Lat <= nearby && s.at.Lat-south <= nearby &&
+		12*(north-south) <= 90-north && 12*(north-south) <= 90+south
 }
 
 // gauge flattens the sphere over a box. The square of a chord is
