@@ -2,6 +2,7 @@ package query
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -50,9 +51,15 @@ func cut(level []*node, l layout) []*node {
 		}
 		nodes = append(nodes, n)
 	}
+	if height(len(nodes)) > height(len(level)) {
+		return level
+	}
 	slices.Reverse(nodes)
 	return nodes
 }
+
+// height returns the fewest levels that so many nodes need above them.
+func height(nodes int) int { return (bits.Len(uint(nodes-1)) + 3) / 4 }
 
 // unitsOf returns for each axis the inverse of a typical node's side, so that the
 // units of the axes do not matter.
