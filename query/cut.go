@@ -79,16 +79,18 @@ func unitsOf(level []*node, l layout) (units []float64) {
 	return units
 }
 
-// paddedVolume is the volume of a box that is a little wider on every side, so that a
-// flat one is not free. A cost too large for a float64 only loses to all others.
+// paddedVolume is the volume of a box that is wider on every side, by a share of its own
+// sides so that a flat one is not free, and by a query's. With many axes a query is as
+// large as the nodes, and then fewer of them are better than smaller ones. A cost too
+// large for a float64 only loses to all others.
 func paddedVolume(low, high, units []float64) float64 {
-	var pad float64
+	axes, own := float64(len(units)), 0.0
 	for axis, unit := range units {
-		pad += (high[axis] - low[axis]) * unit
+		own += (high[axis] - low[axis]) * unit
 	}
-	volume := 1.0
+	volume, pad := 1.0, own/(8*axes)+axes*axes/40
 	for axis, unit := range units {
-		volume *= (high[axis]-low[axis])*unit + pad/float64(8*len(units))
+		volume *= (high[axis]-low[axis])*unit + pad
 	}
 	return volume
 }

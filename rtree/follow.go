@@ -40,6 +40,8 @@ func (ix *Index) Refresh() error {
 // Info that has only Dims, Holds, Columns and Metadata. Its error becomes that of the
 // refresh. It must not use the index, and it replaces any earlier function.
 //
+// A commit that changes the metadata of the same file is not asked about.
+//
 // Require also returns what accept says of the file that is open now.
 func (ix *Index) Require(accept func(Info) error) error {
 	if !ix.options.Writable && ix.turn != nil {
