@@ -30,7 +30,7 @@ type batch struct {
 	skipped  int                 // of those
 	polygons []geometry.Polygons // for each row, if they are read
 	spots    []spot              // for each row; empty if rows are consecutive and keep nothing
-	kept     []kept              // the values that are not null
+	kept     []kept              // the values that are not null, and any stated nulls of a sparse plan
 	text     []byte              // of kept values and keys
 	wkb      []byte              // of the rows that are shapes
 
@@ -102,6 +102,17 @@ func (b *batch) line(row int) int64 {
 	return 0
 }
 
+// values returns the kept values of a row, in the order of their columns.
+func (b *batch) values(row int) []kept {
+	switch {
+	case uint(row) >= uint(len(b.spots)):
+		return nil
+	case row == 0:
+		return b.kept[:b.spots[0].keptEnd]
+	}
+	return b.kept[b.spots[row-1].keptEnd:b.spots[row].keptEnd]
+}
+
 // fill sets r to a row, but for the number of a record that has no id.
 func (b *batch) fill(r *Record, row int) {
 	dims := len(b.plan.axes)
@@ -109,17 +120,13 @@ func (b *batch) fill(r *Record, row int) {
 	if r.Key != nil || r.Geometry != nil || r.Polygons != nil || r.Placeless {
 		r.Key, r.Geometry, r.Polygons, r.Placeless = nil, nil, nil, false
 	}
-	var first int32
-	var values []kept
 	if len(b.spots) > 0 {
-		if row > 0 {
-			first = b.spots[row-1].keptEnd
-		}
 		s := &b.spots[row]
-		if values, r.Radius = b.kept[first:s.keptEnd], s.radius; s.bare || s.keyEnd > s.keyStart {
+		if r.Radius = s.radius; s.bare || s.keyEnd > s.keyStart {
 			b.fillRest(r, row)
 		}
 	}
+	values := b.values(row)
 	if len(values) < len(r.Kept) {
 		clear(r.Kept)
 	}

@@ -29,7 +29,6 @@ type field struct {
 	mark                           byte            // its decimal mark, or 0 if nothing shows it
 	markIsGuess                    bool
 	isWKT                          bool // it is the first axis of a geometry, which is kept as text
-	isLate                         bool // it is a key that the first records lack
 	respellsNumbers, respellsDates bool
 }
 

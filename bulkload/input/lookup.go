@@ -116,7 +116,7 @@ func (f *file) expect(name string) int {
 		return -1
 	}
 	i := len(f.columns)
-	f.columns = append(f.columns, column{field: field{index: i, name: name, kind: Text, notation: f.notation, isLate: true}})
+	f.columns = append(f.columns, column{field: field{index: i, name: name, kind: Text, notation: f.notation}})
 	return i
 }
 

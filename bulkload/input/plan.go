@@ -28,6 +28,7 @@ type plan struct {
 
 	named, delimited, queries, keepsAll, revisable bool
 	hasNoAxes, hasTextIDs                          bool
+	sparse                                         bool // each record has its own lacks
 
 	hint, idHint error   // end the messages for a bad record and a bad id
 	advice       []error // on the choice of axes, to be given once it has held
@@ -60,6 +61,9 @@ func (s *settings) targetOf(kind Queries) *Schema {
 // listsRows reports whether ids come with what the input has of the index's columns.
 func (s *settings) listsRows() bool { return s.Queries == IDQueries && s.Partial && s.Match != nil }
 
+// feedsIndex reports whether the records are to join those of Match.
+func (s *settings) feedsIndex() bool { return s.Match != nil && s.Queries == NoQueries }
+
 // numbers returns the columns of a record's Coords.
 func (s *Schema) numbers() []Column {
 	if s.Bounds != nil {
@@ -78,6 +82,7 @@ func (f *file) plan(first *plan) (*plan, error) {
 	p := &plan{
 		opts: opts, named: f.named, headWidth: len(f.head.Columns), delimited: f.head.Delimiter != 0,
 		queries: opts.Queries != NoQueries, keepsAll: f.keepsAll(), revisable: opts.revisable,
+		sparse: f.head.Sparse && opts.feedsIndex(),
 	}
 	if opts.Queries != IDQueries {
 		p.hint = message.Errorf("%v skips such records", option.SkipBad)

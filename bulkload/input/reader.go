@@ -80,17 +80,24 @@ func (r *Reader) Schema() Schema {
 func (r *Reader) Absent() []int { return slices.Clone(r.first.absent) }
 
 // Lacks returns the columns of [Schema.Kept] that the current record's file
-// does not supply, as opposed to leaving them empty. The slice must not be
-// changed, and is valid as long as the record.
+// does not supply, as opposed to leaving them empty. In JSON, GPX and KML that is
+// read for [Options.Match], it goes by the record: any key that it does not have
+// is lacking, and a null is not. The slice must not be changed, and is valid as
+// long as the record.
 func (r *Reader) Lacks() []int {
 	p := cmp.Or(r.batch.plan, r.first)
-	r.lacks = append(r.lacks[:0], p.lacks...)
+	if !p.sparse {
+		return p.lacks
+	}
+	r.lacks = r.lacks[:0]
+	values := r.batch.values(r.row - 1)
 	for k := range p.kept {
-		if p.kept[k].isLate && r.record.Kept[k].Kind == Null {
+		if len(values) > 0 && int(values[0].column) == k {
+			values = values[1:]
+		} else {
 			r.lacks = append(r.lacks, k)
 		}
 	}
-	slices.Sort(r.lacks)
 	return r.lacks
 }
 

@@ -93,6 +93,27 @@ func TestPartialRows(t *testing.T) {
 	assert.ErrorContains(t, err, `no column for the coordinate "lat"`)
 }
 
+func TestARecordLacksTheKeysThatItLeavesOut(t *testing.T) {
+	index := schemaOf("lon,lat")
+	index.ID, index.Kept = "id", []input.Column{{Name: "a", Kind: input.Text}, {Name: "b", Kind: input.Text}}
+	early := strings.Repeat(`{"id":1,"a":7}`+strings.Repeat(" ", 1000), 1000)
+	for name, c := range map[string]struct {
+		content string
+		last    [][]int
+	}{
+		"objects":    {`{"id":1,"a":7} {"id":2,"b":9} {"id":3,"b":null} {"id":4} {"id":5,"b":1,"a":null}`, [][]int{{1}, {0}, {0}, {0, 1}, {}}},
+		"a late key": {early + `{"id":2,"b":null} {"id":3,"b":9}`, [][]int{{1}, {0}, {0}}},
+		"features":   {collection(feature(point("1,2"), `,"id":1,"properties":{"a":null}`), feature(point("1,2"), `,"id":2,"properties":{"b":1}`)), [][]int{{1}, {0}}},
+		"arrays":     {`["id","a"] [1,null] [2,7]`, [][]int{{1}, {1}}},
+		"KML": {`<kml><Placemark><ExtendedData><Data name="a"><value>7</value></Data></ExtendedData><Point><coordinates>1,2</coordinates></Point></Placemark>` +
+			`<Placemark><ExtendedData><Data name="b"><value>9</value></Data></ExtendedData><Point><coordinates>1,2</coordinates></Point></Placemark></kml>`, [][]int{{1}, {0}}},
+	} {
+		got, err := read(t, c.content, input.Options{Match: index, Partial: true})
+		require.NoError(t, err, name)
+		assert.Equal(t, c.last, got.lacks[len(got.lacks)-len(c.last):], name)
+	}
+}
+
 func TestRightAscensionInHours(t *testing.T) {
 	const want = `ra,dec|name,mag: 0 [187.5 -0.5] text:"M" integer:"8"`
 	skip := input.Options{SkipBad: true}

@@ -42,7 +42,7 @@ func (b *batch) addRest(row *table.Row, cells []table.Cell, s spot) (err error) 
 		}
 	}
 	for i := 0; i < len(p.kept) && cells != nil; i++ {
-		if f := &p.kept[i]; f.index >= 0 && cells[f.index].Type != table.Null {
+		if f := &p.kept[i]; f.index >= 0 && (cells[f.index].Type != table.Null || p.sparse && !cells[f.index].IsAbsent()) {
 			if err := b.addValue(i, cells); err != nil {
 				return fatal{err}
 			}

@@ -71,7 +71,7 @@ func (l *layout) layOut(census *geometry.Census, width int, keys []string) error
 	if l.hasID {
 		l.head.Columns = []table.Column{{Name: "id"}}
 	}
-	l.axisAt = len(l.head.Columns)
+	l.axisAt, l.head.Sparse = len(l.head.Columns), l.kind != arrays
 	if l.kind == features || l.kind == geometries || l.nesting == inGeometry || l.nesting == inPosition {
 		census.AddTo(&l.head, cmp.Or(l.pointKey, "geometry"), true)
 	}

@@ -171,6 +171,7 @@ func (p *parser) value() table.Cell {
 	}
 	switch string(word) {
 	case "null":
+		return table.StatedNull()
 	case "true":
 		return table.Cell{Type: table.Bool, Bits: 1}
 	case "false":

@@ -193,7 +193,7 @@ var errEnough = errors.New("no more rows are wanted")
 // rows returns the features of the layer with the outline o. Those of all
 // layers have a last column, folder, that names theirs.
 func (d *document) rows(o *outline) table.Source {
-	head := table.Head{Columns: slices.Clone(o.columns)}
+	head := table.Head{Columns: slices.Clone(o.columns), Sparse: true}
 	if o == &d.all {
 		head.Columns = append(head.Columns, table.Column{Name: "folder", Type: table.String})
 	}

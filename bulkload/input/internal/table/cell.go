@@ -39,6 +39,13 @@ type Cell struct {
 	Type  Type
 }
 
+// StatedNull returns the cell of a record that says it has no value, in a table
+// that is [Head.Sparse].
+func StatedNull() Cell { return Cell{Bits: 1} }
+
+// IsAbsent reports whether a record of a sparse table says nothing of the cell.
+func (c *Cell) IsAbsent() bool { return c.Type == Null && c.Bits == 0 }
+
 // FloatCell returns the cell that holds x.
 func FloatCell(x float64) Cell { return Cell{Type: Float, Bits: math.Float64bits(x)} }
 

@@ -54,6 +54,8 @@ type Head struct {
 	LAS []byte
 	// Cloud marks a point cloud, whose other columns are rarely wanted.
 	Cloud bool
+	// Sparse says that each record names its own values, and so may leave some out.
+	Sparse bool
 	// Delimiter separates the fields of delimited text, and is 0 otherwise.
 	Delimiter byte
 	// Warnings tell the user what was assumed.
