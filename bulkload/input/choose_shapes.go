@@ -90,7 +90,8 @@ func (f *file) chosenGeometry() ([]int, error) {
 }
 
 // shapeAxes returns the x and y of records that must be shapes. A file without a
-// geometry may have a place, of which each record makes a point.
+// geometry may have a place, of which each record makes a point, unless
+// the file is partial.
 func (f *file) shapeAxes() ([]int, error) {
 	axes, err := f.chosenGeometry()
 	switch {
@@ -111,11 +112,12 @@ func (f *file) shapeAxes() ([]int, error) {
 		}
 		return axes, nil
 	}
+	if f.opts.Partial { // a place beside a shape must not replace it
+		return []int{-1, -1}, nil
+	}
 	// Neither the corner of a box nor the centre that an index keeps is the shape.
 	if p, isPlaced := f.namedPlace(); isPlaced && !isExtreme(f.columns[p.East].name) && !f.keeps(f.columns[p.East].name) {
 		return []int{p.East, p.North}, nil
-	} else if f.opts.Partial {
-		return []int{-1, -1}, nil
 	}
 	return nil, table.Errorf("found no geometry as GeoJSON, WKT or WKB; %s", f.describe())
 }

@@ -89,19 +89,29 @@ func (f *file) findEmbedded(chunk table.Chunk) {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return f.rank(&censuses[a]) - f.rank(&censuses[b]) })
 	p, isPlaced := f.namedPlace()
-	isOwn := f.hasGeometry()
-	for n, k := range order {
+	isSettled := f.hasGeometry()
+	for _, k := range order {
 		switch c, opts := &censuses[k], f.opts; {
 		case c.List:
 			f.embedList(suspects[k], c)
+		case f.isBesideShape(suspects[k], c):
+			f.embed(suspects[k], c, false)
 		case opts.wantsShapes() && (c.shapes > c.points || opts.Queries != WindowQueries && c.IsStandard()):
-			f.embed(suspects[k], c, n == 0 && !isOwn)
+			f.embed(suspects[k], c, !isSettled)
+			isSettled = true
 		case c.isMostlyShapes(): // the corner of a bounding box is no place
 			f.embed(suspects[k], c, opts.takesShapes() && len(f.head.Point) == 0 && (!isPlaced || isExtreme(f.columns[p.East].name)))
 		default:
 			f.embed(suspects[k], c, len(f.head.Point) == 0 && !isPlaced)
 		}
 	}
+}
+
+// isBesideShape reports whether a column of a partial file has points that are not
+// meant to replace the index's shapes: ones that it keeps, or mere pairs of numbers.
+func (f *file) isBesideShape(i int, c *shapeCensus) bool {
+	opts := f.opts
+	return opts.Partial && opts.Match != nil && opts.Match.Shapes && c.points == c.shapes && (!c.IsStandard() || f.keeps(f.columns[i].name))
 }
 
 func (c *shapeCensus) isMostlyShapes() bool { return 2*c.points < c.shapes }

@@ -81,7 +81,8 @@ type Options struct {
 	Match *Schema
 
 	// Partial lets the input lack coordinates of Match, as when it only changes
-	// some columns; see [Reader.Absent] and [Reader.Lacks]. With [IDQueries] it
+	// some columns; see [Reader.Absent] and [Reader.Lacks]. A shape then comes
+	// only from a geometry or from Columns. With [IDQueries] it
 	// adds to each id what the input has of Match's columns, and passes over
 	// records without an id.
 	Partial bool

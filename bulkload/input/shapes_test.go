@@ -66,6 +66,23 @@ func shapesOf(names string) *input.Schema {
 	return s
 }
 
+func TestAPlaceDoesNotUpdateAShape(t *testing.T) {
+	index := shapesOf("x,y")
+	index.ID, index.Kept = "id", []input.Column{{Name: "centre", Kind: input.Text}}
+	update, named := input.Options{Match: index, Partial: true}, input.Options{Match: index, Partial: true, Columns: list("x,y")}
+	const bare, moved = `x,y|centre: 1 [] null:""`, `x,y|centre: 1 POINT (2 3) null:""`
+	check(t, []reading{
+		{name: "axes", content: "id,x,y\n1,2,3", opts: update, want: bare, warns: `left out "x", "y"`},
+		{name: "results", content: "id,distance,closest_x,closest_y\n1,0.5,2,3", opts: update, want: bare},
+		{name: "a pair", content: "id,at\n1,\"(2.5, 3.5)\"", opts: update, want: bare, warns: `left out "at"`},
+		{name: "a kept point", content: "id,centre\n1,POINT (2 3)", opts: update, want: `x,y|centre: 1 [] text:"POINT (2 3)"`},
+		{name: "a geometry after it", content: "id,centre,g\n1,POINT (0 0),POINT (2 3)", opts: update, want: `x,y|centre: 1 POINT (2 3) text:"POINT (0 0)"`},
+		{name: "a geometry", content: "id,g\n1,POINT (2 3)", opts: update, want: moved},
+		{name: "named", content: "id,x,y\n1,2,3", opts: named, want: moved},
+		{name: "inserted", content: "id,x,y\n1,2,3", opts: input.Options{Match: index}, want: moved},
+	})
+}
+
 func TestLateGeometriesDecideWhatIsRead(t *testing.T) {
 	const many = 1000
 	end := strings.Repeat(" ", 1000) + "\n"
