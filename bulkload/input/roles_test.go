@@ -34,6 +34,24 @@ func TestKeys(t *testing.T) {
 	assert.Equal(t, []string{"", "007", "van"}, []string{string(got.records[0].Key), string(got.records[100_000].Key), string(got.records[100_001].Key)})
 }
 
+func TestOnlyTheApostropheOfAFormulaIsTakenBack(t *testing.T) {
+	index := schemaOf("x")
+	index.ID, index.TextIDs, index.Kept = "id", true, []input.Column{{Name: "a", Kind: input.Text}}
+	for written, want := range map[string]string{
+		"'=x": "=x", "''=x": "'=x", "'-a": "-a", "''-a": "'-a", "'-inf": "-inf", "' @a": " @a", "'\ta": "\ta", "'＝a": "＝a",
+		"'-5": "'-5", "'+1e3": "'+1e3", "'-": "'-", "'": "'", "'t Zand": "'t Zand", "'\u200b=x": "'\u200b=x", "=x": "=x",
+	} {
+		content := "id,x,a\n" + written + ",1," + written
+		got, err := read(t, content, input.Options{Keys: true, Match: index, Delimiter: ","})
+		require.NoError(t, err, written)
+		assert.Equal(t, []string{want, want}, []string{string(got.records[0].Key), string(got.records[0].Kept[0].Text)})
+
+		got, err = read(t, content, input.Options{Queries: input.PointQueries, Match: index, Keep: list("a"), Delimiter: ","})
+		require.NoError(t, err, written)
+		assert.Equal(t, written, string(got.records[0].Kept[0].Text), "a query's own text")
+	}
+}
+
 func TestWhatIsNeverGuessedToBeAnAxis(t *testing.T) {
 	keep := func(names string) input.Options { return input.Options{Keep: list(names)} }
 	check(t, []reading{

@@ -63,7 +63,7 @@ func (b *batch) addValue(column int, cells []table.Cell) (err error) {
 		b.text, kind = f.appendValue(b.text, &cells[f.index])
 	}
 	if kind == Text || kind == JSON {
-		if err := b.finishText(f, start, b.plan.opts.Queries == IDQueries); err != nil {
+		if err := b.finishText(f, start, b.plan.opts.Queries == IDQueries || b.plan.opts.feedsIndex()); err != nil {
 			return err
 		}
 	}
@@ -74,9 +74,6 @@ func (b *batch) addValue(column int, cells []table.Cell) (err error) {
 	return nil
 }
 
-// guarded matches the apostrophe that keeps a spreadsheet from running text as a formula.
-var guarded = regexp.MustCompile(`^'([\t\r]|[\s\pZ\pC]*[-+=@＝＠＋－])`)
-
 // finishText makes b.text[start:] valid UTF-8. If it may be a value of the index
 // that has been written out, it also takes back what writing added.
 func (b *batch) finishText(f *field, start int, isEcho bool) (err error) {
@@ -86,7 +83,7 @@ func (b *batch) finishText(f *field, start int, isEcho bool) (err error) {
 	} else if guessed {
 		b.note(errGuessedEncoding)
 	}
-	if text := b.text[start:]; isEcho && b.plan.delimited && len(text) > 0 && text[0] == '\'' && guarded.Match(text) {
+	if text := b.text[start:]; isEcho && b.plan.delimited && isGuarded(text) {
 		b.text = append(b.text[:start], text[1:]...)
 	}
 	return nil
