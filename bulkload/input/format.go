@@ -109,13 +109,13 @@ func openTable(f *stream.File, format string, head []byte, s *settings) (table.S
 	case "ply":
 		return ply.Open(f.Reader)
 	case "json", "jsonl", "geojson":
-		return jsonrec.Open(f.Reader, table.MaxRecord)
+		return jsonrec.Open(f.Reader)
 	case "tsv":
 		layout.Delimiter = cmp.Or(layout.Delimiter, '\t')
 	case "xyz":
 		layout.Delimiter = cmp.Or(layout.Delimiter, ' ')
 	}
-	return delimited.Open(geometry.Unfold(f.Reader, head), layout, table.MaxRecord)
+	return delimited.Open(geometry.Unfold(f.Reader, head), layout)
 }
 
 func openGeoPackage(f *stream.File, layer string) (table.Source, error) {

@@ -151,5 +151,5 @@ func openWorkbook(f *stream.File, a *stream.Archive, sheet string, s *settings) 
 	}
 	layout := s.layout
 	layout.Delimiter, layout.NoQuotes = ',', false
-	return delimited.Open(text, layout, table.MaxRecord)
+	return delimited.Open(text, layout)
 }

@@ -48,10 +48,9 @@ type source struct {
 	layout
 }
 
-// Open reads the top of UTF-8 text to find its delimiter and header. A record
-// may take up to limit bytes.
-func Open(r io.Reader, opts Options, limit int) (table.Source, error) {
-	s := &source{split: table.NewSplitter(r, limit)}
+// Open reads the top of UTF-8 text to find its delimiter and header.
+func Open(r io.Reader, opts Options) (table.Source, error) {
+	s := &source{split: table.NewSplitter(r)}
 	if err := s.skipTop(&opts); err != nil {
 		return nil, err
 	}
@@ -100,7 +99,7 @@ func (s *source) skipTop(opts *Options) error {
 			case len(rest) > 0 || ended:
 				s.split.Skip(len(text) - len(rest))
 				skipped++
-			case size < s.split.LimitFor(text):
+			case size < table.LimitFor(text):
 				size *= 2
 			default:
 				return s.errLongLine(text)
@@ -128,7 +127,7 @@ func (s *source) sample() (text []byte, ended bool, _ error) {
 		if err != nil || ended {
 			return text, ended, err
 		}
-		if table.CountLines(text) >= max(2, lines) || size >= s.split.LimitFor(text) {
+		if table.CountLines(text) >= max(2, lines) || size >= table.LimitFor(text) {
 			if n := bytes.LastIndexAny(text[:len(text)-1], "\r\n"); n >= 0 {
 				return text[:skipLineEnd(text, n)], false, nil
 			}
@@ -138,7 +137,7 @@ func (s *source) sample() (text []byte, ended bool, _ error) {
 }
 
 func (s *source) errLongLine(text []byte) error {
-	return table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", s.split.LimitFor(text)>>20))
+	return table.AtLine(s.split.Line(), table.Errorf("the line is longer than the limit of %d MiB", table.LimitFor(text)>>20))
 }
 
 func (s *source) Head() table.Head { return s.head }

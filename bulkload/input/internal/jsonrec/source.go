@@ -60,9 +60,9 @@ type source struct {
 }
 
 // Open finds the records in UTF-8 text, and takes the columns from the first
-// chunk of them. A record may take up to limit bytes.
-func Open(r io.Reader, limit int) (table.Source, error) {
-	s := &source{split: table.NewSplitter(r, limit)}
+// chunk of them.
+func Open(r io.Reader) (table.Source, error) {
+	s := &source{split: table.NewSplitter(r)}
 	around, err := s.enter()
 	if err != nil {
 		return nil, err
@@ -126,7 +126,7 @@ func (s *source) enter() (around envelope, _ error) {
 		case c == '{':
 			if around = openEnvelope(&sc); around.at > 0 {
 				s.inArray, s.inObject, start = true, true, around.at
-			} else if sc.IsCut() && !ended && size < s.split.LimitFor(text) {
+			} else if sc.IsCut() && !ended && size < table.LimitFor(text) {
 				continue
 			}
 		default:

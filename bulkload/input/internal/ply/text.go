@@ -23,7 +23,7 @@ type textSource struct {
 }
 
 func openText(r io.Reader, h *header, at int, head table.Head) (table.Source, error) {
-	s := &textSource{split: table.NewSplitter(r, table.MaxRecord), head: head, above: h.lines, vertex: h.elements[at]}
+	s := &textSource{split: table.NewSplitter(r), head: head, above: h.lines, vertex: h.elements[at]}
 	s.last = !slices.ContainsFunc(h.elements[at+1:], func(e element) bool { return e.count > 0 })
 	for _, e := range h.elements[:at] {
 		for s.left = e.count; s.left > 0 && len(e.properties) > 0; {

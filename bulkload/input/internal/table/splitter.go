@@ -8,8 +8,6 @@ import (
 
 // A Splitter cuts text into runs of whole records and counts their lines.
 type Splitter struct {
-	Limit int // on the bytes of a record
-
 	r     io.Reader
 	rest  []byte // read, but not handed out
 	line  int64  // on which rest starts
@@ -17,19 +15,19 @@ type Splitter struct {
 }
 
 // NewSplitter returns a Splitter at line 1 of r.
-func NewSplitter(r io.Reader, limit int) *Splitter { return &Splitter{Limit: limit, r: r, line: 1} }
+func NewSplitter(r io.Reader) *Splitter { return &Splitter{r: r, line: 1} }
 
 // shapeStart matches the start of a line or polygon in GeoJSON, WKT or hexadecimal.
 var shapeStart = regexp.MustCompile(`(?i)coordinates\\?"+\s*:\s*\[|(point|linestring|polygon)[ zm]*\(|(\b|x)0[01][0-9a-f]{64}`)
 
 // LimitFor returns the limit on the record at the start of text, which is higher
 // if it holds a geometry.
-func (s *Splitter) LimitFor(text []byte) int {
+func LimitFor(text []byte) int {
 	const reach = 256 << 10 // past the other values of the record
-	if len(text) >= s.Limit/2 && shapeStart.Match(text[:min(len(text), reach)]) {
+	if len(text) >= MaxRecord/2 && shapeStart.Match(text[:min(len(text), reach)]) {
 		return MaxShape
 	}
-	return s.Limit
+	return MaxRecord
 }
 
 // Line returns the number of the line that comes next.
@@ -89,8 +87,8 @@ func (s *Splitter) Next(cut func(text []byte, ended bool) int) (*Buffer, int64, 
 			s.rest = append(s.rest[:0], b.Bytes...)
 			b.Release()
 			return nil, 0, io.EOF
-		case size >= s.LimitFor(b.Bytes):
-			return nil, 0, AtLine(s.line, Errorf("a record is longer than the limit of %d MiB; is a quote or bracket left open?", s.LimitFor(b.Bytes)>>20))
+		case size >= LimitFor(b.Bytes):
+			return nil, 0, AtLine(s.line, Errorf("a record is longer than the limit of %d MiB; is a quote or bracket left open?", LimitFor(b.Bytes)>>20))
 		}
 	}
 }
