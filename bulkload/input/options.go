@@ -164,9 +164,9 @@ const (
 	// their names are like min_x, x_min or xmin, and for the place also west,
 	// south, east and north.
 	WindowQueries
-	// PolygonQueries have [Record.Polygons] and no coordinates. They come from
-	// GeoJSON, or from a column of WKT or WKB, which may be the only one. They
-	// need no Match.
+	// PolygonQueries have no coordinates, but [Record.Polygons], or with
+	// [Options.Shapes] a [Record.Geometry]. They come from a file's geometry, or
+	// from a column of WKT or WKB, which may be the only one. They need no Match.
 	PolygonQueries
 	// IDQueries have only an id, from the column that [Options.ID] names, or
 	// else the one that gave Match its ids, the one called id, or the only one.

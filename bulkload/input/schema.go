@@ -160,7 +160,8 @@ type Record struct {
 	// its number, and its kept values if they could be read.
 	Placeless bool
 
-	// Polygons is set for [PolygonQueries]. A polygon is a list of rings, of
+	// Polygons is set for [PolygonQueries], unless [Options.Shapes] asks for
+	// Geometry instead. A polygon is a list of rings, of
 	// which the first is its outline and the rest are holes. A ring is a list of
 	// finite vertices, each with east before north. Unlike the other slices,
 	// these stay valid after the next record is read.

@@ -136,15 +136,15 @@ func (c Census) Misfits(t Type) (n int64, example string) {
 		} else if f == thousandths || f == fraction && !scalar.IsInfinity([]byte(c.examples[f])) {
 			kind = Number
 		}
-		if c.counts[f] > 0 && !t.Fits(Value{kind, []byte(c.examples[f])}) {
+		if c.counts[f] > 0 && !t.fits(Value{kind, []byte(c.examples[f])}) {
 			n, example = n+c.counts[f], cmp.Or(example, c.examples[f])
 		}
 	}
 	return n, example
 }
 
-// Fits reports whether v is null, empty, or a value of the type's kind.
-func (t Type) Fits(v Value) (ok bool) {
+// fits reports whether v is null, empty, or a value of the type's kind.
+func (t Type) fits(v Value) (ok bool) {
 	switch {
 	case len(scalar.Trim(v.Text)) == 0 || t.Kind == Text || t.Kind == Null:
 		return true
