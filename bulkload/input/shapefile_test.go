@@ -91,6 +91,12 @@ func TestShapefile(t *testing.T) {
 				" 007  1.50012345678901234567891Y20210304**00000000x")),
 			want: rows("[1 2] c=007 f=1.5 big=12345678901234567891 ok=true d=2021-03-04"), warns: `"memo" is left out`,
 		},
+		{
+			name:  "text of over 255 bytes",
+			files: one.with("a.dbf", patched(dbfFile(0, "s C 2 1,n N 1 0", " "+strings.Repeat("a", 258)+"7"), 10, pack(le, uint16(260)))),
+			want:  rows("[1 2] s=" + strings.Repeat("a", 258) + " n=7"),
+		},
+		{name: "text with stray decimals", files: one.with("a.dbf", dbfFile(0, "s C 2 1,n N 1 0", " ab7")), want: rows("[1 2] s=ab n=7")},
 		{name: "language driver", files: named(0xc9, "\xcc\xe8\xf0"), want: rows("[1 2] s=Мир")},
 		{name: "a page of DOS", files: named(0x64, "\x9d\xa2d\xab"), want: rows("[1 2] s=Łódź")},
 		{name: "code page", files: named(0x57, "\x93\x8c").with("a.cpg", "932\n"), want: rows("[1 2] s=東")},

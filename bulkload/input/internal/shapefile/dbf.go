@@ -35,11 +35,13 @@ type field struct {
 	offset, size int
 }
 
+// Offsets into the header and into a field's descriptor, and their sizes.
+const (
+	atCount, atHeaderSize, atRecordSize, atLanguage, headSize = 4, 8, 10, 29, 32
+	atKind, atSize, atDecimals, fieldSize, endOfFields        = 11, 16, 17, 32, '\r'
+)
+
 func openTable(f *stream.File, e stream.Encoding) (*dbf, error) {
-	const (
-		atCount, atHeaderSize, atRecordSize, atLanguage, headSize = 4, 8, 10, 29, 32
-		atKind, atSize, atDecimals, fieldSize, endOfFields        = 11, 16, 17, 32, '\r'
-	)
 	file, err := f.Beside("dbf")
 	if file == nil {
 		return nil, cmp.Or(err, table.Errorf("the .dbf is missing: a Shapefile is several files of one name, which must be together in a folder or zip archive"))
@@ -61,15 +63,17 @@ func openTable(f *stream.File, e stream.Encoding) (*dbf, error) {
 	if d.encoding != nil {
 		d.decoder = d.encoding.NewDecoder()
 	}
+	sizes := fieldSizes(descriptors, len(d.record))
 	offset := 1
-	for ; len(descriptors) >= fieldSize && descriptors[0] != endOfFields; descriptors = descriptors[fieldSize:] {
-		name, _, _ := bytes.Cut(descriptors[:atKind], []byte{0})
-		c := field{table.Column{Name: string(d.text(bytes.TrimSpace(name)))}, offset, int(descriptors[atSize])}
+	for i, size := range sizes {
+		descriptor := descriptors[i*fieldSize:]
+		name, _, _ := bytes.Cut(descriptor[:atKind], []byte{0})
+		c := field{table.Column{Name: string(d.text(bytes.TrimSpace(name)))}, offset, size}
 		offset += c.size
-		switch kind := descriptors[atKind]; {
+		switch kind := descriptor[atKind]; {
 		case kind == 'C':
 			c.Type = table.String
-		case kind == 'N' && descriptors[atDecimals] == 0:
+		case kind == 'N' && descriptor[atDecimals] == 0:
 			c.Type = table.Int
 		case kind == 'N' || kind == 'F':
 			c.Type = table.Float
@@ -87,6 +91,25 @@ func openTable(f *stream.File, e stream.Encoding) (*dbf, error) {
 		return nil, table.Errorf("the header of the .dbf is damaged")
 	}
 	return d, nil
+}
+
+// fieldSizes returns the size of each field. For text of over 255 bytes, Clipper
+// and FoxPro put a high byte in place of the decimals. Other writers leave stray
+// numbers there, so it counts only if the fields then fill the record.
+func fieldSizes(descriptors []byte, recordSize int) []int {
+	var narrow, wide []int
+	total := 1
+	for d := descriptors; len(d) >= fieldSize && d[0] != endOfFields; d = d[fieldSize:] {
+		size := int(d[atSize])
+		if narrow = append(narrow, size); d[atKind] == 'C' {
+			size = int(le.Uint16(d[atSize:]))
+		}
+		wide, total = append(wide, size), total+size
+	}
+	if total == recordSize {
+		return wide
+	}
+	return narrow
 }
 
 // codePages are those that the language driver's byte in a header stands for.
