@@ -61,6 +61,9 @@ func TestShapefile(t *testing.T) {
 	}
 	withNull := shapefile(1, shpPoint(0), shpPoint(1, 3, 4))
 	zm := shapefile(11, shpPoint(11, 1, 2, 3, 4), shpPoint(11, 5, 6, 7, -2e38))
+	twoRings := func(kinds ...uint32) files {
+		return shapefile(31, pack(le, uint32(31), [4]float64{}, []uint32{2, 8, 0, 4}, kinds, []float64{0, 0, 0, 9, 9, 0, 0, 0, 1, 1, 2, 1, 1, 2, 1, 1}, [10]float64{}))
+	}
 	checkTrials(t, []trial{
 		{name: "loose", files: points, path: "a.shp", want: want},
 		{name: "in a folder", files: points.with("a.shp.xml", "<x/>"), want: want},
@@ -84,6 +87,8 @@ func TestShapefile(t *testing.T) {
 			files: shapefile(31, pack(le, uint32(31), [4]float64{}, []uint32{1, 4, 0, 0}, []float64{0, 0, 0, 1, 1, 0, 1, 1}, [6]float64{})),
 			want:  rows("MULTIPOLYGON (((0 0, 0 1, 1 0, 0 0)), ((0 1, 1 0, 1 1, 0 1))) n=0"),
 		},
+		{name: "a ring after a first ring", files: twoRings(4, 5), want: rows("MULTIPOLYGON (((0 0, 0 9, 9 0, 0 0), (1 1, 2 1, 1 2, 1 1))) n=0")},
+		{name: "a ring after an outer ring", files: twoRings(2, 5), want: rows("MULTIPOLYGON (((0 0, 0 9, 9 0, 0 0)), ((1 1, 2 1, 1 2, 1 1))) n=0")},
 		{name: "a system", files: points.with("a.prj", `PROJCS["x",AUTHORITY["EPSG","27700"]]`+"\r\n"), want: want, crs: "EPSG:27700"},
 		{
 			name: "types",

@@ -177,13 +177,15 @@ func (c *converter) vertices(s span) {
 	}
 }
 
-// patches writes the faces of a multipatch as a multipolygon.
+// patches writes the faces of a multipatch as a multipolygon. A ring of no stated
+// kind is a hole only behind a "first ring".
 func (c *converter) patches(kinds []byte) {
-	const strip, fan, inner, further = 0, 1, 3, 5
+	const strip, fan, inner, firstRing, further = 0, 1, 3, 4, 5
 	c.start(geometry.MultiPolygon)
 	c.count(0)
 	facesAt, faces := len(c.out), 0
 	var ringsAt, rings int
+	var opener uint32 // the kind of the ring that began the face
 	face := func() {
 		c.start(geometry.Polygon)
 		c.count(1)
@@ -204,15 +206,14 @@ func (c *converter) patches(kinds []byte) {
 				c.vertices(span{first, first + 1})
 			}
 			rings = 0
-		case (kind == inner || kind == further) && rings > 0:
+		case rings > 0 && (kind == inner || kind == further && opener == firstRing):
 			rings++
 			geometry.SetCount(c.out, ringsAt, rings)
 			c.line(part)
 		default:
 			face()
-			if c.line(part); kind == further { // without a first ring before it, it has no holes
-				rings = 0
-			}
+			c.line(part)
+			opener = kind
 		}
 	}
 	geometry.SetCount(c.out, facesAt, faces)
