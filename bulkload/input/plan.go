@@ -172,6 +172,8 @@ func (f *file) planAxes(p *plan, axes []int) {
 		}
 		if f.want != nil && f.want.numbers()[k].Kind == Time && axis.kind == Number && p.delimited {
 			f.note("column %q holds numbers, which are read as Unix seconds", axis.name)
+		} else if f.want != nil && f.want.numbers()[k].Kind == Number && axis.kind == Time {
+			f.note("column %q holds times, which are read as Unix seconds, but %q holds plain numbers, which may count in another unit", axis.name, f.want.numbers()[k].Name)
 		}
 		p.axes, columns = append(p.axes, axis), append(columns, Column{axis.name, axis.kind})
 	}

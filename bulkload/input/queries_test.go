@@ -6,9 +6,17 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/hortree/hortree/bulkload/input"
 )
+
+func TestTimesForAnAxisOfNumbersAreToldOf(t *testing.T) {
+	got, err := read(t, "x,t\n1,1970-01-02", input.Options{Queries: input.PointQueries, Match: schemaOf("x,t")})
+	require.NoError(t, err)
+	assert.Equal(t, "x,t|: 0 [1 86400]", got.String())
+	assert.Contains(t, strings.Join(got.warnings, "\n"), "may count in another unit")
+}
 
 func schemaOf(names string) *input.Schema {
 	s := new(input.Schema)
