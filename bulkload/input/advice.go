@@ -17,6 +17,10 @@ func (f *file) advise(axes []int) (advice []error) {
 	if i := slices.IndexFunc(f.embedded, func(e embedding) bool { return f.columns[e.at].isMostlyShapes }); i >= 0 {
 		advice = append(advice, message.Errorf("%s holds lines or polygons; to index those, give %v", f.list([]int{f.embedded[i].source}), option.Shapes))
 	}
+	if f.lookLikeBounds(axes) {
+		return append(advice, message.Errorf("%s look like the bounds of boxes, but are taken for the coordinates of points; to index boxes, give %v %s",
+			f.list(axes), option.Boxes, f.asOption(axes)))
+	}
 	p, ok := f.placeOf(axes)
 	if !ok || !f.named && !f.hasGeometry() {
 		return append(advice, f.adviseWithoutPlace(axes)...)
@@ -32,6 +36,20 @@ func (f *file) advise(axes []int) (advice []error) {
 		advice = append(advice, message.Errorf("there is a second place in %s; to use that one, give %v %s", f.list(other), option.Columns, f.asOption(other)))
 	}
 	return advice
+}
+
+// lookLikeBounds reports whether columns are named as minima and then as their
+// maxima, or as two corners like x0, y0, x1, y1.
+func (f *file) lookLikeBounds(columns []int) bool {
+	dims := len(columns) / 2
+	var axes []string
+	return f.named && slices.EqualFunc(columns[:dims], columns[dims:], func(low, high int) bool {
+		lowSide, axis := boundOf(f.columns[low].name)
+		highSide, other := boundOf(f.columns[high].name)
+		isNew := !slices.Contains(axes, axis)
+		axes = append(axes, axis)
+		return isNew && axis == other && (lowSide == "min" && highSide == "max" || lowSide+highSide == "" && dims > 1)
+	})
 }
 
 // adviseWithoutPlace names the columns that may say where a record is, though

@@ -83,6 +83,17 @@ func TestAPlaceDoesNotUpdateAShape(t *testing.T) {
 	})
 }
 
+func TestBoundsThatAreReadAsPointsAreToldOf(t *testing.T) {
+	for names, want := range map[string]bool{
+		"min_x,min_y,max_x,max_y": true, "west,south,east,north": true, "x0,y0,x1,y1": true,
+		"min_x,max_x,min_y,max_y": false, "f1,f2,f3,f4": false, "a,b,c,d": false,
+	} {
+		got, err := read(t, names+"\n0,0,1,1", input.Options{})
+		require.NoError(t, err)
+		assert.Equal(t, want, strings.Contains(strings.Join(got.warnings, "\n"), "give Options.Boxes "+names), names)
+	}
+}
+
 func TestLateGeometriesDecideWhatIsRead(t *testing.T) {
 	const many = 1000
 	end := strings.Repeat(" ", 1000) + "\n"
