@@ -84,6 +84,9 @@ func patched(content string, at int, with string) string {
 func TestLAS(t *testing.T) {
 	const descriptor = 375 + 54
 	noData := patched(patched(lasFile(6, 1), descriptor+3, "\x09"), descriptor+40, pack(le, int64(-3)))
+	one := lasFile(6, 1)
+	mismatch := one[:descriptor+192] + patched(one[descriptor:], 4, "weight")
+	mismatch = patched(patched(mismatch, 96, pack(le, uint32(descriptor+2*192))), 375+20, pack(le, uint16(2*192)))
 	check(t, []reading{
 		{name: "points only", content: lasFile(6, 1), want: "x,y,z|: 0 [99.5 200.5 3]"},
 		{
@@ -91,6 +94,8 @@ func TestLAS(t *testing.T) {
 			want: `gps_time,height|intensity,number_of_returns,classification: 0 [7.5 -1.5] integer:"9" integer:"3" integer:"6"`,
 		},
 		{name: "no data", content: noData, opts: input.Options{Columns: list("x,height")}, fails: `column "height" has no value`},
+		{name: "more described than there is", content: mismatch, opts: input.Options{Keep: list("height")}, fails: `"height"`, usage: true},
+		{name: "which is told", content: mismatch, want: "x,y,z|: 0 [99.5 200.5 3]", warns: "extra bytes are left out"},
 		{name: "two counts", content: patched(lasFile(6, 2), 107, "\x01"), want: "x,y,z|: 0 [99.5 200.5 3]", warns: "both 1 and 2"},
 		{name: "not finished", content: lasFile(6, 0), fails: "did not finish"},
 		{name: "only extended records", content: patched(lasFile(6, 0), 235, pack(le, uint64(descriptor+192))), want: "x,y,z|: "},

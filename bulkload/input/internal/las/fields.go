@@ -59,12 +59,15 @@ func standardFields(format byte) (fields []packed.Field, size int) {
 }
 
 // addExtraFields adds the fields that the file describes itself, from offset
-// on. It stops at a descriptor that makes no sense; the points do not need it.
-func addExtraFields(layout *packed.Layout, offset int, descriptors []byte) {
+// on. It stops at a descriptor of an unknown type; the points do not need it. If
+// more bytes are described than a point has, the specification makes all the
+// descriptors invalid: it then adds none, and reports false.
+func addExtraFields(layout *packed.Layout, offset int, descriptors []byte) (ok bool) {
 	const (
 		size, atType, atOptions, atName, atNull, atScale, atBias = 192, 2, 3, 4, 40, 112, 136
 		hasNull, hasScale, hasBias                               = 1 << 0, 1 << 3, 1 << 4
 	)
+	fields := layout.Fields
 	for ; len(descriptors) >= size; descriptors = descriptors[size:] {
 		d := descriptors[:size]
 		code, options := int(d[atType])-1, d[atOptions]
@@ -80,8 +83,8 @@ func addExtraFields(layout *packed.Layout, offset int, descriptors []byte) {
 			f.Kind = packed.Int
 		}
 		count := code/10 + 1
-		if count > 3 || offset+count*f.Size > layout.Stride {
-			return
+		if count > 3 {
+			break
 		}
 		for i := range count {
 			if f.Name, f.Offset = text(d[atName:atName+32]), offset; count > 1 {
@@ -97,8 +100,12 @@ func addExtraFields(layout *packed.Layout, offset int, descriptors []byte) {
 			if options&hasScale != 0 {
 				f.Scale = float(d[atScale+8*i:])
 			}
-			layout.Fields = append(layout.Fields, f)
+			fields = append(fields, f)
 			offset += f.Size
 		}
 	}
+	if ok = offset <= layout.Stride; ok {
+		layout.Fields = fields
+	}
+	return ok
 }

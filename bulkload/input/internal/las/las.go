@@ -93,7 +93,9 @@ func Open(f, packedFrom *stream.File) (table.Source, error) {
 			return nil, errHeader
 		}
 	}
-	addExtraFields(layout, end, s.about.find(extraBytes))
+	if !addExtraFields(layout, end, s.about.find(extraBytes)) {
+		f.Note("the extra bytes are left out, as the file describes more of them than its points have")
+	}
 	src := &source{file: f, r: s.points, layout: layout, flag: withheldFlag(format)}
 	src.Source = packed.NewSource(src, layout, table.Head{Point: []int{0, 1, 2}, Cloud: true, LAS: s.about.prefix(s.header)})
 	for axis := range 3 {
