@@ -41,7 +41,7 @@ const (
 
 // countSorts notes which sorts of geometry each of the file's own has at first.
 func (f *file) countSorts(cells []table.Cell) {
-	var s geometry.Shape
+	s := &f.shape
 	for i, cell := range cells {
 		switch c := &f.columns[i]; {
 		case c.Geometry == "" || cell.Type == table.Null:

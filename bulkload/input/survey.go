@@ -28,9 +28,10 @@ type file struct {
 	records     int  // in the sample
 	notes       []error
 	scratch     []byte
-	name        string // for messages
-	guessesMark bool   // from its semicolons
-	showsMark   bool   // the decimal mark is given, or some number shows it
+	shape       geometry.Shape // for scratch too
+	name        string         // for messages
+	guessesMark bool           // from its semicolons
+	showsMark   bool           // the decimal mark is given, or some number shows it
 
 	// These are set while it is planned.
 	first *plan   // of the file that decided the schema, or nil if this one does
