@@ -143,7 +143,3 @@ func describeKept(s *schema.Schema) string {
 func noKeptColumn(s *schema.Schema, name string) error {
 	return refuse("there is no kept column %q; %s", name, describeKept(s))
 }
-
-func invalidf(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", rtree.ErrInvalid, fmt.Sprintf(format, args...))
-}
