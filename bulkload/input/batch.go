@@ -30,6 +30,7 @@ type batch struct {
 	skipped  int                 // of those
 	polygons []geometry.Polygons // for each row, if they are read
 	spots    []spot              // for each row; empty if rows are consecutive and keep nothing
+	extras   []extra             // for each row, up to the last that has any
 	kept     []kept              // the values that are not null, and any stated nulls of a sparse plan
 	text     []byte              // of kept values and keys
 	wkb      []byte              // of the rows that are shapes
@@ -50,11 +51,15 @@ type batch struct {
 	shape, spare geometry.Shape
 }
 
-// A spot is where a row stands, and where its parts are.
+// A spot is where a row stands, and where its kept values end.
 type spot struct {
-	line             int64
-	ordinal          int32 // among the chunk's records
-	keptEnd          int32
+	line    int64
+	ordinal int32 // among the chunk's records
+	keptEnd int32
+}
+
+// An extra is what a row has that a plain point does not.
+type extra struct {
 	keyStart, keyEnd int32
 	wkbEnd           int
 	radius           float64
@@ -69,8 +74,17 @@ func (b *batch) size() size { return size{b.rows, len(b.IDs), len(b.kept), len(b
 // shrink drops what was added since the batch had a size.
 func (b *batch) shrink(to size) {
 	b.rows, b.spots, b.Coords, b.polygons = to.rows, b.spots[:to.rows], b.Coords[:to.rows*len(b.plan.axes)], b.polygons[:min(to.rows, len(b.polygons))]
-	b.IDs, b.kept, b.wkb = b.IDs[:to.ids], b.kept[:to.kept], b.wkb[:to.wkb]
+	b.IDs, b.kept, b.wkb, b.extras = b.IDs[:to.ids], b.kept[:to.kept], b.wkb[:to.wkb], b.extras[:min(to.rows, len(b.extras))]
 }
+
+// double makes room for as many rows again. Growing by a quarter, as append does,
+// would take a good part of the time for a small file.
+func (b *batch) double() {
+	b.spots, b.Coords, b.IDs = doubled(b.spots), doubled(b.Coords), doubled(b.IDs)
+	b.kept, b.text = doubled(b.kept), doubled(b.text)
+}
+
+func doubled[T any](s []T) []T { return slices.Grow(s, len(s)) }
 
 type kept struct {
 	start, end int32
@@ -120,11 +134,11 @@ func (b *batch) fill(r *Record, row int) {
 	if r.Key != nil || r.Geometry != nil || r.Polygons != nil || r.Placeless {
 		r.Key, r.Geometry, r.Polygons, r.Placeless = nil, nil, nil, false
 	}
-	if len(b.spots) > 0 {
-		s := &b.spots[row]
-		if r.Radius = s.radius; s.bare || s.keyEnd > s.keyStart {
-			b.fillRest(r, row)
-		}
+	if r.Radius = 0; row < len(b.extras) {
+		b.fillExtra(r, row)
+	}
+	if len(r.Kept) == 0 {
+		return
 	}
 	values := b.values(row)
 	if len(values) < len(r.Kept) {
@@ -135,16 +149,16 @@ func (b *batch) fill(r *Record, row int) {
 	}
 }
 
-// fillRest sets the key of r, and what it has in place of Coords.
-func (b *batch) fillRest(r *Record, row int) {
-	s, start := &b.spots[row], 0
-	if s.keyEnd > s.keyStart {
+// fillExtra sets the radius and key of r, and what it has in place of Coords.
+func (b *batch) fillExtra(r *Record, row int) {
+	s, start := &b.extras[row], 0
+	if r.Radius = s.radius; s.keyEnd > s.keyStart {
 		r.Key = b.text[s.keyStart:s.keyEnd:s.keyEnd]
 	}
 	if !s.bare {
 		return
 	} else if row > 0 {
-		start = b.spots[row-1].wkbEnd
+		start = b.extras[row-1].wkbEnd
 	}
 	if r.Coords, r.Placeless = r.Coords[:0], s.placeless; s.wkbEnd > start {
 		r.Geometry = b.wkb[start:s.wkbEnd:s.wkbEnd]
@@ -156,7 +170,7 @@ func (b *batch) fillRest(r *Record, row int) {
 // decode fills the batch from its source, reusing its memory.
 func (b *batch) decode() {
 	b.Points = table.Points{Coords: b.Coords[:0], IDs: b.IDs[:0]}
-	b.spots, b.kept, b.text, b.sums = b.spots[:0], b.kept[:0], b.text[:0], b.sums[:0]
+	b.spots, b.extras, b.kept, b.text, b.sums = b.spots[:0], b.extras[:0], b.kept[:0], b.text[:0], b.sums[:0]
 	if b.wkb = b.wkb[:0]; cap(b.wkb) > 4*table.ChunkBytes { // a large shape is not worth keeping room for
 		b.wkb, b.shape, b.spare = nil, geometry.Shape{}, geometry.Shape{}
 	}

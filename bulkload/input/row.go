@@ -40,9 +40,9 @@ func (b *batch) add(row *table.Row) bool {
 	if !b.reject(fault{row.Line, b.seen - 1, err}) {
 		return false
 	}
-	if p.opts.Placeless && b.addRest(row, cells, spot{bare: true, placeless: true}) != nil {
+	if p.opts.Placeless && b.addRest(row, cells, extra{bare: true, placeless: true}) != nil {
 		b.shrink(before)
-		_ = b.addRest(row, nil, spot{bare: true, placeless: true}) // with no cells it cannot fail
+		_ = b.addRest(row, nil, extra{bare: true, placeless: true}) // with no cells it cannot fail
 	}
 	return true
 }
@@ -145,5 +145,5 @@ func (b *batch) addPoint(row *table.Row, cells []table.Cell) error {
 			}
 		}
 	}
-	return b.addRest(row, cells, spot{})
+	return b.addRest(row, cells, extra{})
 }

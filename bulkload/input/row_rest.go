@@ -16,12 +16,12 @@ var errNegative = errors.New("is negative")
 
 // addBare adds a record that has no Coords.
 func (b *batch) addBare(row *table.Row, cells []table.Cell) error {
-	return b.addRest(row, cells, spot{bare: true})
+	return b.addRest(row, cells, extra{bare: true})
 }
 
 // addRest completes a record with its id, radius and kept values. Without cells
 // it has none of them.
-func (b *batch) addRest(row *table.Row, cells []table.Cell, s spot) (err error) {
+func (b *batch) addRest(row *table.Row, cells []table.Cell, s extra) (err error) {
 	p := b.plan
 	if s.bare {
 		b.Coords = append(b.Coords[:b.rows*len(p.axes)], make([]float64, len(p.axes))...)
@@ -48,8 +48,13 @@ func (b *batch) addRest(row *table.Row, cells []table.Cell, s spot) (err error) 
 			}
 		}
 	}
-	s.line, s.ordinal, s.keptEnd, s.wkbEnd = row.Line, int32(b.seen-1), int32(len(b.kept)), len(b.wkb)
-	b.spots = append(b.spots, s)
+	if s.wkbEnd = len(b.wkb); s != (extra{}) {
+		b.extras = append(append(b.extras, make([]extra, b.rows-len(b.extras))...), s)
+	}
+	if len(b.spots) == cap(b.spots) {
+		b.double()
+	}
+	b.spots = append(b.spots, spot{row.Line, int32(b.seen - 1), int32(len(b.kept))})
 	b.rows++
 	return nil
 }
@@ -95,7 +100,7 @@ var shortened = regexp.MustCompile(`^\d[.,]\d+E\+\d\d$`)
 var errShortened = errors.New("has lost digits in a spreadsheet, so that different ids would act as one")
 
 // addID adds the id in a cell, and its spelling if it is a key.
-func (b *batch) addID(row *table.Row, cell *table.Cell, s *spot) error {
+func (b *batch) addID(row *table.Row, cell *table.Cell, s *extra) error {
 	p := b.plan
 	id, isWhole := wholeNumber(cell, p.id.notation)
 	b.IDs = append(b.IDs, id)
