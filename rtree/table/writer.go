@@ -165,12 +165,6 @@ func (t *Table) newWriter(ctx context.Context, to io.Writer, o output.Options) (
 	return &Writer{rows}, nil
 }
 
-// NeedsPayloads reports whether any column comes from the payload of a result.
-func (w *Writer) NeedsPayloads() bool { return w.rows.NeedsPayloads() }
-
-// NeedsShape reports whether any column comes from a row's At or Shape.
-func (w *Writer) NeedsShape() bool { return w.rows.NeedsShape() }
-
 // Append appends the bytes of one row to dst. It is safe for concurrent use.
 func (w *Writer) Append(dst []byte, row *Row) ([]byte, error) {
 	return w.rows.Append(dst, (*output.Row)(row))
