@@ -103,12 +103,12 @@ func (s *sphere) floor(key float64) float64 {
 }
 
 func (s *sphere) screen(e entry, leaf *storage.Leaf, limit float64, mask kernel.Mask, totals []float64) {
-	columns, terms, n := leaf.Columns, []kernel.Term(nil), len(leaf.IDs)
+	columns, terms, n := leaf.Columns, s.vector[:], len(leaf.IDs)
 	if s.nearlyFlat(e) {
 		terms = s.gauge(e).terms
 		kernel.PrefetchColumns(columns[:len(columns)+n], n, limit, mask)
 	} else {
-		columns, terms = s.leafVectors(e, leaf, mask, &s.spare), s.vector[:]
+		columns = s.leafVectors(e, leaf, mask, &s.spare)
 		kernel.PrefetchColumns(columns, n, limit, mask)
 	}
 	kernel.Totals(columns, n, kernel.Squares, terms, limit, mask, totals)

@@ -218,11 +218,11 @@ func TestCancelledJoinTakesNoMoreQueries(t *testing.T) {
 	defer cancel()
 	taken := 0
 	_, err := gather(build(t, uniform(0, 100, 2), nil).Join(ctx, func(yield func(rtree.Point, error) bool) {
-		for q := range endless(&taken) {
+		for q, err := range endless(&taken) {
 			if taken == 10 {
 				cancel()
 			}
-			if !yield(q, nil) {
+			if !yield(q, err) {
 				return
 			}
 		}

@@ -27,7 +27,7 @@ func (ix *Index) get(ids []uint64, options *QueryOptions, yield func(Point, erro
 		return err
 	}
 	defer v.leave()
-	return v.Searcher.Get(v.tree, ids, v.leavesWith(ids), options, yield)
+	return v.Get(v.tree, ids, v.leavesWith(ids), options, yield)
 }
 
 // leavesWith returns the leaves that may hold any of the ids, or nil if all may.

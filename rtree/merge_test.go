@@ -118,8 +118,8 @@ func TestMergeIsAllOrNothing(t *testing.T) {
 		added := uniform(400, n, 2)
 		then := func(last func() (rtree.Point, error)) iter.Seq2[rtree.Point, error] {
 			return func(yield func(rtree.Point, error) bool) {
-				for p := range reusing(added) {
-					if !yield(p, nil) {
+				for p, err := range reusing(added) {
+					if !yield(p, err) {
 						return
 					}
 				}

@@ -69,9 +69,7 @@ func (s *stretch) add(q *query.Query) {
 	}
 	s.queries = append(s.queries, storedQuery{q.ID, uint32(len(s.forms) - 1), uint32(len(s.payloads))})
 	if q.At != nil {
-		for _, x := range q.At {
-			s.places = append(s.places, x)
-		}
+		s.places = append(s.places, q.At...)
 		return
 	}
 	box, _ := asBox(q.Region)

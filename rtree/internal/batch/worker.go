@@ -83,7 +83,7 @@ func (w *worker) gather(order []uint32) {
 	w.answers = w.answers[:0]
 	for j, i := range order {
 		from, to := s.places[(s.from+int(i))*w.axes:][:w.axes], w.places[j*w.axes:][:w.axes]
-		for axis, x := range from {
+		for axis, x := range from { //nolint:staticcheck // A call of copy would keep the waits from overlapping.
 			to[axis] = x
 		}
 		if w.forms[j] = 0; len(s.forms) > 1 || w.report != nil { // which will want the id beside it
@@ -117,7 +117,7 @@ func (w *worker) answerSome(order []uint32, at int) {
 		if w.self {
 			me = w.stretch.owns[w.index]
 		}
-		if !me.barred && !(together && w.collect(lane, me)) {
+		if answered := me.barred || together && w.collect(lane, me); !answered {
 			w.search(places[lane], me)
 		}
 		w.end()

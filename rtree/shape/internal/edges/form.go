@@ -121,6 +121,9 @@ func (t *Tree) view(data []byte) []word {
 
 // section returns n items, and where they end. The outline always lies beyond.
 func section[T any](at unsafe.Pointer, n uint32) ([]T, unsafe.Pointer) {
+	if n == 0 { // and what follows may be shorter than one
+		return nil, at
+	}
 	var item T
 	return unsafe.Slice((*T)(at), n), unsafe.Add(at, uintptr(n)*unsafe.Sizeof(item))
 }
