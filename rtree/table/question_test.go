@@ -137,6 +137,7 @@ func TestARareConditionOnShapesIsFoundOnceToo(t *testing.T) {
 }
 
 func TestAJoinAllocatesNothingForARow(t *testing.T) {
+	skipUnderRace(t)
 	text, _ := scatter(20000, 1000, 2)
 	rows := open(t, from(text))
 	windows := "xmin,ymin,xmax,ymax,name\n" + strings.Repeat("1,1,30,30,a\n", 20000)

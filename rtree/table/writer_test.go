@@ -10,6 +10,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -101,7 +103,14 @@ func TestMalformedRowsAreErrors(t *testing.T) {
 	}
 }
 
+func skipUnderRace(t *testing.T) {
+	if build, _ := debug.ReadBuildInfo(); slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("the race detector makes pools drop buffers, so only the other runs count allocations")
+	}
+}
+
 func TestARowAllocatesNothing(t *testing.T) {
+	skipUnderRace(t)
 	rows := open(t, from("lon,lat,name,size\n1.25,2,\"a, é\",3.50\n"))
 	row, room := resultsOf(t, rows)[0], make([]byte, 0, 1000)
 	for _, format := range []string{"csv", "table", "jsonl", "geojson", "npy", "geoparquet"} {

@@ -3,6 +3,8 @@ package output
 import (
 	"cmp"
 	"context"
+	"iter"
+	"math"
 	"slices"
 
 	"github.com/hortree/hortree/bulkload/input"
@@ -21,17 +23,56 @@ type Sheet struct {
 
 	position []int // the axes of a geometry
 	ctx      context.Context
-	source   func(visit func(row []byte) error) error
+	source   source
 	// progress, if set, is told of the passes. So many came before this one, and are to follow.
 	progress      func(done, total int64)
 	before, after int64
+}
+
+// A source sets cells to each row in turn, and calls visit.
+type source func(cells []Cell, visit func() error) error
+
+// decoding returns the source of some encoded rows.
+func (s *Sheet) decoding(each func(visit func(row []byte) error) error) source {
+	return func(cells []Cell, visit func() error) error {
+		return each(func(row []byte) error {
+			if err := decodeCells(cells, s.Columns, row); err != nil {
+				return Invalidf("%v", err)
+			}
+			return visit()
+		})
+	}
+}
+
+// numbers returns the source of results whose columns are all numbers, and so need no encoding.
+func (s *Sheet) numbers(results iter.Seq2[rtree.Point, error]) source {
+	return func(cells []Cell, visit func() error) error {
+		row := Row{Result: new(rtree.Neighbor)}
+		for p, err := range results {
+			if err != nil {
+				return err
+			}
+			row.Result.ID, row.Result.Coords = p.ID, p.Coords
+			for i := range cells {
+				if c := &s.Columns[i]; c.Form == Whole {
+					cells[i].Kind, cells[i].Bits = input.Integer, row.whole(c)
+				} else {
+					cells[i].Kind, cells[i].Bits = input.Number, math.Float64bits(row.float(c))
+				}
+			}
+			if err := visit(); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 }
 
 // Each visits every row in order, with a cell for each column. The cells last
 // until visit returns. It may be called any number of times.
 func (s *Sheet) Each(visit func([]Cell) error) error {
 	cells, done := make([]Cell, len(s.Columns)), int64(0)
-	err := s.source(func(row []byte) error {
+	err := s.source(cells, func() error {
 		if done++; done%4096 == 0 {
 			if s.progress != nil {
 				s.progress(s.before*s.Rows+done, (s.before+1+s.after)*s.Rows)
@@ -39,9 +80,6 @@ func (s *Sheet) Each(visit func([]Cell) error) error {
 			if err := s.ctx.Err(); err != nil {
 				return err
 			}
-		}
-		if err := decodeCells(cells, s.Columns, row); err != nil {
-			return Invalidf("%v", err)
 		}
 		return visit(cells)
 	})

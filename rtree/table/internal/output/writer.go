@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 	"sync/atomic"
 
 	"github.com/hortree/hortree/rtree"
@@ -51,7 +52,7 @@ func NewWriter(ctx context.Context, out io.Writer, s *schema.Schema, options Opt
 		}
 	}
 	if w.Format.Write != nil {
-		w.spool.dir, w.source = w.TempDir, w.spool.each
+		w.spool.dir, w.source = w.TempDir, w.decoding(w.spool.each)
 		if err = w.typeKept(); err == nil && w.Format.Check != nil {
 			err = w.Format.Check(&w.Sheet)
 		}
@@ -119,8 +120,10 @@ func (w *Writer) WriteAll(results iter.Seq2[rtree.Point, error], number int64, p
 	}
 	if w.text == nil && number >= 0 {
 		w.Rows, w.progress = number, progress
-		w.source = func(visit func([]byte) error) error {
-			return encode(func(row []byte) error { return visit(row[lengthBytes:]) })
+		if w.source = w.numbers(results); w.Closest || slices.ContainsFunc(w.Columns, func(c Column) bool { return c.Form != Whole && c.Form != Float }) {
+			w.source = w.decoding(func(visit func([]byte) error) error {
+				return encode(func(row []byte) error { return visit(row[lengthBytes:]) })
+			})
 		}
 		return nil
 	}
