@@ -27,7 +27,7 @@ func (ix *Index) window(box Box, options *QueryOptions, yield func(Point, error)
 }
 
 // WindowByLeaf returns what [Index.Window] does, but as columns, for all the results in
-// one leaf at a time. That saves a third of a small window's time. The columns are
+// one leaf at a time. That saves about a fifth of a small window's time. The columns are
 // reused for the next leaf.
 func (ix *Index) WindowByLeaf(box Box, options *QueryOptions) iter.Seq2[*Columns, error] {
 	return func(yield func(*Columns, error) bool) {
