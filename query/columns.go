@@ -23,7 +23,7 @@ type Columns struct {
 // that have none. It takes shapes for their boxes.
 func (s *Searcher) Leaves(t *Tree, box Box, options *Options, yield func(found *Columns, leaf *storage.Ref, mask []uint64) bool) (err error) {
 	defer t.snapshot.Recover(&err, debug.SetPanicOnFault(true))
-	if err := cmp.Or(s.start(t, options), s.scope.addBox(&box, Intersects)); err != nil {
+	if err := cmp.Or(s.start(t, options), s.scope.addBox(&box, Intersects, t.layout)); err != nil {
 		return err
 	}
 	return s.sweep(false, func(leaf *readLeaf, mask kernel.Mask) bool {

@@ -104,7 +104,7 @@ func (e *Editor) Replace(summary *storage.Summary) {
 }
 
 func (e *Editor) set(n *node, i int, summary *storage.Summary) {
-	n.setLeaf(i, summary, ordered(e.snapshot))
+	n.setLeaf(i, summary, len(e.snapshot.Header().Order) > 0)
 	e.totals.add(e.snapshot, &summary.Ref, 1)
 	e.home[summary.ID] = n
 }

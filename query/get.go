@@ -2,7 +2,6 @@ package query
 
 import (
 	"cmp"
-	"math"
 	"runtime/debug"
 	"slices"
 
@@ -90,7 +89,7 @@ func (s *Searcher) Get(t *Tree, ids []uint64, leaves []uint32, options *Options,
 type idSet struct{ sorted, hashes []uint64 }
 
 func newIDSet(ids []uint64) idSet {
-	set := idSet{slices.Sorted(slices.Values(ids)), make([]uint64, min(len(ids), math.MaxInt32))}
+	set := idSet{slices.Sorted(slices.Values(ids)), make([]uint64, len(ids))}
 	for _, id := range ids {
 		word, bit := set.hash(id)
 		*word |= bit

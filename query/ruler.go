@@ -74,7 +74,3 @@ func (r *rulers) aim(t *Tree, at []float64, o *Options) (err error) {
 	}
 	return err
 }
-
-func (r *rulers) aimFrom(t *Tree, b Bounder) {
-	r.from.Bounder, r.from.layout, r.ruler = b, t.layout, &r.from
-}

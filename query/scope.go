@@ -43,12 +43,12 @@ func (c *scope) add(region Region, predicate Predicate) error {
 	case nil:
 		return invalid("the region is nil")
 	case Box:
-		return c.addBox(&r, predicate)
+		return c.addBox(&r, predicate, c.layout)
 	case *Box:
 		if r == nil {
 			return invalid("the region is a nil *Box")
 		}
-		return c.addBox(r, predicate)
+		return c.addBox(r, predicate, c.layout)
 	case interface{ Validate(dims int) error }:
 		if err := r.Validate(c.axes); err != nil {
 			return err
@@ -66,16 +66,13 @@ func (c *scope) addCondition(region Region) error {
 		box = *pointer
 	}
 	if len(box.Min) == c.axes+c.maxima {
-		return c.confine(&box, Intersects, layout{axes: len(box.Min)}) // the columns, as if they were a point's
+		return c.addBox(&box, Intersects, layout{axes: len(box.Min)}) // the columns, as if they were a point's
 	}
 	return c.add(region, Intersects)
 }
 
-func (c *scope) addBox(box *Box, predicate Predicate) error {
-	return c.confine(box, predicate, c.layout)
-}
-
-func (c *scope) confine(box *Box, predicate Predicate, stored layout) error {
+// addBox adds a box over records whose columns are laid out as stored says.
+func (c *scope) addBox(box *Box, predicate Predicate, stored layout) error {
 	if err := box.Validate(stored.axes); err != nil {
 		return err
 	}

@@ -77,7 +77,7 @@ func (s *Searcher) run(t *Tree, q *Query, options *Options, take candidateFunc) 
 	case q.At != nil || q.Refiner == nil:
 		err = invalid("a query From something needs a Refiner, and cannot be At a point too")
 	default:
-		s.rulers.aimFrom(t, q.From)
+		s.rulers.from.Bounder, s.rulers.from.layout, s.rulers.ruler = q.From, t.layout, &s.rulers.from
 	}
 	radius := q.Radius
 	if err == nil && q.Ties && k < math.MaxInt {

@@ -47,6 +47,5 @@ func (r *Series) Nearest(queries []float64, take func(rows []float64, payload []
 // Source says where the i-th of the results just handed over is stored: the id of
 // its leaf, and its index there.
 func (r *Series) Source(i int) (leaf, index uint32) {
-	source := r.rows.Sources[:i+1][i]
-	return uint32(source >> 32), uint32(source)
+	return uint32(r.rows.Sources[i] >> 32), uint32(r.rows.Sources[i])
 }

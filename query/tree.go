@@ -25,12 +25,9 @@ func newTree(snapshot *storage.Snapshot, root *node) *Tree {
 	h := snapshot.Header()
 	return &Tree{
 		snapshot: snapshot, root: root,
-		layout: layout{h.Axes(), h.Dims - h.Axes()}, holds: h.Holds, sketches: h.Sketches, onCurve: ordered(snapshot),
+		layout: layout{h.Axes(), h.Dims - h.Axes()}, holds: h.Holds, sketches: h.Sketches, onCurve: len(h.Order) > 0,
 	}
 }
-
-// ordered reports whether a snapshot's leaves follow a curve.
-func ordered(snapshot *storage.Snapshot) bool { return len(snapshot.Header().Order) > 0 }
 
 // Load builds the tree from a snapshot's summaries, without touching a leaf.
 // It takes about 16 bytes for each leaf and axis, and 50 more for each leaf.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"runtime/debug"
+	"slices"
 
 	"github.com/hortree/hortree/query/internal/kernel"
 	"github.com/hortree/hortree/storage"
@@ -17,7 +18,7 @@ type pointFunc = func(storage.Point, error) bool
 // Window yields the points in box, or the boxes that meet it, in the order of the leaves.
 func (s *Searcher) Window(t *Tree, box Box, options *Options, yield func(storage.Point, error) bool) (err error) {
 	defer t.snapshot.Recover(&err, debug.SetPanicOnFault(true))
-	if err := cmp.Or(s.start(t, options), s.scope.addBox(&box, Intersects)); err != nil {
+	if err := cmp.Or(s.start(t, options), s.scope.addBox(&box, Intersects, t.layout)); err != nil {
 		return err
 	}
 	return s.report(yield)
@@ -96,13 +97,9 @@ func (s *Searcher) window(take candidateFunc) error {
 
 // handMasked hands over the results among the masked records of the leaf that was read last.
 func (s *Searcher) handMasked(mask kernel.Mask, take candidateFunc) bool {
-	found := s.list(s.listed[:0], mask)
-	s.listed = found
-	kept := found[:0]
-	for _, c := range found {
-		if s.refiner == nil || s.refine(&c, math.Inf(1)) {
-			kept = append(kept, candidate{0, c.id, c.origin})
-		}
+	clear(s.totals) // a window's results have no distance
+	if s.listed = s.list(s.listed[:0], mask); s.refiner != nil {
+		s.listed = slices.DeleteFunc(s.listed, func(c candidate) bool { return !s.refine(&c, math.Inf(1)) })
 	}
-	return s.err == nil && s.hand(kept, take)
+	return s.err == nil && s.hand(s.listed, take)
 }
