@@ -111,6 +111,7 @@ func newSample(text []byte, firstLine int64, d dialect) sample {
 		if l.end, l.used = t.at, filled(t.cells); l.used == 0 {
 			continue
 		}
+		l.fields, l.classes = slices.Grow(l.fields, len(t.cells)), slices.Grow(l.classes, len(t.cells))
 		for _, cell := range t.cells {
 			field := scalar.Trim(cell.Text)
 			l.fields = append(l.fields, string(field[:min(len(field), table.MaxHeader)]))

@@ -195,15 +195,14 @@ func cutNumber(text []byte) (x float64, rest []byte, ok bool) {
 // pair of numbers in parentheses, and nothing more. A line or polygon in WKT may
 // be damaged within.
 func IsText(text []byte) bool {
-	var s Shape
 	if _, ok := unwrap(text, '(', ')'); ok {
-		return s.parsePair(text) == nil
+		return new(Shape).parsePair(text) == nil
 	} else if len(text) == 0 || text[0] <= ' ' || text[0] == '{' {
 		return false
 	}
 	_, text = cutSRID(text)
 	if t, _, rest := cutType(text); !TypeOf(text).HasExtent() || t == NoType || rest[0] != '(' {
-		return TypeOf(text) != NoType && s.Parse(text) == nil
+		return TypeOf(text) != NoType && new(Shape).Parse(text) == nil
 	}
 	depth := 0
 	for i, c := range text {
