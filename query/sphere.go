@@ -16,9 +16,10 @@ const (
 	maxLon = 1024
 )
 
-// sphere is the ruler of great circles. It searches among vectors on a sphere of
-// diameter 1, where a key is a straight chord and a total its square. Only the points
-// that remain are measured, by the haversine formula.
+// sphere is the ruler of great circles. A key is a straight chord through a sphere of
+// diameter 1, and a total its square. It bounds nodes from their degrees, and screens a
+// leaf by its vectors unless it is nearly flat. Only the points that remain are measured,
+// by the haversine formula.
 type sphere struct {
 	layout
 	place
